@@ -1,0 +1,34 @@
+import os
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from topo.cli.main import main
+
+ROOT = Path(__file__).parent.parent
+CORPUS = Path(os.environ.get("TOPO_CORPUS", ROOT.parent / "shared")).resolve()
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    """The folder of public topologies and right answers."""
+    if not (CORPUS / "expected").is_dir():
+        pytest.skip("the corpus of public files is absent; name its folder in TOPO_CORPUS")
+    return CORPUS
+
+
+@pytest.fixture(scope="session")
+def networks():
+    """The folder of bundled networks."""
+    return ROOT / "networks"
+
+
+@pytest.fixture
+def run():
+    """Run the topo command in this process. An exception that escapes it fails the test."""
+
+    def invoke(*arguments, stdin=None):
+        return CliRunner().invoke(main, [str(a) for a in arguments], input=stdin, catch_exceptions=False)
+
+    return invoke

@@ -1,0 +1,28 @@
+"""Exact network reliability, and the proven cheapest redundancy that reaches a target.
+
+The names in ``__all__`` are the public interface; every submodule is internal. They are imported on
+first use, so that ``topo --help`` loads nothing heavy.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "InputError": "topo.errors",
+    "load": "topo.formats.loading",
+    "save": "topo.formats.saving",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'topo' has no attribute {name!r}")
+    globals()[name] = value = getattr(import_module(_HOMES[name]), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

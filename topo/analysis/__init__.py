@@ -1,0 +1,1 @@
+"""The user's questions: sites, terminals, weak points and sweeps."""

@@ -1,0 +1,1 @@
+"""Thin click commands. Heavy imports stay inside the command that needs them."""

@@ -1,0 +1,60 @@
+"""The ``topo`` command: finds each subcommand's module, and turns errors into exit statuses."""
+
+import os
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from topo import __version__
+from topo.cli.console import complain, show_progress
+from topo.errors import InputError
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+# Each is the function `command` of the module topo.cli.<name>.
+_COMMANDS = ("check",)
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        return import_module(f"topo.cli.{cmd_name.replace('-', '_')}").command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with show_progress():
+                return super().invoke(ctx)
+        except InputError as error:
+            complain(*error.problems)
+        except BrokenPipeError:
+            # The reader has gone, as `head` does. Python would complain again when it flushes at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(0)
+        except OSError as error:
+            complain(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+        except MemoryError:
+            complain("out of memory. Lower --memory-limit, or use --method bounds.")
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(INTERRUPTED)
+        ctx.exit(BAD_INPUT)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="topo")
+def main() -> None:
+    """Exact network reliability, and the cheapest redundancy that reaches a target.
+
+    \b
+    Example:
+      topo example national
+      topo analyze national.yaml
+      topo plan national.yaml
+    """

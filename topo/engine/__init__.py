@@ -1,0 +1,1 @@
+"""Arrays in, probabilities out: ordering, kernels, cuts, bounds and sampling."""

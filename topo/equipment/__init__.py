@@ -1,0 +1,1 @@
+"""Formulas for one element or one group of units. Knows no graph."""

@@ -1,0 +1,1 @@
+"""Attributes, defaults and validation. A graph becomes arrays here, once."""

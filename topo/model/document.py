@@ -1,0 +1,163 @@
+"""The document: a network in the shape of the native file, on its way between a file and a graph.
+
+Every reader gives a Document and every writer takes the same shape, so all formats share one validation.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import networkx as nx
+
+from topo.errors import InputError, counted, did_you_mean, listing, quote
+from topo.model import schema
+from topo.model.defaults import Values, checked_defaults, checked_level, inherited, underlaid
+from topo.model.failure import conflict, shortfall
+from topo.model.links import link_ids
+from topo.model.schema import Path, Problem
+
+_MOST_PROBLEMS = 100
+
+
+@dataclass
+class Document:
+    """What a reader found: raw ``content`` with the native keys, and where in the file each part stands.
+
+    ``locate`` turns a path such as ``("links", 3, "mttr")`` into words such as ``net.yaml, line 14``.
+    """
+
+    content: Any
+    locate: Callable[[Path], str]
+    notices: list[str] = field(default_factory=list)
+
+
+def raise_problems(problems: list[Problem], locate: Callable[[Path], str]) -> None:
+    """Raise one error that holds every problem, if there are any."""
+    if problems:
+        lines = [f"{locate(path)}: {message}" for path, message in problems[:_MOST_PROBLEMS]]
+        if len(problems) > _MOST_PROBLEMS:
+            lines.append(f"... and {counted(len(problems) - _MOST_PROBLEMS, 'more problem')}.")
+        raise InputError(*lines)
+
+
+def checked_header(raw: object, problems: list[Problem]) -> Values:
+    """The top level, with its defaults and risks parsed, and its nodes and links still raw."""
+    header = schema.checked(schema.Header, raw, (), problems)
+    if (version := header.pop("format", schema.FORMAT_VERSION)) != schema.FORMAT_VERSION:
+        reads = f"this topo reads format {schema.FORMAT_VERSION}"
+        problems.append((("format",), f"the file has format {version}, but {reads}. Upgrade topo."))
+    if "defaults" in header:
+        header["defaults"] = checked_defaults(header["defaults"], ("defaults",), problems)
+    for name, raw_risk in header.get("risks", {}).items():
+        path, before = ("risks", name), len(problems)
+        risk = header["risks"][name] = checked_level(schema.Risk, raw_risk or {}, path, problems)
+        if len(problems) == before and (reason := shortfall(risk, risk)):
+            problems.append((path, reason))
+    return header
+
+
+def to_graph(document: Document, extra_defaults: Mapping[str, Any] | None = None) -> nx.MultiGraph:
+    """Validate a document, reporting all its problems at once, and build its graph."""
+    problems: list[Problem] = []
+    header = checked_header(document.content, problems)
+    raw_nodes, raw_links = header.pop("nodes", []), header.pop("links", [])
+    if extra_defaults:
+        header["defaults"] = underlaid(header.get("defaults", {}), extra_defaults)
+    if not raw_nodes and not problems:
+        problems.append(((), "there are no nodes. List them under nodes, each with an id."))
+
+    builder = _Builder(header, problems)
+    builder.add_nodes(raw_nodes)
+    builder.add_links(raw_links)
+    builder.check_header_references()
+    raise_problems(problems, document.locate)
+    builder.graph.graph.update(header, notices=document.notices + builder.notices)
+    return builder.graph
+
+
+class _Builder:
+    """Adds checked nodes and links to a graph, collecting what is wrong with them."""
+
+    def __init__(self, header: Values, problems: list[Problem]) -> None:
+        self.graph = nx.MultiGraph()
+        self.header = header
+        self.problems = problems
+        self.notices: list[str] = []
+        # A fault in the defaults would otherwise be reported again on every element that inherits it.
+        self.sound_header = not problems
+
+    def add_nodes(self, raw_nodes: list[Any]) -> None:
+        parents = []
+        for position, raw in enumerate(raw_nodes):
+            path = ("nodes", position)
+            node = self._element("node", raw, path, needs=("id",))
+            for one, other in (("lat", "lon"), ("x", "y")):
+                if (one in node or other in node) and None in (raw.get(one), raw.get(other)):
+                    self.problems.append((path, f"{one} and {other} go together. Give both or neither."))
+            if "parent" in node:
+                parents.append(((*path, "parent"), node["parent"]))
+            if (node_id := node.pop("id", None)) in self.graph:
+                self.problems.append(((*path, "id"), f"two nodes have the id {quote(node_id)}. Rename one."))
+            elif node_id is not None:
+                self.graph.add_node(node_id, **node)
+        for place, parent in parents:
+            self._refer(place, parent, self.graph, "node", "Add it under nodes.")
+
+    def add_links(self, raw_links: list[Any]) -> None:
+        links, loops, ids = [], [], set()
+        for position, raw in enumerate(raw_links):
+            path = ("links", position)
+            link = self._element("link", raw, path, needs=("from", "to"))
+            for end in ("from", "to"):
+                if end in link:
+                    self._refer((*path, end), link[end], self.graph, "node", "Add it under nodes.")
+            if "id" in link and link["id"] in ids:
+                self.problems.append(
+                    ((*path, "id"), f"two links have the id {quote(link['id'])}. Rename one.")
+                )
+            ids.add(link.get("id"))
+            if link.get("from") == link.get("to"):
+                loops.append(link.get("from"))
+            else:
+                links.append(link)
+        if self.problems:
+            return
+        if loops:
+            self.notices.append(f"Dropped {counted(len(loops), 'self-loop')}, at {listing(loops)}.")
+        named = link_ids([(link["from"], link["to"], link.get("operator"), link.get("id")) for link in links])
+        for link, link_id in zip(links, named, strict=True):
+            self.graph.add_edge(link.pop("from"), link.pop("to"), **link | {"id": link_id})
+
+    def check_header_references(self) -> None:
+        for source in self.header.get("sources", ()):
+            self._refer(("sources",), source, self.graph, "node", "Add it under nodes.")
+        for key, level in self.header.get("defaults", {}).items():
+            if key in ("node", "link"):
+                self._check_risks(("defaults", key), level)
+            else:
+                for name, group in level.items():
+                    self._check_risks(("defaults", key, name), group)
+
+    def _element(self, kind: str, raw: Any, path: Path, needs: tuple[str, ...]) -> Values:
+        before = len(self.problems)
+        values = checked_level(schema.Node if kind == "node" else schema.Link, raw, path, self.problems)
+        if self.sound_header and len(self.problems) == before:
+            whole = inherited(kind, values, self.header.get("defaults", {}))
+            if reason := conflict(whole) or shortfall(values, whole):
+                self.problems.append((path, reason))
+        for key in needs:
+            if isinstance(raw, Mapping) and raw.get(key) is None:
+                self.problems.append((path, f"this {kind} has no {quote(key)}. Add it."))
+        self._check_risks(path, values)
+        return values
+
+    def _check_risks(self, path: Path, values: Values) -> None:
+        for risk in values.get("risks", ()):
+            remedy = "Give its failure data under risks."
+            self._refer((*path, "risks"), risk, self.header.get("risks", {}), "risk", remedy)
+
+    def _refer(self, path: Path, name: str, known: Any, kind: str, remedy: str) -> None:
+        if name not in known:
+            # Looking for a near name is slow, and only the first problems are shown.
+            hint = did_you_mean(name, known, remedy) if len(self.problems) < _MOST_PROBLEMS else ""
+            self.problems.append((path, f"{quote(name)} is not a {kind}.{hint}"))

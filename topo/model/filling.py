@@ -1,0 +1,37 @@
+"""Filling in the failure data that a loaded file lacks, and saying so."""
+
+import networkx as nx
+
+from topo.errors import InputError, counted
+from topo.model.defaults import inherited
+from topo.model.failure import failure_of
+from topo.model.geography import distance_km
+from topo.model.quantities import probability
+
+
+def fill_availability(graph: nx.MultiGraph, kind: str, availability: float | str) -> None:
+    """Give this availability to each node or link of a loaded graph that has no usable failure data."""
+    try:
+        value = probability(availability)
+    except ValueError as error:
+        raise InputError(f"{kind} availability: {error}") from None
+    if kind == "node":
+        elements = [(own, None) for own in graph.nodes.values()]
+    else:
+        nodes = graph.nodes
+        elements = [
+            (own, distance_km(nodes[one], nodes[other])) for one, other, own in graph.edges(data=True)
+        ]
+    filled = 0
+    for own, distance in elements:
+        values = inherited(kind, own, graph.graph.get("defaults", {}))
+        if failure_of(values, values.get("length_km", distance)) is None:
+            own.pop("cuts_per_1000km_year", None)
+            own.pop("mttr", None)
+            own["availability"] = value
+            filled += 1
+    graph.graph["notices"].append(
+        f"Availability {value} was given to {counted(filled, kind)} with no failure data."
+        if filled
+        else f"The {kind} availability {value} was not used: every {kind} has failure data."
+    )

@@ -1,0 +1,83 @@
+"""Reading any networkx graph as the model's nodes and links, without changing it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import networkx as nx
+
+from topo.errors import InputError, counted, listing, quote
+from topo.model import schema
+from topo.model.defaults import Values
+from topo.model.document import Document, to_graph
+from topo.model.links import unpaired_arcs
+
+HEADER_KEYS = ("name", "note", "target", "sources", "defaults", "risks")
+Edge = tuple[Any, Any, Mapping[str, Any]]
+
+
+def node_ids(graph: nx.Graph) -> list[str]:
+    """Each node's id, which is its text."""
+    if not isinstance(graph, nx.Graph):
+        raise InputError(f"expected a networkx graph, but got {type(graph).__name__}. Use topo.load(path).")
+    ids = [str(node) for node in graph]
+    if not ids:
+        raise InputError("the graph has no nodes.")
+    if len(set(ids)) < len(ids):
+        twin = next(name for name in ids if ids.count(name) > 1)
+        raise InputError(f"two nodes are both written {quote(twin)}. Relabel one.")
+    return ids
+
+
+def two_way_edges(graph: nx.Graph) -> tuple[list[Edge], list[str]]:
+    """The graph's edges as links, and notices: no self-loops, and opposite arcs paired."""
+    edges = [edge for edge in graph.edges(data=True)]  # noqa: C416 - list() would count the edges first
+    notices = []
+    if loops := [one for one, other, _ in edges if one == other]:
+        notices.append(f"Dropped {counted(len(loops), 'self-loop')}, at {listing(loops)}.")
+        edges = [edge for edge in edges if edge[0] != edge[1]]
+    if graph.is_directed():
+        kept, remarks = unpaired_arcs(edges, schema.keys_of(schema.LinkDefaults))
+        edges = [edges[position] for position in kept]
+        notices += remarks
+    return edges, notices
+
+
+def raw_header(graph: nx.Graph) -> Values:
+    """The graph's own attributes that the model knows."""
+    return {key: graph.graph[key] for key in HEADER_KEYS if graph.graph.get(key, "") != ""}
+
+
+def to_content(graph: nx.Graph) -> Values:
+    """Any graph in the shape of the native file, validated and parsed. Foreign attributes are left out."""
+    content = _content(graph)
+
+    def locate(path: schema.Path) -> str:
+        if len(path) > 1 and path[0] in ("nodes", "links"):
+            item = content[str(path[0])][path[1]]
+            return f"node {quote(item['id'])}" if path[0] == "nodes" else f"link {item['from']}--{item['to']}"
+        return "the graph"
+
+    return _content(to_graph(Document(content, locate)))
+
+
+def _content(graph: nx.Graph) -> Values:
+    def known(shape: type, first: Values, attributes: Mapping[str, Any]) -> Values:
+        keys = schema.keys_of(shape)
+        rest = {key: value for key, value in attributes.items() if key in keys and key not in first}
+        return first | {
+            key: value for key, value in rest.items() if not (isinstance(value, str) and not value)
+        }
+
+    ids = node_ids(graph)
+    return {
+        "format": schema.FORMAT_VERSION,
+        **raw_header(graph),
+        "nodes": [
+            known(schema.Node, {"id": name}, values)
+            for name, values in zip(ids, graph.nodes.values(), strict=True)
+        ],
+        "links": [
+            known(schema.Link, {"from": str(one), "to": str(other)}, values)
+            for one, other, values in two_way_edges(graph)[0]
+        ],
+    }

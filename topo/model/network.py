@@ -1,0 +1,98 @@
+"""The network as arrays: what every computation starts from.
+
+Nodes, channels and risks share one numbering, and are called *variables* where any of them is meant:
+
+    0 .. node_count-1 | node_count .. first_risk-1 | first_risk ..
+    nodes               channels                     risks
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from topo.errors import InputError, did_you_mean, listing, quote
+from topo.model.element import STEADY, Element, When
+
+DEFAULT_TARGET = 0.995
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A validated network. Lists run over all variables unless their comment says otherwise."""
+
+    name: str
+    target: float
+    ids: list[str]
+    elements: list[Element]
+    attributes: list[Mapping[str, Any]]
+    """Each variable's parsed attributes with its defaults inherited: tier, operator, target, lat..."""
+    node_count: int
+    ends: np.ndarray
+    """The two nodes of each channel."""
+    exposures: np.ndarray
+    """Rows of (element, risk variable that takes it down), in the order of the elements."""
+    named_sources: list[str]
+    notices: list[str]
+
+    @property
+    def first_risk(self) -> int:
+        return self.node_count + len(self.ends)
+
+    def kind(self, variable: int) -> str:
+        """``node``, ``link`` or ``risk``."""
+        return "node" if variable < self.node_count else "link" if variable < self.first_risk else "risk"
+
+    def label(self, variable: int) -> str:
+        """What to call a variable before a person: its name, or for a channel its ends and operator."""
+        values = self.attributes[variable]
+        if "name" in values or self.kind(variable) != "link":
+            return values.get("name", self.ids[variable])
+        one, other = self.ends[variable - self.node_count]
+        operator = f" ({values['operator']})" if "operator" in values else ""
+        return f"{self.label(one)} – {self.label(other)}{operator}"
+
+    def unavailabilities(self, when: When = STEADY) -> np.ndarray:
+        """The chance that each variable is down, with the units that it has."""
+        return np.array([element.unavailability(element.units, when) for element in self.elements])
+
+    def targets(self, target: float | None = None) -> np.ndarray:
+        """Each node's target: its own or its tier's, else ``target``, else the file's."""
+        general = self.target if target is None else target
+        return np.array([values.get("target", general) for values in self.attributes[: self.node_count]])
+
+    def node(self, reference: object) -> int:
+        """The node with this id, else the only one with this name."""
+        wanted = str(reference)
+        if wanted in self._node_numbers:
+            return self._node_numbers[wanted]
+        names = [values.get("name") for values in self.attributes[: self.node_count]]
+        matches = [number for number, name in enumerate(names) if name == wanted]
+        if len(matches) > 1:
+            ids = listing((self.ids[number] for number in matches), most=30)
+            raise InputError(
+                f"{quote(wanted)} is the name of {len(matches)} nodes. Use one of their ids: {ids}."
+            )
+        if not matches:
+            hint = did_you_mean(
+                wanted,
+                [*filter(None, names), *self._node_numbers],
+                f"The ids are {listing(self._node_numbers)}.",
+            )
+            raise InputError(f"{quote(wanted)} is not a node.{hint}")
+        return matches[0]
+
+    def nodes(self, references: Iterable[object]) -> list[int]:
+        """The nodes with these ids or names, each once. A lone id stands for a list of one."""
+        listed = (
+            [references]
+            if isinstance(references, str) or not isinstance(references, Iterable)
+            else references
+        )
+        return list(dict.fromkeys(self.node(reference) for reference in listed))
+
+    @cached_property
+    def _node_numbers(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self.ids[: self.node_count])}

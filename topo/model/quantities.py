@@ -1,0 +1,187 @@
+"""Values as people type them: numbers, probabilities, durations and names.
+
+Each parser takes text or a number, and raises ValueError with a cause and a remedy.
+"""
+
+import math
+import re
+from decimal import Decimal
+from functools import lru_cache
+from numbers import Real
+
+from topo.errors import did_you_mean, quote
+
+HOURS_PER_YEAR = 8760.0
+MOST_UNITS = 1000
+# Keeps sums and products of a few inputs finite, and costs within what the solver takes as finite.
+LARGEST_NUMBER = 1e15
+SHORTEST_HOURS = 1e-15
+TIERS = ("central", "regional", "district")
+
+_HOURS_IN = {
+    word: hours
+    for words, hours in {
+        "ms msec millisecond milliseconds мс": 1 / 3_600_000,
+        "s sec secs second seconds с сек": 1 / 3600,
+        "min mins minute minutes хв хвилина хвилини хвилин": 1 / 60,
+        "h hr hrs hour hours год година години годин": 1.0,
+        "d day days д дн день дні днів доба доби діб": 24.0,
+        "w wk week weeks тиж тиждень тижні тижнів": 168.0,
+        "mo month months міс місяць місяці місяців": HOURS_PER_YEAR / 12,
+        "y yr yrs year years р рік роки років": HOURS_PER_YEAR,
+    }.items()
+    for word in words.split()
+}
+_NUMERAL = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?", re.IGNORECASE | re.ASCII)
+_SPACED_THOUSANDS = re.compile(r"[+-]?\d{1,3}(\s\d{3})+([.,]\d+)?")
+_COMMA_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_AMOUNT_AND_UNIT = re.compile(r"([\d.,][\d.,\s]*(?:e[+-]?\d+)?)\s*([^\W\d]+)\.?\s*")
+_LONGEST_NUMERAL = 100
+
+
+def _decimal(typed: str) -> Decimal:
+    numeral = typed.strip().replace("−", "-")
+    if len(numeral) <= _LONGEST_NUMERAL and _SPACED_THOUSANDS.fullmatch(numeral):
+        numeral = "".join(numeral.split())
+    if len(numeral) > _LONGEST_NUMERAL or not _NUMERAL.fullmatch(numeral):
+        raise ValueError(f"{quote(typed)} is not a number. Write one such as 12 or 0.5.")
+    return Decimal(numeral.replace(",", "."))
+
+
+def number(value: object) -> float:
+    """A finite number. A decimal comma is read, unless it could as well mark thousands."""
+    if isinstance(value, str):
+        if _COMMA_OR_THOUSANDS.fullmatch(value.strip()):
+            raise ValueError(
+                f"{quote(value)} is ambiguous. Write {value.replace(',', '')} or {value.replace(',', '.')}."
+            )
+        value = _decimal(value)
+    if isinstance(value, bool) or not isinstance(value, float | int | Decimal | Real):
+        raise ValueError(f"{quote(value)} is not a number. Write one such as 12 or 0.5.")
+    try:
+        result = float(value)
+    except OverflowError:
+        result = math.inf
+    if not abs(result) <= LARGEST_NUMBER:
+        raise ValueError(f"{result:g} is out of range. Give a number under {LARGEST_NUMBER:g}.")
+    return result
+
+
+def amount(value: object) -> float:
+    """A number that is not negative."""
+    result = number(value)
+    if result < 0:
+        raise ValueError(f"{quote(value)} is negative. Give 0 or more.")
+    return result
+
+
+def positive(value: object) -> float:
+    """A number above zero."""
+    result = number(value)
+    if result < 1 / LARGEST_NUMBER:
+        raise ValueError(f"{quote(value)} must be above 0.")
+    return result
+
+
+def count(value: object) -> int:
+    """A whole number of units."""
+    result = amount(value)
+    if not result.is_integer() or result > MOST_UNITS:
+        raise ValueError(f"{quote(value)} is not a whole number from 0 to {MOST_UNITS}.")
+    return int(result)
+
+
+def probability(value: object) -> float:
+    """A number from 0 to 1, or a percentage with its sign."""
+    if type(value) is float and 0.0 <= value <= 1.0:
+        return value
+    percent = isinstance(value, str) and value.strip().endswith("%")
+    result = float(_decimal(str(value).strip()[:-1]) / 100) if percent else number(value)
+    if not 0 <= result <= 1:
+        hint = f' Did you mean "{result:.15g}%"?' if 1 < result <= 100 and not percent else ""
+        raise ValueError(f"{quote(value)} is not a probability from 0 to 1.{hint}")
+    return result
+
+
+@lru_cache(maxsize=4096)
+def complement(chance: float) -> float:
+    """1 − chance, taken in decimal: the 0.999999 that a user typed leaves exactly 1e-6."""
+    return float(1 - Decimal(repr(chance)))
+
+
+def hours_in(unit: str) -> float:
+    """The hours in one of a named unit of time."""
+    word = unit.strip().rstrip(".").casefold()
+    if word == "m":
+        raise ValueError('"m" is ambiguous. Write "min" or "months".')
+    if word not in _HOURS_IN:
+        hint = did_you_mean(word, _HOURS_IN, "Use s, min, h, days, weeks, months or years.")
+        raise ValueError(f"{quote(unit)} is not a unit of time.{hint}")
+    return _HOURS_IN[word]
+
+
+def duration(value: object) -> float:
+    """Hours, from a bare number of hours, ``30 min``, ``1h 30min`` or ``4:30``."""
+    if not isinstance(value, str):
+        return amount(value)
+    typed = value.strip().casefold()
+    if len(typed) <= _LONGEST_NUMERAL:
+        if _NUMERAL.fullmatch(typed) or _SPACED_THOUSANDS.fullmatch(typed):
+            return amount(typed)
+        if clock := _CLOCK.fullmatch(typed):
+            return amount(int(clock[1]) + int(clock[2]) / 60 + float(clock[3] or 0) / 3600)
+        parts = list(_AMOUNT_AND_UNIT.finditer(typed))
+        if parts and "".join(part[0] for part in parts) == typed:
+            return amount(sum(amount(part[1].strip()) * hours_in(part[2]) for part in parts))
+    raise ValueError(f"{quote(value)} is not a duration. Write one such as 8h, 30 min or 2 years.")
+
+
+def lifetime(value: object) -> float:
+    """A duration above zero, in hours."""
+    hours = duration(value)
+    if hours < SHORTEST_HOURS:
+        raise ValueError(f"{quote(value)} must be longer than 0.")
+    return hours
+
+
+def text(value: object) -> str:
+    """A name or an id, as typed."""
+    if isinstance(value, dict | list | set) or value is None:
+        raise ValueError(f"expected text, found {'nothing' if value is None else quote(value)}.")
+    result = str(value)
+    if not result.strip():
+        raise ValueError("it is empty. Give it some text.")
+    return result
+
+
+def names(value: object) -> list[str]:
+    """A list of names without repeats; a lone name is a list of one."""
+    items = value if isinstance(value, list | tuple | set | frozenset) else [value]
+    return list(dict.fromkeys(text(item) for item in items))
+
+
+def tier(value: object) -> str:
+    """One of the three tiers, in any letter case."""
+    word = text(value).strip().casefold()
+    if word not in TIERS:
+        hint = did_you_mean(word, TIERS, "Use central, regional or district.")
+        raise ValueError(f"{quote(value)} is not a tier.{hint}")
+    return word
+
+
+def latitude(value: object) -> float:
+    """Degrees north."""
+    return _degrees(value, 90, "latitude")
+
+
+def longitude(value: object) -> float:
+    """Degrees east."""
+    return _degrees(value, 180, "longitude")
+
+
+def _degrees(value: object, most: int, kind: str) -> float:
+    result = number(_decimal(value) if isinstance(value, str) else value)
+    if abs(result) > most:
+        raise ValueError(f"{quote(value)} is not a {kind} (-{most} to {most}). Use x and y for a drawing.")
+    return result

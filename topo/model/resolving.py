@@ -1,0 +1,205 @@
+"""From any networkx graph to a Network: parse, inherit, and refuse or announce what is missing."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from topo.errors import InputError, counted, did_you_mean, listing, quote
+from topo.model import schema
+from topo.model.defaults import Values, checked_level, inherited
+from topo.model.document import checked_header, raise_problems
+from topo.model.element import Element, element_of
+from topo.model.failure import Failure, conflict, failure_of, form_of, shortfall
+from topo.model.geography import distance_km
+from topo.model.graphs import node_ids, raw_header, two_way_edges
+from topo.model.links import link_ids
+from topo.model.network import DEFAULT_TARGET, Network
+from topo.model.quantities import complement
+
+ASSUMED_AVAILABILITY = {"node": 0.9999, "link": 0.999}
+_SHAPES: dict[str, type] = {"node": schema.Node, "link": schema.Link}
+
+
+def network_of(graph: nx.Graph) -> Network:
+    """Validate a graph whose attributes use the model's keys, and turn it into arrays."""
+    ids = node_ids(graph)
+    node_count = len(ids)
+    edges, notices = two_way_edges(graph)
+    problems: list[schema.Problem] = []
+    raw = raw_header(graph)
+    header = checked_header(raw, problems) if raw else {}
+    raise_problems(problems, lambda path: f"graph attribute {'.'.join(map(str, path))}")
+
+    reader = _Reader(header.get("defaults", {}))
+    nodes = [
+        reader.read("node", values, name) for name, values in zip(ids, graph.nodes.values(), strict=True)
+    ]
+    links = [reader.read("link", values, (one, other)) for one, other, values in edges]
+    raise_problems(reader.problems, lambda path: str(path[0]))
+    numbers = {node: number for number, node in enumerate(graph)}
+    ends = [(numbers[one], numbers[other]) for one, other, _ in edges]
+    ids += _unique_link_ids(ids, ends, edges)
+
+    risks = header.get("risks", {})
+    elements = _elements("node", nodes, ids[:node_count], [], nodes, notices)
+    elements += _elements("link", links, ids[node_count:], ends, nodes, notices)
+    elements += _elements("risk", list(risks.values()), list(risks), [], nodes, notices)
+    exposures = _exposures(nodes + links, ids, list(risks), notices)
+    notices += reader.misspellings() + _idle_operators(header.get("defaults", {}), links)
+    return Network(
+        name=header.get("name", ""),
+        target=header.get("target", DEFAULT_TARGET),
+        ids=ids + list(risks),
+        elements=elements,
+        attributes=[*nodes, *links, *risks.values()],
+        node_count=node_count,
+        ends=np.array(ends, dtype=np.int64).reshape(-1, 2),
+        exposures=np.array(exposures, dtype=np.int64).reshape(-1, 2),
+        named_sources=header.get("sources", []),
+        notices=[*graph.graph.get("notices", ()), *notices],
+    )
+
+
+class _Reader:
+    """Parses attributes and inherits defaults, once for each distinct set of attributes."""
+
+    def __init__(self, defaults: Values) -> None:
+        self.defaults = defaults
+        self.problems: list[schema.Problem] = []
+        self.foreign: set[tuple[str, Any]] = set()
+        self.seen: dict[Any, Values] = {}
+
+    def read(self, kind: str, attributes: Mapping[str, Any], where: Any) -> Values:
+        own = dict(attributes)
+        own.pop("id", None)
+        try:
+            signature = (kind, *own.items())
+            if signature not in self.seen:
+                self.seen[signature] = self._parse(kind, own, where)
+            return self.seen[signature]
+        except TypeError:  # a list or a mapping among the values has no hash
+            return self._parse(kind, own, where)
+
+    def _parse(self, kind: str, attributes: Values, where: Any) -> Values:
+        keys = schema.keys_of(_SHAPES[kind])
+        known = {}
+        for key, value in attributes.items():
+            if key not in keys:
+                self.foreign.add((kind, key))
+            elif not (isinstance(value, str) and not value):
+                known[key] = value
+        found: list[schema.Problem] = []
+        own = checked_level(_SHAPES[kind], known, (), found)
+        values = inherited(kind, own, self.defaults)
+        if not found and (reason := conflict(values) or shortfall(own, values)):
+            found.append(((), reason))
+        for _, message in found:
+            name = quote(where) if kind == "node" else "{}--{}".format(*where)
+            self.problems.append(((f"{kind} {name}",), message))
+        return values
+
+    def misspellings(self) -> list[str]:
+        """Notices for foreign attributes that look like one of the model's keys."""
+        hints = [
+            (kind, key, did_you_mean(key, schema.keys_of(_SHAPES[kind]), closeness=0.8))
+            for kind, key in sorted(self.foreign, key=str)
+        ]
+        return [f"The {kind} attribute {quote(key)} was not used.{hint}" for kind, key, hint in hints if hint]
+
+
+def _unique_link_ids(ids: list[str], ends: list[tuple[int, int]], edges: list[Any]) -> list[str]:
+    made = link_ids(
+        [
+            (ids[one], ids[other], own.get("operator"), None if own.get("id") is None else str(own["id"]))
+            for (one, other), (_, _, own) in zip(ends, edges, strict=True)
+        ]
+    )
+    if len(set(made)) < len(made):
+        raise InputError(f"two links have the id {quote(Counter(made).most_common(1)[0][0])}. Rename one.")
+    return made
+
+
+def _elements(
+    kind: str,
+    items: list[Values],
+    ids: list[str],
+    ends: list[tuple[int, int]],
+    nodes: list[Values],
+    notices: list[str],
+) -> list[Element]:
+    assumed = None
+    if kind != "risk" and items and not any(form_of(values) for values in items):
+        assumed = Failure(complement(ASSUMED_AVAILABILITY[kind]))
+        notices.append(
+            f"No {kind} has failure data, so availability {ASSUMED_AVAILABILITY[kind]} is assumed for each."
+            f" Set it with --{kind}-availability or --defaults."
+        )
+    elements, lacking = [], []
+    shared: dict[int, Element] = {}
+    for position, values in enumerate(items):
+        if id(values) in shared:
+            elements.append(shared[id(values)])
+            continue
+        length = values.get("length_km")
+        by_map = length is None and ends and ("cuts_per_1000km_year" in values or "cost_per_km" in values)
+        if by_map:
+            length = distance_km(*(nodes[end] for end in ends[position]))
+        if failure := assumed or failure_of(values, length):
+            elements.append(element_of(kind, values, failure, length))
+            if not by_map:
+                shared[id(values)] = elements[-1]
+        else:
+            lacking.append(position)
+    if lacking:
+        raise _lacking_data(kind, [(ids[position], items[position]) for position in lacking])
+    return elements
+
+
+def _lacking_data(kind: str, lacking: list[tuple[str, Values]]) -> InputError:
+    flag = "" if kind == "risk" else f", or fill the gaps with --{kind}-availability"
+    problems = []
+    if bare := [name for name, values in lacking if not form_of(values)]:
+        problems.append(
+            f"no failure data for {counted(len(bare), kind)}: {listing(bare, 20)}."
+            f" Give each an availability, or an mtbf and an mttr{flag}."
+        )
+    if unmeasured := [name for name, values in lacking if form_of(values)]:
+        problems.append(
+            f"no length for {counted(len(unmeasured), kind)} with cuts_per_1000km_year: {listing(unmeasured, 20)}."
+            f" Give each a length_km, or its ends a lat and a lon{flag}."
+        )
+    return InputError(*problems)
+
+
+def _exposures(
+    items: list[Values], ids: list[str], risks: list[str], notices: list[str]
+) -> list[tuple[int, int]]:
+    variables = {name: len(items) + position for position, name in enumerate(risks)}
+    exposures = []
+    for element, values in enumerate(items):
+        listed = values.get("risks", ())
+        for name in listed:
+            if name not in variables:
+                hint = did_you_mean(name, risks, 'Give its failure data in graph.graph["risks"].')
+                raise InputError(f"{quote(ids[element])}: {quote(name)} is not a risk.{hint}")
+            exposures.append((element, variables[name]))
+        if (operator := values.get("operator")) in variables and operator not in listed:
+            exposures.append((element, variables[operator]))
+    used = {risk for _, risk in exposures}
+    if idle := [name for name in risks if variables[name] not in used]:
+        operators = {values["operator"] for values in items if "operator" in values}
+        notices += [f"The risk {quote(name)} covers nothing.{did_you_mean(name, operators)}" for name in idle]
+    return exposures
+
+
+def _idle_operators(defaults: Values, links: list[Values]) -> list[str]:
+    """Notices for operator defaults that miss their channels by a spelling."""
+    listed = defaults.get("operators", {})
+    used = {values["operator"] for values in links if "operator" in values} if listed else set()
+    hints = [(name, did_you_mean(name, sorted(used - set(listed)))) for name in listed if name not in used]
+    return [
+        f"The defaults of operator {quote(name)} apply to no channel.{hint}" for name, hint in hints if hint
+    ]

@@ -1,0 +1,1 @@
+"""Upgrade options, the MILP and the search for the cheapest plan."""

@@ -1,0 +1,1 @@
+"""Tables, diagrams, charts and the report. Computes no reliability."""

@@ -1,0 +1,49 @@
+"""Views: a result as sentences and tables, ready for a terminal, a notebook or a page."""
+
+import html
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from topo.render.text import plain
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of text under headers. A header that starts with ``>`` marks a column of figures."""
+
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    title: str = ""
+
+
+# Sentences and tables, in the order of reading. The first sentence is the verdict.
+View = list[str | Table]
+
+
+def as_html(view: View) -> str:
+    """A view as HTML, with users' text escaped."""
+    return "\n".join(
+        _html_table(part) if isinstance(part, Table) else f"<p>{_escaped(part)}</p>" for part in view
+    )
+
+
+def _escaped(text: str) -> str:
+    # A notebook would take the text between two dollar signs for mathematics.
+    return html.escape(plain(text)).replace("$", "<span>$</span>")
+
+
+def _html_table(table: Table) -> str:
+    sides = ["right" if header.startswith(">") else "left" for header in table.headers]
+
+    def row(tag: str, cells: Sequence[str]) -> str:
+        pairs = zip(sides, cells, strict=True)
+        return (
+            "<tr>"
+            + "".join(f'<{tag} style="text-align:{s}">{_escaped(c)}</{tag}>' for s, c in pairs)
+            + "</tr>"
+        )
+
+    caption = f"<caption>{_escaped(table.title)}</caption>" if table.title else ""
+    head = row("th", [header.removeprefix(">") for header in table.headers])
+    body = "".join(row("td", cells) for cells in table.rows)
+    return f"<table>{caption}<thead>{head}</thead><tbody>{body}</tbody></table>"

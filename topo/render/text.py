@@ -1,0 +1,59 @@
+"""Numbers and names as they are shown to people."""
+
+import math
+import re
+from decimal import ROUND_FLOOR, Decimal
+
+MINUTES_PER_YEAR = 525_600
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def plain(text: object) -> str:
+    """Users' text with each control character spelled out, so that it cannot steer a terminal."""
+    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), str(text))
+
+
+def availability(unavailability: float, digits: int = 6) -> str:
+    """1 − unavailability, rounded down, with digits enough to tell it from 1.
+
+    Rounding down means that a miss never reads as the target.
+
+    >>> availability(0.00500001), availability(2.5e-9), availability(0.0)
+    ('0.994999', '0.9999999975', '1')
+    """
+    if unavailability <= 0 or unavailability >= 1:
+        return "1" if unavailability <= 0 else "0"
+    if unavailability < 1e-13:
+        return f"1 - {unavailability:.2g}"
+    # Thirteen significant digits drop the noise of float arithmetic: 0.02 must not read 0.979999.
+    exact = 1 - Decimal(f"{unavailability:.13g}")
+    places = max(digits, 1 - math.floor(math.log10(unavailability)))
+    return f"{exact.quantize(Decimal(10) ** -places, ROUND_FLOOR):f}"
+
+
+def span(hours: float) -> str:
+    """A length of time in the unit that suits it.
+
+    >>> span(0.5), span(43.8), span(240)
+    ('30 min', '43.8 h', '10 days')
+    """
+    if math.isinf(hours):
+        return "for ever"
+    for unit, size, under in (("s", 1 / 3600, 60), ("min", 1 / 60, 120), ("h", 1, 100), ("days", 24, 730)):
+        if hours / size < under:
+            return f"{hours / size:.3g} {unit}"
+    return f"{hours / 8760:.3g} years"
+
+
+def downtime(unavailability: float) -> str:
+    """The time down in a year."""
+    return span(unavailability * MINUTES_PER_YEAR / 60)
+
+
+def money(cost: float) -> str:
+    """A cost with no needless decimals.
+
+    >>> money(1893.0), money(12.5)
+    ('1,893', '12.5')
+    """
+    return f"{cost:,.10g}" if cost < 1e10 else f"{cost:,.0f}"
