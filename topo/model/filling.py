@@ -3,7 +3,7 @@
 import networkx as nx
 
 from topo.errors import InputError, counted
-from topo.model.defaults import inherited
+from topo.model.defaults import Values, inherited
 from topo.model.failure import failure_of
 from topo.model.geography import distance_km
 from topo.model.quantities import probability
@@ -15,6 +15,7 @@ def fill_availability(graph: nx.MultiGraph, kind: str, availability: float | str
         value = probability(availability)
     except ValueError as error:
         raise InputError(f"{kind} availability: {error}") from None
+    elements: list[tuple[Values, float | None]]
     if kind == "node":
         elements = [(own, None) for own in graph.nodes.values()]
     else:

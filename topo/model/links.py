@@ -38,7 +38,7 @@ def unpaired_arcs(
     paired: set[int] = set()
     unequal = []
     for compared in (sorted(keys), ["operator"]):
-        waiting = defaultdict(list)
+        waiting: defaultdict[Hashable, list[int]] = defaultdict(list)
         for position in [position for position in kept if position not in paired]:
             start, end, values = listed[position]
             data = repr([values.get(key) for key in compared])

@@ -168,8 +168,8 @@ def _lacking_data(kind: str, lacking: list[tuple[str, Values]]) -> InputError:
         )
     if unmeasured := [name for name, values in lacking if form_of(values)]:
         problems.append(
-            f"no length for {counted(len(unmeasured), kind)} with cuts_per_1000km_year: {listing(unmeasured, 20)}."
-            f" Give each a length_km, or its ends a lat and a lon{flag}."
+            f"no length for {counted(len(unmeasured), kind)} with cuts_per_1000km_year:"
+            f" {listing(unmeasured, 20)}. Give each a length_km, or its ends a lat and a lon{flag}."
         )
     return InputError(*problems)
 

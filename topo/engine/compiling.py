@@ -1,0 +1,119 @@
+"""From a system to a compiled elimination, within a budget of memory and time."""
+
+import logging
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from topo.engine.joining import FATES, INDEXES, NEXT_TABLE, PAIRS, STATES, Question, join_tables
+from topo.engine.leaf_states import leaf_states
+from topo.engine.record import FIRST_STATE, STATE_COUNT, TABLE_COLUMNS, Record
+from topo.engine.leaves import TERMINAL, Leaves
+from topo.engine.schedule import Schedule
+from topo.engine.searching import best_schedule
+from topo.engine.states import FAILED, FIRST_BLOCK
+
+_log = logging.getLogger(__name__)
+
+DEFAULT_MEMORY_BYTES = 4e9
+DEFAULT_SECONDS = 60.0
+
+# A slow machine's pace, so that the choice of a method depends on the input and not on the clock.
+_PAIRS_A_SECOND = 6e6
+_PAIRS_BETWEEN_REPORTS = 5_000_000
+# The estimate is rough, so compiling starts unless it is this far over the budget, and stops if it proves so.
+_BENEFIT_OF_DOUBT = 4
+# A state has a key and later a weight. The extra half is the copy made while an array grows.
+_BYTES_EACH = {STATES: 8 * 1.5, PAIRS: 4 * 1.5, FATES: 1 * 1.5, INDEXES: 4 * 1.5}
+
+
+@dataclass(frozen=True)
+class Budget:
+    """What a computation may take."""
+
+    seconds: float = DEFAULT_SECONDS
+    memory_bytes: float = DEFAULT_MEMORY_BYTES
+
+    @property
+    def pairs(self) -> float:
+        return self.seconds * _PAIRS_A_SECOND
+
+
+class TooWide(Exception):
+    """The exact method would not fit in the budget. The message says what it would need."""
+
+
+class Compiled(NamedTuple):
+    leaves: Leaves
+    record: Record
+    width: int
+    """The columns of a row in the down pass."""
+    failed: np.ndarray
+    """1 for each state of the root in which a terminal was lost, else 0."""
+
+    @property
+    def state_count(self) -> int:
+        return int(self.record.tables[-1, FIRST_STATE] + len(self.failed))
+
+
+def compile_leaves(leaves: Leaves, marked: bool, budget: Budget) -> Compiled:
+    """Order and join the leaves. ``marked`` is for a question about terminals."""
+    schedule = best_schedule(leaves, marked, min(budget.pairs, budget.memory_bytes / 8))
+    if schedule is None:
+        raise TooWide("its narrowest elimination found holds more than a dozen nodes at once")
+    guess = {STATES: schedule.states, PAIRS: schedule.pairs, INDEXES: schedule.states + 8 * len(leaves.kind)}
+    guess[FATES] = 0 if marked else schedule.pairs
+    _afford({what: amount / _BENEFIT_OF_DOUBT for what, amount in guess.items()}, 0, budget)
+    return _compile(leaves, schedule, marked, guess, budget)
+
+
+def _afford(amounts: dict[int, float], row_bytes: float, budget: Budget) -> None:
+    memory = row_bytes + sum(_BYTES_EACH[what] * amount for what, amount in amounts.items())
+    if memory > budget.memory_bytes:
+        raise TooWide(f"it needs more than the {budget.memory_bytes / 1e9:.3g} GB of memory allowed")
+    if amounts[PAIRS] > budget.pairs:
+        raise TooWide(f"it needs more than the {budget.seconds:.3g} s allowed")
+
+
+def _compile(
+    leaves: Leaves, schedule: Schedule, marked: bool, guess: dict[int, float], budget: Budget
+) -> Compiled:
+    leaf_count = len(leaves.kind)
+    node_slots = max(2, schedule.node_slots)
+    marks_at, ones = 4 * node_slots * marked, (16**node_slots - 1) // 15
+    width = 1 if marked else FIRST_BLOCK + node_slots
+    tables = np.zeros((2 * leaf_count - 1, TABLE_COLUMNS), np.int64)
+    slots = np.empty(len(schedule.scope), np.int8)
+    leaf_room = leaf_count + int((1 << (leaves.start[1:] - leaves.start[:-1])).sum())
+    _afford({STATES: leaf_room, PAIRS: 0}, 8 * width * leaf_room, budget)
+    leaf_keys, weighs, reads = leaf_states(leaves, marks_at, ones, tables, slots, leaf_room)
+
+    kinds = {STATES: np.int64, PAIRS: np.int32, FATES: np.int8, INDEXES: np.int32}
+    first_size = {what: int(min(1.5 * guess[what], budget.memory_bytes / 32)) + 256 for what in kinds}
+    first_size[STATES] += len(leaf_keys)
+    arrays = {what: np.empty(first_size[what], kind) for what, kind in kinds.items()}
+    arrays[STATES][: len(leaf_keys)] = leaf_keys
+    cursor, needs = np.array([leaf_count, len(leaf_keys), 0, 0, 0]), np.zeros(5, np.int64)
+    feeds, terminals = np.count_nonzero(leaves.feeds), np.count_nonzero(leaves.role & TERMINAL)
+    question = Question(marks_at, ones, int(feeds), int(terminals))
+    while True:
+        record = Record(tables, arrays[PAIRS], arrays[FATES], arrays[INDEXES], weighs, reads)
+        quota = cursor[PAIRS] + _PAIRS_BETWEEN_REPORTS
+        join_tables(schedule, leaves.role, question, slots, arrays[STATES], record, cursor, needs, quota)
+        # The down pass holds the rows of a table and of its two children.
+        row_bytes = 3 * 8 * width * float(tables[:, STATE_COUNT].max())
+        _afford({what: max(needs[what], cursor[what]) for what in kinds}, row_bytes, budget)
+        if cursor[NEXT_TABLE] == len(tables):
+            break
+        _log.info(
+            "Exact method: about %d%% compiled", min(99, math.floor(100 * cursor[PAIRS] / guess[PAIRS]))
+        )
+        for what, kind in kinds.items():
+            if needs[what] > len(arrays[what]):
+                grown = np.empty(int(1.5 * needs[what]), kind)
+                grown[: cursor[what]] = arrays[what][: cursor[what]]
+                arrays[what] = grown
+    root = arrays[STATES][tables[-1, FIRST_STATE] : cursor[STATES]]
+    return Compiled(leaves, record, width, (root & FAILED != 0).astype(np.float64))

@@ -1,0 +1,72 @@
+"""How kernels are compiled, cached, announced and interrupted."""
+
+import logging
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Result = TypeVar("Result")
+
+_log = logging.getLogger(__name__)
+
+# An unsigned position spares an array access its test for a negative index.
+at: Any = numba.uint64
+
+
+class _Announcer(event.Listener):
+    """Says once that kernels are being compiled. Loading one from the cache fires no such event."""
+
+    message: str | None = (
+        "Compiling topo's kernels for this machine. This happens once, and can take a minute."
+    )
+
+    def on_start(self, compilation: event.Event) -> None:
+        if self.message and compilation.data["dispatcher"].py_func.__module__.startswith("topo."):
+            _log.warning(self.message)
+            self.message = None
+
+    def on_end(self, compilation: event.Event) -> None:
+        pass
+
+
+_announcer = _Announcer()
+event.register("numba:compile", _announcer)
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, release the GIL, and cache beside the source or in the user's cache folder."""
+    try:
+        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    except RuntimeError:  # neither place can be written
+        _announcer.message = (
+            "Compiling topo's kernels. To keep them, name a writable folder in NUMBA_CACHE_DIR."
+        )
+        return numba.njit(nogil=True, error_model="numpy")(function)
+
+
+def inline(function: Function) -> Function:
+    """A small piece of a kernel, compiled into its callers."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(forceinline=True, error_model="numpy", **options)(function)
+
+
+def interruptible(work: Callable[[], Result]) -> Result:
+    """Run a long kernel on a thread of its own, so that Ctrl-C reaches the caller at once."""
+    outcome: Future[Result] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    thread = threading.Thread(target=run, daemon=True)
+    thread.start()
+    while thread.is_alive():
+        thread.join(0.1)
+    return outcome.result()

@@ -1,0 +1,161 @@
+"""Sampling, with intervals that stay honest when failures are rare.
+
+Two things are taken out of the draw and computed exactly. One is the chance that a single point of failure
+is down. The other follows: any other outage needs two failures, so only outcomes with at least two are
+drawn, and scaled by their exact chance. What is left is a plain binomial count, which gets a
+Clopper–Pearson interval; that holds at its stated rate even when no outage is ever seen.
+"""
+
+import logging
+import math
+import time
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import betaincinv
+
+from topo.engine.jit import inline, kernel
+from topo.engine.routes import Routes, SinglePoints, flood
+from topo.engine.system import Group, System, any_of
+
+_log = logging.getLogger(__name__)
+
+CONFIDENCE = 0.99
+_MOST_SAMPLES = 4_000_000
+# A slow machine's pace: the number of samples comes from the input, so that a seed gives one result anywhere.
+_STEPS_A_SECOND = 5e7
+_STEPS_A_BATCH = 1e7
+_ROUNDING = 1e-11
+
+
+class _Draw(NamedTuple):
+    """All that a worker needs to draw a batch."""
+
+    routes: Routes
+    dead: np.ndarray
+    guard: np.ndarray
+    order: np.ndarray
+    by_risk: np.ndarray
+    exposures: np.ndarray
+    hazard: np.ndarray
+    """Running sums of −log(1 − q)."""
+    first_failure: np.ndarray
+    """Running sums of the chance that each variable is the first of two or more that fail."""
+    group_start: np.ndarray
+    group_nodes: np.ndarray
+
+
+def sampled(
+    system: System, q: np.ndarray, groups: Sequence[Group], seconds: float, seed: int, executor: Executor
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
+    """For the chance that some node of each group is unfed: estimates, interval ends, and the samples drawn."""
+    deadline = time.monotonic() + seconds
+    points = SinglePoints(system, q >= 1)
+    live = np.where(q < 1, q, 0)
+    single = np.array(
+        [
+            any_of(live[list({point for node in group for point in points.of(node)})])
+            if points.reached[list(group)].all()
+            else 1.0
+            for group in groups
+        ]
+    )
+    hazards = -np.log1p(-live)
+    hazard, after = np.append(0, np.cumsum(hazards)), np.append(np.cumsum(hazards[::-1])[-2::-1], 0)
+    first_failure = np.cumsum(np.exp(-hazard[:-1]) * live * -np.expm1(-after))
+    nodes = np.array([node for group in groups for node in group], dtype=np.int64)
+    starts = np.cumsum([0, *map(len, groups)])
+    draw = _Draw(
+        points.routes,
+        q >= 1,
+        points.guard,
+        points.order,
+        points.by_risk,
+        system.exposures,
+        hazard,
+        first_failure,
+        starts,
+        nodes,
+    )
+
+    steps = 30 + len(q) + len(system.exposures) + len(nodes)
+    wanted = max(1, int(min(_MOST_SAMPLES, seconds * _STEPS_A_SECOND / steps)))
+    batch = min(wanted, math.ceil(_STEPS_A_BATCH / steps))
+    seeds = np.random.SeedSequence(seed).generate_state(wanted // batch if first_failure[-1] else 0)
+    outages, drawn = np.zeros(len(groups), np.int64), 0
+    futures = [executor.submit(_batch, draw, batch, int(each)) for each in seeds]
+    try:
+        for future in futures:
+            outages += future.result()
+            drawn += batch
+            _log.info("Sampling: %d%% done", 100 * drawn // wanted)
+            if time.monotonic() > deadline:
+                break
+    finally:
+        for future in futures:
+            future.cancel()
+
+    tail = (1 - CONFIDENCE) / 2
+    least = np.where(outages > 0, betaincinv(np.maximum(outages, 1), drawn - outages + 1, tail), 0)
+    most = np.where(outages < drawn, betaincinv(outages + 1, np.maximum(drawn - outages, 1), 1 - tail), 1)
+    estimate, low, high = (
+        single + first_failure[-1] * share for share in (outages / max(drawn, 1), least, most)
+    )
+    low = np.where(single == 1, 1, np.minimum(low, 1) * (1 - _ROUNDING))
+    return np.minimum(estimate, 1), low, np.minimum(high * (1 + _ROUNDING), 1), drawn
+
+
+def _batch(draw: _Draw, samples: int, seed: int) -> np.ndarray:
+    # A plain function travels to a cluster by name, and finds the worker's own cached kernel.
+    return _count_outages(draw, samples, seed)
+
+
+@inline
+def _draw_failures(draw: _Draw, failed: np.ndarray) -> None:
+    """Fail variables, at least two of them, skipping from one failure to the next along the hazard."""
+    hazard = draw.hazard
+    variable = np.searchsorted(draw.first_failure, (1 - np.random.random()) * draw.first_failure[-1])
+    failed[variable] = True
+    gap = -math.log1p((1 - np.random.random()) * math.expm1(hazard[variable + 1] - hazard[-1]))
+    position = min(hazard[variable + 1] + gap, hazard[-1])
+    while position <= hazard[-1] and variable + 1 < len(failed):
+        variable = max(variable + 1, np.searchsorted(hazard, position) - 1)
+        failed[variable] = True
+        position = hazard[variable + 1] - math.log(1 - np.random.random())
+
+
+@kernel
+def _count_outages(draw: _Draw, samples: int, seed: int) -> np.ndarray:
+    """For each group, the samples in which it has an unfed node though none of its single points is down."""
+    np.random.seed(seed)
+    ground = len(draw.guard) - 1
+    failed, down = np.empty(len(draw.dead), np.bool_), np.empty(len(draw.dead), np.bool_)
+    fed, blamed, queue = (
+        np.empty(ground + 1, np.bool_),
+        np.zeros(ground + 1, np.bool_),
+        np.empty(ground + 1, np.int64),
+    )
+    outages = np.zeros(len(draw.group_start) - 1, np.int64)
+    for _ in range(samples):
+        failed[:] = False
+        _draw_failures(draw, failed)
+        for variable in range(len(down)):
+            down[variable] = failed[variable] | draw.dead[variable]
+        for row in range(len(draw.exposures)):
+            down[draw.exposures[row, 0]] |= down[draw.exposures[row, 1]]
+        flood(draw.routes, down, ground, fed, queue)
+        for vertex in draw.order:
+            blamed[vertex] = failed[vertex] | blamed[draw.guard[vertex]]
+        for risk in range(len(draw.by_risk)):
+            if failed[ground + risk]:
+                for node in range(draw.by_risk.shape[1]):
+                    blamed[node] |= draw.by_risk[risk, node]
+        for group in range(len(outages)):
+            unfed = explained = False
+            for i in range(draw.group_start[group], draw.group_start[group + 1]):
+                unfed |= not fed[draw.group_nodes[i]]
+                explained |= blamed[draw.group_nodes[i]]
+            outages[group] += unfed and not explained
+    return outages

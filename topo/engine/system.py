@@ -1,0 +1,63 @@
+"""The engine's input: a network's structure as arrays, with no names and no probabilities.
+
+Variables are numbered nodes first, then links, then risks. Probabilities travel beside the system as
+one array ``q``: the chance that each variable is down.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+# Nodes that must all be fed: a site, a district with its regional node, or a set of terminals.
+Group = tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """Nodes, links, risks and sources."""
+
+    node_count: int
+    variable_count: int
+    ends: np.ndarray
+    """The two nodes of each link."""
+    exposures: np.ndarray
+    """Rows of (element, risk variable that takes it down), sorted by element."""
+    sources: np.ndarray
+
+    @property
+    def first_risk(self) -> int:
+        return self.node_count + len(self.ends)
+
+    @cached_property
+    def exposure_starts(self) -> np.ndarray:
+        """Where each element's rows begin in ``exposures``."""
+        return np.searchsorted(self.exposures[:, 0], np.arange(self.first_risk + 1))
+
+    def fed_from(self, sources: ArrayLike) -> "System":
+        """The same structure with other sources."""
+        return replace(self, sources=np.array(sources, dtype=np.int64))
+
+    def taken_down(self, failed: np.ndarray) -> np.ndarray:
+        """The mask of failed variables, with the elements that its failed risks cover."""
+        down = failed.copy()
+        down[self.exposures[failed[self.exposures[:, 1]], 0]] = True
+        return down
+
+    def with_their_risks(self, elements: np.ndarray) -> np.ndarray:
+        """A mask of these elements and of the risks that cover any of them."""
+        mask = np.zeros(self.variable_count, dtype=np.bool_)
+        mask[elements] = True
+        mask[self.exposures[mask[self.exposures[:, 0]], 1]] = True
+        return mask
+
+
+def either(one: ArrayLike, other: ArrayLike) -> np.ndarray:
+    """The chance of either of two independent failures, with no loss of digits when both are tiny."""
+    return np.add(one, np.subtract(1, one) * other)
+
+
+def any_of(chances: np.ndarray) -> float:
+    """The chance of any of several independent failures."""
+    return 1.0 if (chances >= 1).any() else abs(float(np.expm1(np.log1p(-chances).sum())))
