@@ -13,6 +13,12 @@ _HOMES = {
     "InputError": "topo.errors",
     "load": "topo.formats.loading",
     "save": "topo.formats.saving",
+    "analyze": "topo.analysis.sites",
+    "reliability": "topo.analysis.terminals",
+    "reliability_matrix": "topo.analysis.terminals",
+    "weak_points": "topo.analysis.weak_points",
+    "plan": "topo.planning.plans",
+    "frontier": "topo.planning.frontier",
 }
 __all__ = list(_HOMES)
 
@@ -22,6 +28,10 @@ def __getattr__(name: str) -> Any:
         raise AttributeError(f"module 'topo' has no attribute {name!r}")
     globals()[name] = value = getattr(import_module(_HOMES[name]), name)
     return value
+
+
+def _notebook_html(result: object) -> str:
+    return import_module("topo.render.views").as_html_of(result)
 
 
 def __dir__() -> list[str]:

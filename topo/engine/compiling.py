@@ -9,15 +9,15 @@ import numpy as np
 
 from topo.engine.joining import FATES, INDEXES, NEXT_TABLE, PAIRS, STATES, Question, join_tables
 from topo.engine.leaf_states import leaf_states
-from topo.engine.record import FIRST_STATE, STATE_COUNT, TABLE_COLUMNS, Record
 from topo.engine.leaves import TERMINAL, Leaves
+from topo.engine.record import FIRST_STATE, STATE_COUNT, TABLE_COLUMNS, Record
 from topo.engine.schedule import Schedule
 from topo.engine.searching import best_schedule
 from topo.engine.states import FAILED, FIRST_BLOCK
 
 _log = logging.getLogger(__name__)
 
-DEFAULT_MEMORY_BYTES = 4e9
+DEFAULT_MEMORY_GB = 4.0
 DEFAULT_SECONDS = 60.0
 
 # A slow machine's pace, so that the choice of a method depends on the input and not on the clock.
@@ -34,7 +34,7 @@ class Budget:
     """What a computation may take."""
 
     seconds: float = DEFAULT_SECONDS
-    memory_bytes: float = DEFAULT_MEMORY_BYTES
+    memory_bytes: float = DEFAULT_MEMORY_GB * 1e9
 
     @property
     def pairs(self) -> float:

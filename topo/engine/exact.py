@@ -13,8 +13,8 @@ import numpy as np
 from topo.engine import passes
 from topo.engine.compiling import Budget, Compiled, TooWide, compile_leaves
 from topo.engine.jit import interruptible
-from topo.engine.record import FAILING, FIRST_PAIR, STATE_COUNT, UP
 from topo.engine.leaves import RISK, make_leaves
+from topo.engine.record import FAILING, FIRST_PAIR, STATE_COUNT, UP
 from topo.engine.routes import reached_from, routes_of
 from topo.engine.system import Group, System, any_of, either
 

@@ -9,6 +9,7 @@ unavailability keeps its digits. The passes also take complex weights, for a der
 import numpy as np
 
 from topo.engine.jit import at, inline, kernel
+from topo.engine.leaves import NODE, PROBE, Leaves
 from topo.engine.record import (
     BIG,
     FAILING,
@@ -27,7 +28,6 @@ from topo.engine.record import (
     UP,
     Record,
 )
-from topo.engine.leaves import NODE, PROBE, Leaves
 from topo.engine.states import FIRST_BLOCK, MOST_NODE_SLOTS, label_of
 
 

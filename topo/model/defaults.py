@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from topo.model import schema
-from topo.model.failure import FAILURE_KEYS, conflict, one_form
+from topo.model import schema, standby
+from topo.model.failure import FAILURE_KEYS, conflict, one_form, shortfall
 from topo.model.schema import Path, Problem
 
 Values = dict[str, Any]
@@ -20,6 +20,8 @@ def checked_level(shape: type, raw: object, path: Path, problems: list[Problem])
     values = schema.checked(shape, raw, path, problems)
     if reason := conflict(values):
         problems.append((path, reason))
+    if reason := standby.fault(values.get("standby", {})):
+        problems.append(((*path, "standby"), reason))
     if "max_units" in values and values["max_units"] < values.get("units", 0):
         problems.append(((*path, "max_units"), f"max_units is under units. Raise it to {values['units']}."))
     return values
@@ -46,6 +48,16 @@ def inherited(kind: str, own: Mapping[str, Any], defaults: Mapping[str, Any]) ->
     general = defaults.get(kind, {})
     group = defaults.get(groups, {}).get(own.get(group_key, general.get(group_key)), {})
     return _over(own, _over(group, general))
+
+
+def flaw(own: Mapping[str, Any], whole: Mapping[str, Any]) -> str | None:
+    """What is wrong with an element once its ``own`` keys have inherited the ``whole``."""
+    if "standby" in whole:
+        if "availability" in whole:
+            return "standby needs rates, not an availability. Give an mtbf and an mttr."
+        if 0 < whole.get("units", 0) < whole["standby"].get("main", 1):
+            return f"units counts main units and spares together. Raise it to {whole['standby']['main']} or more."
+    return conflict(whole) or shortfall(own, whole)
 
 
 def underlaid(defaults: Mapping[str, Any], extra: Mapping[str, Any]) -> Values:

@@ -11,8 +11,8 @@ import networkx as nx
 
 from topo.errors import InputError, counted, did_you_mean, listing, quote
 from topo.model import schema
-from topo.model.defaults import Values, checked_defaults, checked_level, inherited, underlaid
-from topo.model.failure import conflict, shortfall
+from topo.model.defaults import Values, checked_defaults, checked_level, flaw, inherited, underlaid
+from topo.model.failure import shortfall
 from topo.model.links import link_ids
 from topo.model.schema import Path, Problem
 
@@ -143,7 +143,7 @@ class _Builder:
         values = checked_level(schema.Node if kind == "node" else schema.Link, raw, path, self.problems)
         if self.sound_header and len(self.problems) == before:
             whole = inherited(kind, values, self.header.get("defaults", {}))
-            if reason := conflict(whole) or shortfall(values, whole):
+            if reason := flaw(values, whole):
                 self.problems.append((path, reason))
         for key in needs:
             if isinstance(raw, Mapping) and raw.get(key) is None:

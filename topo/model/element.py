@@ -3,9 +3,13 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from topo.equipment.repairable import unit_down
+from topo.equipment.standby import Group, solve
 from topo.model.failure import Failure
+from topo.model.quantities import argument, duration
+from topo.model.standby import group_of
 
-_DEFAULT_MAX_UNITS = {"node": 2, "link": 3, "risk": 1}
+_DEFAULT_SPARES = {"node": 1, "link": 2, "risk": 0}
 
 
 class When(NamedTuple):
@@ -16,6 +20,12 @@ class When(NamedTuple):
 
 
 STEADY = When()
+
+
+def when_of(at: object, mission: object) -> When:
+    """From a function's arguments, each a number of hours or a duration such as ``30 min``."""
+    when = When(argument("at", duration, at), argument("mission", duration, mission))
+    return STEADY if when == STEADY else when
 
 
 class Element(NamedTuple):
@@ -29,22 +39,55 @@ class Element(NamedTuple):
     uses: Mapping[str, float]
     standby: Mapping[str, Any] | None
 
+    def group(self, units: int) -> Group | None:
+        """The standby group that these units form, where the element has a standby block and its main units."""
+        _, rate, mttr = self.failure
+        if self.standby is None or rate is None or mttr is None or units < self.standby.get("main", 1):
+            return None
+        return group_of(self.standby, rate, mttr, units - self.standby.get("main", 1))
+
+    def can_answer(self, when: When) -> bool:
+        """A time or a mission needs rates, unless the element never changes."""
+        return (
+            when == STEADY or self.failure.rate_per_hour is not None or self.failure.unavailability in (0, 1)
+        )
+
     def unavailability(self, units: int, when: When = STEADY) -> float:
         """The chance that the element is down, apart from its risks, with this many units."""
-        return self.failure.unavailability**units
+        down, rate, mttr = self.failure
+        if self.standby is not None:
+            group = self.group(units)
+            if group is None:
+                return 1.0
+            # Over time, the group is taken as one unit with the group's mean up and down times.
+            down, mttr, units = solve(group).unavailability, solve(group).mean_restoration_hours, 1
+            rate = _group_outages(group) / (1 - down) if down < 1 else None
+        if when is STEADY or rate is None or mttr is None:
+            return down**units
+        return unit_down(rate, mttr, *when) ** units
 
     def outages_per_hour(self, units: int) -> float | None:
         """How often the element goes down in the steady state; None where that needs rates that it lacks."""
         down, rate, _ = self.failure
+        if self.standby is not None:
+            return _group_outages(group) if (group := self.group(units)) else 0.0
         if units == 0 or (rate is None and down in (0, 1)):
             return 0.0
         return None if rate is None else units * rate * (1 - down) * down ** (units - 1)
 
 
+def _group_outages(group: Group) -> float:
+    found = solve(group)
+    if found.mean_restoration_hours == 0:
+        return 1 / found.mean_time_to_failure_hours
+    return found.unavailability / found.mean_restoration_hours
+
+
 def element_of(kind: str, values: Mapping[str, Any], failure: Failure, length_km: float | None) -> Element:
     """The record for inherited ``values``, with the model's defaults for what they lack."""
-    units = values.get("units", 1)
-    max_units = max(units, values.get("max_units", _DEFAULT_MAX_UNITS[kind] if units else 1))
+    main = values["standby"].get("main", 1) if "standby" in values else 1
+    units = values.get("units", main)
+    max_units = max(units, values.get("max_units", main + _DEFAULT_SPARES[kind] if units else main))
     cost = values.get("cost", 1.0)
     if "cost_per_km" in values:
         cost = None if length_km is None else values.get("cost", 0.0) + values["cost_per_km"] * length_km

@@ -2,19 +2,16 @@
 
 import networkx as nx
 
-from topo.errors import InputError, counted
+from topo.errors import counted
 from topo.model.defaults import Values, inherited
 from topo.model.failure import failure_of
 from topo.model.geography import distance_km
-from topo.model.quantities import probability
+from topo.model.quantities import argument, probability
 
 
 def fill_availability(graph: nx.MultiGraph, kind: str, availability: float | str) -> None:
     """Give this availability to each node or link of a loaded graph that has no usable failure data."""
-    try:
-        value = probability(availability)
-    except ValueError as error:
-        raise InputError(f"{kind} availability: {error}") from None
+    value = argument(f"{kind} availability", probability, availability)
     elements: list[tuple[Values, float | None]]
     if kind == "node":
         elements = [(own, None) for own in graph.nodes.values()]

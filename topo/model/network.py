@@ -56,7 +56,17 @@ class Network:
 
     def unavailabilities(self, when: When = STEADY) -> np.ndarray:
         """The chance that each variable is down, with the units that it has."""
+        if when != STEADY:
+            self.require_rates((v for v, element in enumerate(self.elements) if element.units), when)
         return np.array([element.unavailability(element.units, when) for element in self.elements])
+
+    def require_rates(self, variables: Iterable[int], when: When) -> None:
+        """Refuse a question about a time or a mission where any of these has only an availability."""
+        if bare := [self.ids[v] for v in variables if not self.elements[v].can_answer(when)]:
+            raise InputError(
+                f"a time or a mission needs rates, but only an availability is known for {listing(bare, 20)}."
+                " Give each an mtbf and an mttr."
+            )
 
     def targets(self, target: float | None = None) -> np.ndarray:
         """Each node's target: its own or its tier's, else ``target``, else the file's."""

@@ -5,11 +5,13 @@ Each parser takes text or a number, and raises ValueError with a cause and a rem
 
 import math
 import re
+from collections.abc import Callable
 from decimal import Decimal
 from functools import lru_cache
 from numbers import Real
+from typing import Any
 
-from topo.errors import did_you_mean, quote
+from topo.errors import InputError, did_you_mean, quote
 
 HOURS_PER_YEAR = 8760.0
 MOST_UNITS = 1000
@@ -92,6 +94,30 @@ def count(value: object) -> int:
     return int(result)
 
 
+def several(value: object) -> int:
+    """A whole number, at least 1."""
+    if (result := count(value)) == 0:
+        raise ValueError("it must be at least 1.")
+    return result
+
+
+def crews(value: object) -> int:
+    """A number of repair crews; ``unlimited`` is one for each unit that there can be."""
+    return MOST_UNITS if str(value).strip().casefold() in ("unlimited", "inf") else several(value)
+
+
+def load(value: object) -> float:
+    """How hard a waiting spare works, from 0 or ``cold`` to 1 or ``hot``."""
+    return probability({"cold": 0, "hot": 1}.get(str(value).strip().casefold(), value))
+
+
+def size_bytes(value: object) -> float:
+    """An amount of memory, from ``500MB`` or ``4 GB``. A bare number is gigabytes."""
+    match = re.fullmatch(r"(.*?)\s*(?:([kmgt])(i?)b?)?", str(value).strip().casefold(), re.DOTALL)
+    assert match is not None
+    return positive(match[1]) * (1024 if match[3] else 1000) ** ("kmgt".index(match[2] or "g") + 1)
+
+
 def probability(value: object) -> float:
     """A number from 0 to 1, or a percentage with its sign."""
     if type(value) is float and 0.0 <= value <= 1.0:
@@ -145,6 +171,13 @@ def lifetime(value: object) -> float:
     return hours
 
 
+def seconds(value: object) -> float:
+    """A time limit. Here alone, a bare number is seconds."""
+    if isinstance(value, str) and not _NUMERAL.fullmatch(value.strip()):
+        return lifetime(value) * 3600
+    return positive(value)
+
+
 def text(value: object) -> str:
     """A name or an id, as typed."""
     if isinstance(value, dict | list | set) or value is None:
@@ -168,6 +201,14 @@ def tier(value: object) -> str:
         hint = did_you_mean(word, TIERS, "Use central, regional or district.")
         raise ValueError(f"{quote(value)} is not a tier.{hint}")
     return word
+
+
+def argument(name: str, parse: Callable[[object], Any], value: object) -> Any:
+    """A function's argument, read as the same value in a file is. None stays None."""
+    try:
+        return None if value is None else parse(value)
+    except ValueError as error:
+        raise InputError(f"{name}: {error}") from None
 
 
 def latitude(value: object) -> float:

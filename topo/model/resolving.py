@@ -9,10 +9,10 @@ import numpy as np
 
 from topo.errors import InputError, counted, did_you_mean, listing, quote
 from topo.model import schema
-from topo.model.defaults import Values, checked_level, inherited
+from topo.model.defaults import Values, checked_level, flaw, inherited
 from topo.model.document import checked_header, raise_problems
 from topo.model.element import Element, element_of
-from topo.model.failure import Failure, conflict, failure_of, form_of, shortfall
+from topo.model.failure import Failure, failure_of, form_of
 from topo.model.geography import distance_km
 from topo.model.graphs import node_ids, raw_header, two_way_edges
 from topo.model.links import link_ids
@@ -94,7 +94,7 @@ class _Reader:
         found: list[schema.Problem] = []
         own = checked_level(_SHAPES[kind], known, (), found)
         values = inherited(kind, own, self.defaults)
-        if not found and (reason := conflict(values) or shortfall(own, values)):
+        if not found and (reason := flaw(own, values)):
             found.append(((), reason))
         for _, message in found:
             name = quote(where) if kind == "node" else "{}--{}".format(*where)
@@ -148,6 +148,10 @@ def _elements(
         if by_map:
             length = distance_km(*(nodes[end] for end in ends[position]))
         if failure := assumed or failure_of(values, length):
+            if assumed and "standby" in values:
+                raise InputError(
+                    f"{kind} {quote(ids[position])}: standby needs rates. Give an mtbf and an mttr."
+                )
             elements.append(element_of(kind, values, failure, length))
             if not by_map:
                 shared[id(values)] = elements[-1]

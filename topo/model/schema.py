@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from pydantic import ConfigDict, PlainValidator, TypeAdapter, ValidationError, with_config
 from typing_extensions import TypedDict
 
+from topo.equipment.distributions import distribution
 from topo.errors import did_you_mean, listing, quote
 from topo.model import quantities
 
@@ -25,18 +26,22 @@ Count = Annotated[int, PlainValidator(quantities.count)]
 Probability = Annotated[float, PlainValidator(quantities.probability)]
 Duration = Annotated[float, PlainValidator(quantities.duration)]
 Lifetime = Annotated[float, PlainValidator(quantities.lifetime)]
+Distribution = Annotated[str, PlainValidator(lambda spelling: str(distribution(spelling)))]
 
 _closed = with_config(ConfigDict(extra="forbid"))
 
 
 @_closed
 class Standby(TypedDict, total=False):
-    main: Count
-    load: Probability
-    crews: Count
-    repair: Text
+    main: Annotated[int, PlainValidator(quantities.several)]
+    load: Annotated[float, PlainValidator(quantities.load)]
+    crews: Annotated[int, PlainValidator(quantities.crews)]
+    repair: Distribution
     glitch_ratio: Amount
     switch_failure: Probability
+    switch_time: Duration
+    switch_allowed: Duration
+    switch_distribution: Distribution
 
 
 class _FailureData(TypedDict, total=False):

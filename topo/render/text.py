@@ -25,8 +25,8 @@ def availability(unavailability: float, digits: int = 6) -> str:
         return "1" if unavailability <= 0 else "0"
     if unavailability < 1e-13:
         return f"1 - {unavailability:.2g}"
-    # Thirteen significant digits drop the noise of float arithmetic: 0.02 must not read 0.979999.
-    exact = 1 - Decimal(f"{unavailability:.13g}")
+    # Fourteen significant digits drop the noise of float arithmetic: 0.02 must not read 0.979999.
+    exact = 1 - Decimal(f"{unavailability:.14g}")
     places = max(digits, 1 - math.floor(math.log10(unavailability)))
     return f"{exact.quantize(Decimal(10) ** -places, ROUND_FLOOR):f}"
 

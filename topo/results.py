@@ -1,0 +1,62 @@
+"""What every result shares: it is a frozen record, gives its command's JSON, and shows as tables."""
+
+import math
+from dataclasses import field, fields
+from functools import cache
+from typing import Any
+
+import topo
+
+# Rounding in the last digits of a sum must not turn a value that equals its target into a miss.
+TOLERANCE = 1e-13
+
+
+def optional() -> Any:
+    """A field that is left out of the JSON where it does not apply."""
+    return field(default=None, metadata={"optional": True})
+
+
+def meets(unavailability: Any, allowed: Any) -> Any:
+    """Whether an unavailability, or each of an array, is within what a target allows."""
+    return unavailability <= allowed * (1 + TOLERANCE)
+
+
+def availability_of(unavailability: float) -> float:
+    """1 − unavailability, but never rounded up to 1."""
+    return min(1 - unavailability, math.nextafter(1, 0)) if unavailability > 0 else 1.0
+
+
+@cache
+def _layout(shape: type) -> list[tuple[str, bool]]:
+    return [
+        (each.name, "optional" in each.metadata) for each in fields(shape) if not each.name.startswith("_")
+    ]
+
+
+def _as_json(value: Any) -> Any:
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, Record):
+        return value.to_dict()
+    if isinstance(value, tuple | list):
+        return [_as_json(item) for item in value]
+    return {key: _as_json(item) for key, item in value.items()} if isinstance(value, dict) else value
+
+
+class Record:
+    """A dataclass that can be written as JSON."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The record as its command prints it with ``--json``. An infinite value becomes None."""
+        values = ((name, getattr(self, name), skippable) for name, skippable in _layout(type(self)))
+        return {
+            name: _as_json(value) for name, value, skippable in values if not (skippable and value is None)
+        }
+
+
+class Result(Record):
+    """The whole answer to one question."""
+
+    def _repr_html_(self) -> str:
+        # Views stand above results in the layers; the package's root is what knows both.
+        return topo._notebook_html(self)
