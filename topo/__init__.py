@@ -13,6 +13,7 @@ _HOMES = {
     "InputError": "topo.errors",
     "load": "topo.formats.loading",
     "save": "topo.formats.saving",
+    "example": "topo.formats.examples",
     "analyze": "topo.analysis.sites",
     "reliability": "topo.analysis.terminals",
     "reliability_matrix": "topo.analysis.terminals",

@@ -14,6 +14,7 @@ from topo.model import schema
 from topo.model.defaults import Values, checked_defaults, checked_level, flaw, inherited, underlaid
 from topo.model.failure import shortfall
 from topo.model.links import link_ids
+from topo.model.quantities import folded
 from topo.model.schema import Path, Problem
 
 _MOST_PROBLEMS = 100
@@ -56,13 +57,20 @@ def checked_header(raw: object, problems: list[Problem]) -> Values:
     return header
 
 
-def to_graph(document: Document, extra_defaults: Mapping[str, Any] | None = None) -> nx.MultiGraph:
-    """Validate a document, reporting all its problems at once, and build its graph."""
+def to_graph(document: Document, extra: Mapping[str, Any] | None = None) -> nx.MultiGraph:
+    """Validate a document, reporting all its problems at once, and build its graph.
+
+    ``extra`` is a checked header that fills in what the document's own lacks.
+    """
     problems: list[Problem] = []
     header = checked_header(document.content, problems)
     raw_nodes, raw_links = header.pop("nodes", []), header.pop("links", [])
-    if extra_defaults:
-        header["defaults"] = underlaid(header.get("defaults", {}), extra_defaults)
+    if extra:
+        defaults = underlaid(header.get("defaults", {}), extra.get("defaults", {}))
+        risks = {**extra.get("risks", {}), **header.get("risks", {})}
+        header = {**extra, **header} | {
+            key: value for key, value in (("defaults", defaults), ("risks", risks)) if value
+        }
     if not raw_nodes and not problems:
         problems.append(((), "there are no nodes. List them under nodes, each with an id."))
 
@@ -100,6 +108,15 @@ class _Builder:
                 self.problems.append(((*path, "id"), f"two nodes have the id {quote(node_id)}. Rename one."))
             elif node_id is not None:
                 self.graph.add_node(node_id, **node)
+        spellings: dict[str, str] = {}
+        if twins := [
+            f"{quote(first)} and {quote(name)}"
+            for name in self.graph
+            if (first := spellings.setdefault(folded(name), name)) != name
+        ]:
+            self.notices.append(
+                f"These ids differ only by case or spaces, and are separate nodes: {listing(twins)}."
+            )
         for place, parent in parents:
             self._refer(place, parent, self.graph, "node", "Add it under nodes.")
 

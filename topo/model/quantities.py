@@ -5,6 +5,7 @@ Each parser takes text or a number, and raises ValueError with a cause and a rem
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable
 from decimal import Decimal
 from functools import lru_cache
@@ -39,6 +40,8 @@ _SPACED_THOUSANDS = re.compile(r"[+-]?\d{1,3}(\s\d{3})+([.,]\d+)?")
 _COMMA_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _AMOUNT_AND_UNIT = re.compile(r"([\d.,][\d.,\s]*(?:e[+-]?\d+)?)\s*([^\W\d]+)\.?\s*")
+_HALF_CHARACTER = re.compile("[\ud800-\udfff]")
+_LOOK_ALIKES = str.maketrans("’ʼ`–—", "'''--", "\u200b\ufeff\u00ad")
 _LONGEST_NUMERAL = 100
 
 
@@ -185,7 +188,14 @@ def text(value: object) -> str:
     result = str(value)
     if not result.strip():
         raise ValueError("it is empty. Give it some text.")
+    if not result.isascii() and _HALF_CHARACTER.search(result):
+        raise ValueError("it holds half of a Unicode character. Type it again.")
     return result
+
+
+def folded(name: str) -> str:
+    """A name without its letter case, spacing and choice of apostrophe, to find those that differ only so."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).translate(_LOOK_ALIKES)
 
 
 def names(value: object) -> list[str]:

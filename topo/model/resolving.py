@@ -17,7 +17,7 @@ from topo.model.geography import distance_km
 from topo.model.graphs import node_ids, raw_header, two_way_edges
 from topo.model.links import link_ids
 from topo.model.network import DEFAULT_TARGET, Network
-from topo.model.quantities import complement
+from topo.model.quantities import complement, folded
 
 ASSUMED_AVAILABILITY = {"node": 0.9999, "link": 0.999}
 _SHAPES: dict[str, type] = {"node": schema.Node, "link": schema.Link}
@@ -200,10 +200,15 @@ def _exposures(
 
 
 def _idle_operators(defaults: Values, links: list[Values]) -> list[str]:
-    """Notices for operator defaults that miss their channels by a spelling."""
+    """Notices for operators whose names differ by case alone, and for defaults that miss theirs by a spelling."""
     listed = defaults.get("operators", {})
-    used = {values["operator"] for values in links if "operator" in values} if listed else set()
+    used = {values["operator"] for values in links if "operator" in values}
+    spellings: dict[str, str] = {}
+    twins = [
+        (first, name) for name in sorted(used) if (first := spellings.setdefault(folded(name), name)) != name
+    ]
+    notices = [f"{quote(one)} and {quote(other)} are taken as different operators." for one, other in twins]
     hints = [(name, did_you_mean(name, sorted(used - set(listed)))) for name in listed if name not in used]
-    return [
+    return notices + [
         f"The defaults of operator {quote(name)} apply to no channel.{hint}" for name, hint in hints if hint
     ]

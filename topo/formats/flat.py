@@ -1,0 +1,76 @@
+"""Nested values as flat text, for the formats that have only cells or attributes.
+
+``uses: {power: 2}`` becomes ``uses.power``, a list becomes names joined by semicolons, and text that a cell
+would not keep as it is becomes a JSON string. Reading undoes each.
+"""
+
+import json
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+NESTED = ("uses", "standby")
+LISTS = ("risks", "sources")
+BLANKS = frozenset({"", "-", "–", "—", "n/a", "na", "null", "none", "nan", "н/д", "немає"})
+"""What people put in a cell that has no value. In a column of names only the dashes mean that."""
+_EMPTY_BLOCK = "standby.main"
+_AWKWARD = re.compile(r'^[\s"\'#]|\s$|[\x00-\x1f\x7f\x85\ufffe\uffff]|_x[0-9A-Fa-f]{4}_')
+_SEPARATOR = re.compile(r"[;,|\n]")
+
+
+def flattened(values: Mapping[str, Any]) -> dict[str, Any]:
+    """One element's keys, with numbers and text alone as values."""
+    flat: dict[str, Any] = {}
+    for key, value in values.items():
+        if key in NESTED:
+            flat |= {f"{key}.{inner}": item for inner, item in value.items()} or (
+                {_EMPTY_BLOCK: 1} if key == "standby" else {key: "{}"}
+            )
+        elif key in LISTS:
+            simple = value and not any(
+                _SEPARATOR.search(name) or name[0] == "[" or shielded(name) != name for name in value
+            )
+            flat[key] = "; ".join(value) if simple else json.dumps(value)
+        else:
+            flat[key] = shielded(value) if isinstance(value, str) else value
+    return flat
+
+
+def nested(flat: Mapping[str, Any]) -> dict[str, Any]:
+    """The reverse of ``flattened``, for the keys of lists and blocks."""
+    values: dict[str, Any] = {}
+    for key, value in flat.items():
+        block, dot, inner = key.partition(".")
+        if dot and block in NESTED and isinstance(values.setdefault(block, {}), dict):
+            values[block][inner] = value
+        elif isinstance(value, str) and key in LISTS + NESTED:
+            values[key] = (
+                _structure(value)
+                if value.startswith(("[", "{"))
+                else [name.strip() for name in _SEPARATOR.split(value) if name.strip()]
+            )
+        else:
+            values[key] = value
+    return values
+
+
+def _structure(text: str) -> Any:
+    with suppress(ValueError, RecursionError):
+        return json.loads(text, parse_int=str, parse_float=str)
+    return [name.strip(" '\"") for name in _SEPARATOR.split(text.strip("[]"))]
+
+
+def shielded(text: str) -> str:
+    """Text that would be trimmed, or taken for no value, as a JSON string."""
+    if _AWKWARD.search(text) or text.casefold() in BLANKS:
+        return json.dumps(text).replace("_x", "\\u005fx")
+    return text
+
+
+def unshielded(text: str) -> str:
+    """The reverse of ``shielded``."""
+    if len(text) > 2 and text[0] == text[-1] == '"':
+        with suppress(ValueError):
+            return json.loads(text)
+    return text
