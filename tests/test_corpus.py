@@ -36,7 +36,11 @@ def test_every_published_value_is_met(corpus, row):
         ("links_only_reliability_all", answer(links_only, None).reliability, {"abs": 1e-12}),
         ("unreliability_sa", answer(whole, [s, a]).unreliability, {"rel": 1e-10, "abs": 0}),
         ("reliability_sab", answer(whole, [s, a, b]).reliability, {"abs": 1e-9}),
-        ("mean_site_unavailability", np.mean([site.unavailability for site in sites]), {"rel": 1e-10, "abs": 0}),
+        (
+            "mean_site_unavailability",
+            np.mean([site.unavailability for site in sites]),
+            {"rel": 1e-10, "abs": 0},
+        ),
     ]:
         assert not row[column] or value == pytest.approx(float(row[column]), **tolerance), column
 
@@ -55,7 +59,14 @@ def test_graphml_and_xml_hold_the_networks_of_their_namesakes(corpus):
 
 @pytest.mark.parametrize(
     ("name", "size"),
-    {"Abilene": (11, 14), "Geant2012": (40, 62), "Ntt": (47, 216), "Rediris": (19, 32), "Surfnet": (50, 73), "Uran": (24, 24)}.items(),
+    {
+        "Abilene": (11, 14),
+        "Geant2012": (40, 62),
+        "Ntt": (47, 216),
+        "Rediris": (19, 32),
+        "Surfnet": (50, 73),
+        "Uran": (24, 24),
+    }.items(),
 )
 def test_each_line_of_a_yed_drawing_is_a_link(corpus, name, size):
     graph = topo.load(corpus / "topologies" / "zoo-yed" / f"{name}.graphml")
@@ -75,7 +86,9 @@ def test_bounds_hold_the_exact_values_of_real_networks(corpus, name):
 def test_each_plan_reaches_its_known_optimum_or_respects_its_bound(corpus, row):
     graph, known = topo.load(corpus / "plans" / row["file"]), row["proven"] == "optimum"
     plan = topo.plan(graph, time_limit=600 if known else 5)
-    assert plan.worst_unavailability_before == pytest.approx(float(row["worst_unavailability_before"]), rel=1e-9)
+    assert plan.worst_unavailability_before == pytest.approx(
+        float(row["worst_unavailability_before"]), rel=1e-9
+    )
     assert all(site.meets_target for site in topo.analyze(plan.apply(graph)).sites)
     assert plan.lower_bound <= plan.cost >= float(row["cost"])
     if known:
@@ -84,7 +97,9 @@ def test_each_plan_reaches_its_known_optimum_or_respects_its_bound(corpus, row):
 
 @pytest.mark.parametrize("row", expected("fyffe.csv"))
 def test_fyffes_problem_at_each_weight(corpus, row):
-    plan = topo.plan(topo.load(corpus / "plans" / "fyffe.yaml"), budget=130, limits={"weight": int(row["weight"])})
+    plan = topo.plan(
+        topo.load(corpus / "plans" / "fyffe.yaml"), budget=130, limits={"weight": int(row["weight"])}
+    )
     assert plan.status == "optimal"
     assert plan.worst_after == pytest.approx(float(row["best_availability"]), abs=6e-10)
     assert plan.cost <= 130 and plan.uses["weight"] <= int(row["weight"])

@@ -1,4 +1,4 @@
-"""The error that bad input raises, and the phrases that messages share."""
+"""The error that bad input raises, and the phrases that errors and notices share."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -17,6 +17,10 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.problems)
+
+
+class Assumption(str):
+    """A notice of something taken for want of data. Pictures repeat these under their title."""
 
 
 def quote(value: object) -> str:

@@ -90,7 +90,9 @@ def analyze(
     notices = list(network.notices)
     system = study.system_of(network, study.choose_sources(network, sources, notices))
     notices += study.unreachable_parts(network, system) + study.standby_notices(network, when)
-    target = network.target if target is None else argument("target", probability, target)
+    wanted = argument("target", probability, target)
+    general = network.target if wanted is None else wanted
+    notices += study.own_targets(network, wanted)
     names = (fail,) if isinstance(fail, str) else tuple(map(str, fail))
     failed = study.failed_variables(network, names)
     if failed:
@@ -114,7 +116,7 @@ def analyze(
 
     records = []
     for row, (site, own_target) in enumerate(
-        zip(sites, network.targets(target)[sites].tolist(), strict=True)
+        zip(sites, network.targets(wanted)[sites].tolist(), strict=True)
     ):
         extra = details[site]
         if found.method != "exact":
@@ -136,7 +138,7 @@ def analyze(
     records.sort(key=lambda site: (site.target == 0, _RANKS[site.meets_target], -site.unavailability))
     return Analysis(
         network.name,
-        target,
+        general,
         tuple(network.ids[source] for source in system.sources),
         found.method,
         (*notices, *found.notices),

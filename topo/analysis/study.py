@@ -1,6 +1,6 @@
 """What every question starts from: the network as the engine's system, its sources, and how to compute."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 
@@ -12,7 +12,7 @@ from topo.engine.methods import METHODS, Settings
 from topo.engine.routes import reached_from, routes_of
 from topo.engine.system import System
 from topo.equipment.standby import warnings
-from topo.errors import InputError, counted, did_you_mean, listing, quote
+from topo.errors import Assumption, InputError, counted, did_you_mean, listing, quote
 from topo.model import quantities
 from topo.model.element import STEADY, When
 from topo.model.network import Network
@@ -70,16 +70,45 @@ def choose_sources(network: Network, sources: References | None, notices: list[s
             most_central(system_of(network, ()), unbuilt(network), eligible if eligible.any() else ~eligible)
         ]
         notices.append(
-            f"No node is a source, so the most central one, {described(network, chosen[0])}, is used."
-            " Name yours with --source, or give them tier central."
+            Assumption(
+                f"No node is a source, so the most central one, {described(network, chosen[0])}, is used."
+                " Name yours with --source, or give them tier central."
+            )
         )
     return chosen
+
+
+def own_targets(network: Network, target: float | None) -> list[str]:
+    """A notice where a target was asked for, but some sites keep their own."""
+    kept = (
+        []
+        if target is None
+        else [
+            network.ids[node]
+            for node, own in enumerate(network.targets(target).tolist())
+            if own not in (0, target)
+        ]
+    )
+    return [f"These keep the target that the file gives them: {listing(kept)}."] if kept else []
 
 
 def described(network: Network, variable: int) -> str:
     """A variable's id, with its name where that differs."""
     name = network.attributes[variable].get("name", network.ids[variable])
     return name if name == network.ids[variable] else f"{name} ({network.ids[variable]})"
+
+
+def readable_names(network: Network) -> dict[str, str]:
+    """For views. By id, a node's name, with the id where several share it; by ``link:ID``, ends that the id hides."""
+    labels = [network.label(node) for node in range(network.node_count)]
+    uses, names = Counter(labels), {}
+    for link, (one, other) in enumerate(network.ends.tolist(), start=network.node_count):
+        if labels[one] not in network.ids[link] or labels[other] not in network.ids[link]:
+            names[f"link:{network.ids[link]}"] = f"{network.label(link)} [{network.ids[link]}]"
+    return names | {
+        network.ids[node]: label if uses[label] == 1 else described(network, node)
+        for node, label in enumerate(labels)
+    }
 
 
 def sites_of(system: System) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import networkx as nx
 import numpy as np
@@ -11,7 +11,7 @@ from topo.analysis import study
 from topo.engine.compiling import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Budget, TooWide
 from topo.engine.cuts import Cut, likeliest_cuts, ranked
 from topo.engine.exact import Sensitivity, Sites, Terminals
-from topo.engine.routes import SinglePoints, reached_from
+from topo.engine.routes import SinglePoints, find_guards, reached_from, routes_of
 from topo.engine.system import System
 from topo.errors import InputError, quote
 from topo.model.element import when_of
@@ -73,6 +73,7 @@ class WeakPoints(Result):
     cuts: tuple[MinimalCut, ...]
     shared_risks: tuple[SharedRisk, ...]
     notices: tuple[str, ...]
+    _names: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
 
 
 def weak_points(
@@ -137,14 +138,19 @@ def weak_points(
         sources=tuple(network.ids[source] for source in system.sources),
         measure=sensitivity.value if sensitivity else None,
         elements=_importances(network, q, sensitivity) if sensitivity else (),
-        single_points=tuple(cut_record(network, q, frozenset((point,)), victims[point]) for point in singles),
-        cuts=tuple(cut_record(network, q, cut, cut_off(cut)) for _, cut in ranked(found, q.tolist())[:count]),
+        single_points=tuple(
+            _cut_record(network, q, frozenset((point,)), victims[point]) for point in singles
+        ),
+        cuts=tuple(
+            _cut_record(network, q, cut, cut_off(cut)) for _, cut in ranked(found, q.tolist())[:count]
+        ),
         shared_risks=_shared_risks(network, victims),
         notices=tuple(notices),
+        _names=study.readable_names(network),
     )
 
 
-def cut_record(network: Network, q: np.ndarray, cut: Cut, sites: list[int]) -> MinimalCut:
+def _cut_record(network: Network, q: np.ndarray, cut: Cut, sites: list[int]) -> MinimalCut:
     """A cut in the network's own names."""
     members = sorted(cut)
     return MinimalCut(
@@ -209,3 +215,35 @@ def _shared_risks(network: Network, victims: dict[int, list[int]]) -> tuple[Shar
                 )
             )
     return tuple(sorted(shared, key=lambda each: -len(each.sites)))
+
+
+def shared_single_points(network: Network, sources: list[int]) -> set[tuple[str, str]]:
+    """The (kind, id) of each node and link of one unit whose failure alone cuts off some other node with a target."""
+    system = study.system_of(network, sources)
+    guard, order = find_guards(routes_of(system), system.taken_down(study.unbuilt(network)))
+    matters = set(study.required_sites(system, network.targets()).tolist())
+    found = set()
+    for vertex in order[::-1].tolist():
+        if vertex in matters or vertex in found:
+            found.add(int(guard[vertex]))
+    return {
+        (network.kind(vertex), network.ids[vertex])
+        for vertex in found - {system.first_risk}
+        if network.elements[vertex].units == 1
+    }
+
+
+def cuts_by_site(
+    graph: nx.Graph, sources: study.References, count: int, at: float | None, mission: float | None
+) -> dict[str, list[MinimalCut]]:
+    """Each site's likeliest minimal cuts. Their ``sites`` are left empty."""
+    network = network_of(graph)
+    system, q = (
+        study.system_of(network, network.nodes(sources)),
+        network.unavailabilities(when_of(at, mission)),
+    )
+    found = likeliest_cuts(system, q, study.sites_of(system).tolist(), count)
+    return {
+        network.ids[site]: [_cut_record(network, q, cut, []) for _, cut in cuts]
+        for site, cuts in found.items()
+    }

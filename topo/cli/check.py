@@ -4,11 +4,12 @@ import click
 
 from topo.cli import options
 from topo.cli.console import notify, show, show_json
-from topo.cli.reading import Reading, reading_options
+from topo.cli.reading import Reading, about, reading_options
+from topo.errors import counted
 
 
 @click.command("check")
-@click.argument("file")
+@options.file
 @options.sources
 @reading_options
 @options.as_json
@@ -19,14 +20,25 @@ def command(file: str, sources: tuple[str, ...], reading: Reading, as_json: bool
     Example:
       topo check national.yaml
     """
-    from topo.errors import counted
+    from topo.analysis import study
+    from topo.model.element import STEADY
     from topo.model.resolving import network_of
 
-    network = network_of(reading.load(file, sources))
-    notify(network.notices)
+    graph = reading.load(file, sources)
+    with about(file):
+        network = network_of(graph)
+        notices = list(network.notices)
+        system = study.system_of(network, study.choose_sources(network, sources, notices))
+    notices += study.unreachable_parts(network, system) + study.standby_notices(network, STEADY)
+    nodes, links, risks = network.node_count, len(network.ends), len(network.ids) - network.first_risk
+    offers = int(study.unbuilt(network)[nodes : nodes + links].sum())
+    notify(notices)
     if as_json:
-        show_json({"nodes": network.node_count, "links": len(network.ends), "notices": network.notices})
+        show_json({"nodes": nodes, "links": links, "offers": offers, "risks": risks, "notices": notices})
     else:
+        unbuilt = f" ({offers:,} not built yet)" if offers else ""
         show(
-            [f"{file} is valid: {counted(network.node_count, 'node')}, {counted(len(network.ends), 'link')}."]
+            [
+                f"The network is valid: {counted(nodes, 'node')}, {counted(links, 'link')}{unbuilt}, {counted(risks, 'risk')}."
+            ]
         )

@@ -15,7 +15,10 @@ import click
 
 from topo.render.tables import Table, View
 from topo.render.text import plain
+from topo.render.views import view_of
 
+ROWS_SHOWN = 20
+_LONGEST_WORD = 24
 _QUIET_SECONDS = 1.5
 _PIPED_SECONDS_BETWEEN = 5.0
 _ERASE_LINE = "\r\x1b[K"
@@ -58,6 +61,20 @@ def show_json(result: Mapping[str, Any] | list[Any]) -> None:
     click.echo(json.dumps(result, indent=2, allow_nan=False))
 
 
+def present(result: Any, as_json: bool, all_rows: bool = False) -> None:
+    """Print a result's notices, and then the result."""
+    notify(getattr(result, "notices", ()))
+    if as_json:
+        show_json(result.to_dict())
+    else:
+        show(view_of(result, None if all_rows else ROWS_SHOWN))
+
+
+def wrote(path: object) -> None:
+    """Say that a file was written."""
+    _to_standard_error(f"Wrote {path}.")
+
+
 def show(view: View) -> None:
     """Print a view: its first sentence in bold on a terminal, and a blank line around each table."""
     _progress.erase()
@@ -82,18 +99,46 @@ def _show_table(table: Table) -> None:
 
     if table.title:
         click.echo(_wrapped(table.title))
-    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for header in table.headers:
-        figures = header.startswith(">")
-        grid.add_column(
-            Text(plain(header.removeprefix(">"))), justify="right" if figures else "left", overflow="fold"
-        )
-    for row in table.rows:
-        grid.add_row(*(Text(plain(cell)) for cell in row))
-    console = Console(width=_width(), force_terminal=_styled(sys.stdout), highlight=False)
+    headers = [plain(header.removeprefix(">")) for header in table.headers]
+    rows = [[plain(cell) for cell in row] for row in table.rows]
+    figures = [header.startswith(">") for header in table.headers]
+    widths = _column_widths(headers, rows, figures)
+    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
+    for header, is_figure, width in zip(headers, figures, widths, strict=True):
+        grid.add_column(Text(header), justify="right" if is_figure else "left", overflow="fold", width=width)
+    for row in rows:
+        grid.add_row(*map(Text, row))
+    console = Console(
+        width=sum(widths) + 2 * len(widths), force_terminal=_styled(sys.stdout), highlight=False
+    )
     with console.capture() as drawn:
         console.print(grid)
     click.echo("\n".join(line.rstrip() for line in drawn.get().splitlines()))
+
+
+def _column_widths(headers: list[str], rows: list[list[str]], figures: list[bool]) -> list[int]:
+    """To fit the terminal, first wrap the headers, then the widest text. A figure or a word is never broken."""
+    from rich.cells import cell_len
+
+    def widest(texts: Iterable[str]) -> int:
+        return max([1, *map(cell_len, texts)])
+
+    columns = [[row[place] for row in rows] for place in range(len(headers))]
+    widths = [widest([header, *cells]) for header, cells in zip(headers, columns, strict=True)]
+    unwrapped = [widest([*header.split(), *cells]) for header, cells in zip(headers, columns, strict=True)]
+    wrapped = [
+        whole
+        if is_figure
+        else min(_LONGEST_WORD, widest(word for cell in (header, *cells) for word in cell.split()))
+        for header, cells, is_figure, whole in zip(headers, columns, figures, unwrapped, strict=True)
+    ]
+    for least in (unwrapped, wrapped):
+        widths = [min(width, max(floor, _width())) for width, floor in zip(widths, least, strict=True)]
+        while sum(widths) + 2 * (len(widths) - 1) > _width() and (
+            room := [place for place, floor in enumerate(least) if widths[place] > floor]
+        ):
+            widths[max(room, key=widths.__getitem__)] -= 1
+    return widths
 
 
 class _Progress(logging.Handler):
@@ -129,7 +174,9 @@ def show_progress() -> Iterator[None]:
     """Show what the library logs while a command runs."""
     logger = logging.getLogger("topo")
     level = logger.level
-    _progress.next_time = time.monotonic() + _QUIET_SECONDS
+    _progress.next_time = time.monotonic() + (
+        _QUIET_SECONDS if sys.stderr.isatty() else _PIPED_SECONDS_BETWEEN
+    )
     logger.setLevel(logging.INFO)
     logger.addHandler(_progress)
     try:

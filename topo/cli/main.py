@@ -1,5 +1,6 @@
 """The ``topo`` command: finds each subcommand's module, and turns errors into exit statuses."""
 
+import io
 import os
 import sys
 from importlib import import_module
@@ -9,13 +10,30 @@ import click
 
 from topo import __version__
 from topo.cli.console import complain, show_progress
-from topo.errors import InputError
+from topo.errors import InputError, did_you_mean, quote
+from topo.render.text import plain
 
 BAD_INPUT = 2
 INTERRUPTED = 130
 
 # Each is the function `command` of the module topo.cli.<name>.
-_COMMANDS = ("check",)
+_COMMANDS = (
+    "example",
+    "check",
+    "analyze",
+    "reliability",
+    "weak-points",
+    "plan",
+    "plot",
+    "report",
+    "convert",
+    "sweep",
+    "fit",
+    "element",
+    "allocate",
+    "standby",
+    "spares",
+)
 
 
 class _Commands(click.Group):
@@ -27,7 +45,17 @@ class _Commands(click.Group):
             return None
         return import_module(f"topo.cli.{cmd_name.replace('-', '_')}").command
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in _COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
+            ctx.fail(f"{plain(quote(args[0]))} is not a command.{did_you_mean(args[0], _COMMANDS)}")
+        return super().resolve_command(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
+        # A terminal in a narrow code page must get a question mark for a name, not an error.
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="replace")
         try:
             with show_progress():
                 return super().invoke(ctx)

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from topo.model import quantities
+from topo.render.text import plain
 
 Decorator = Callable[[Any], Any]
 
@@ -21,13 +22,15 @@ class Parsed(click.ParamType):
         try:
             return self.parse(value)
         except ValueError as error:
-            self.fail(str(error), param, ctx)
+            self.fail(plain(error), param, ctx)
 
 
 PROBABILITY = Parsed("P", quantities.probability)
 DURATION = Parsed("duration", quantities.duration)
+LIFETIME = Parsed("duration", quantities.lifetime)
 AMOUNT = Parsed("number", quantities.amount)
-POSITIVE = Parsed("number", quantities.positive)
+PATH = click.Path(allow_dash=True, readable=False)
+PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def together(*decorators: Decorator) -> Decorator:
@@ -41,18 +44,83 @@ def together(*decorators: Decorator) -> Decorator:
     return decorate
 
 
+def assignments(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) -> dict[str, str]:
+    """The callback of a repeatable NAME=VALUE option."""
+    parts = [value.partition("=") for value in values]
+    names = [name.strip() for name, _, _ in parts]
+    if not all(name and sign for name, sign, _ in parts) or len(set(names)) < len(names):
+        raise click.BadParameter(f"write {param.metavar}, once for each name.")
+    return {name: value.strip() for name, (_, _, value) in zip(names, parts, strict=True)}
+
+
+def output(purpose: str, required: bool = False) -> Decorator:
+    """``-o FILE``."""
+    return click.option("-o", "--output", type=PATH, metavar="FILE", required=required, help=purpose)
+
+
+file = click.argument("file", type=PATH)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+all_rows = click.option("--all", "all_rows", is_flag=True, help="Show every row of long tables.")
+export = click.option("--export", type=PATH, metavar="FILE", help="Write the tables as CSV or XLSX.")
 sources = click.option(
     "--source",
     "sources",
     metavar="ID",
     multiple=True,
-    help="A source node; repeat for more. Default: the central nodes.",
+    help="A source; repeat for more. Default: the central nodes.",
+)
+terminals = click.option(
+    "-t", "--terminal", "terminals", metavar="ID", multiple=True, help="A terminal; repeat for more."
 )
 target = click.option(
-    "--target", type=PROBABILITY, help="The availability that each site needs. Default: the file's, or 0.995."
+    "--target", type=PROBABILITY, help="What each site needs. Default: the file's, or 0.995."
+)
+fail = click.option("--fail", metavar="ID", multiple=True, help="Take a node, channel, operator or risk out.")
+suggest_links = click.option(
+    "--suggest-links", is_flag=True, help="Also consider new links between near nodes."
+)
+scope = together(
+    click.option("--tier", type=click.Choice(quantities.TIERS), help="Only the nodes of this tier."),
+    click.option("--operator", metavar="NAME", help="Only the channels of this operator."),
 )
 when = together(
     click.option("--at", type=DURATION, help="Ask about this time after start, not the steady state."),
     click.option("--mission", type=DURATION, help="Ask for readiness: up, and lasting a mission this long."),
+)
+limits = together(
+    click.option(
+        "--time-limit", type=Parsed("S", quantities.seconds), default=60, help="Seconds. Default: 60."
+    ),
+    click.option(
+        "--memory-limit",
+        type=Parsed("size", lambda size: quantities.size_bytes(size) / 1e9),
+        default=4,
+        help="Such as 500MB. Default: 4GB.",
+    ),
+)
+method = together(
+    click.option(
+        "--method",
+        type=click.Choice(["auto", "exact", "bounds", "sampled"]),
+        default="auto",
+        help="Default: exact where it fits.",
+    ),
+    limits,
+    click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="For sampling. Default: 0."),
+    click.option("--cluster", metavar="ADDRESS", help="Run on the Dask scheduler at this address."),
+)
+table_reading = together(
+    click.option("--encoding", metavar="NAME", help="Of a text file, such as cp1251. Default: detected."),
+    click.option(
+        "--column",
+        "columns",
+        metavar="KEY=HEADER",
+        multiple=True,
+        callback=assignments,
+        help="The column that holds a key; KEY= ignores it.",
+    ),
+)
+unit_times = together(
+    click.option("--mtbf", type=LIFETIME, required=True, help="A unit's mean time up."),
+    click.option("--mttr", type=DURATION, required=True, help="Its mean time to repair."),
 )

@@ -1,13 +1,16 @@
 """The options that say how to read a network file."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from topo.cli.options import PROBABILITY, together
+from topo.cli import options
+from topo.errors import InputError
+from topo.formats.files import check_output, shown
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -19,23 +22,56 @@ class Reading:
 
     node_availability: float | None
     link_availability: float | None
+    defaults: str | None
+    nodes: str | None
+    infer_tiers: bool
+    encoding: str | None
+    columns: dict[str, str]
 
-    def load(self, file: str, sources: tuple[str, ...] = ()) -> "nx.MultiGraph":
+    def load(self, file: str, sources: tuple[str, ...] = ()) -> "nx.Graph":
         """Load a file. ``sources`` are the command's --source values, which --infer-tiers starts from."""
         from topo.formats.loading import load
+        from topo.model.filling import fill_availabilities
 
-        return load(file, self.node_availability, self.link_availability)
+        graph = load(
+            file, defaults=self.defaults, nodes=self.nodes, encoding=self.encoding, columns=self.columns
+        )
+        # Tiers come first: a tier's defaults leave less to fill in.
+        if self.infer_tiers:
+            from topo.analysis.tiers import infer_tiers
 
-    def protect(self, files: list[str], *outputs: str | None) -> None:
+            with about(file):
+                graph = infer_tiers(graph, sources)
+        fill_availabilities(graph, self.node_availability, self.link_availability)
+        return graph
+
+    def protect(self, files: Iterable[str | None], output: str | None, suffixes: Collection[str]) -> None:
         """Refuse, before any work, an output that is one of the inputs or that cannot be written."""
+        if output is not None:
+            check_output(output, [*files, self.defaults, self.nodes], suffixes)
+
+
+@contextmanager
+def about(file: str) -> Iterator[None]:
+    """Name the file in the errors of a computation, which knows only the graph."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*(f"{shown(file)}: {problem}" for problem in error.problems)) from None
 
 
 def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Add the reading options to a command, which gets them as one argument, ``reading``."""
 
-    @together(
-        click.option("--node-availability", type=PROBABILITY, help="For nodes with no failure data."),
-        click.option("--link-availability", type=PROBABILITY, help="For links with no failure data."),
+    @options.together(
+        click.option("--node-availability", type=options.PROBABILITY, help="For nodes with no failure data."),
+        click.option("--link-availability", type=options.PROBABILITY, help="For links with no failure data."),
+        click.option(
+            "--defaults", type=options.PATH, help="A file of failure data and costs for what lacks them."
+        ),
+        click.option("--nodes", type=options.PATH, help="A table of nodes, to go with a table of links."),
+        click.option("--infer-tiers", is_flag=True, help="Assign tiers from the sources and the structure."),
+        options.table_reading,
     )
     @functools.wraps(command)
     def gathered(**arguments: Any) -> Any:

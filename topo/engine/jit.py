@@ -16,6 +16,7 @@ _log = logging.getLogger(__name__)
 
 # An unsigned position spares an array access its test for a negative index.
 at: Any = numba.uint64
+_njit: Any = numba.njit
 
 
 class _Announcer(event.Listener):
@@ -41,18 +42,18 @@ event.register("numba:compile", _announcer)
 def kernel(function: Function) -> Function:
     """Compile on first use, release the GIL, and cache beside the source or in the user's cache folder."""
     try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+        return _njit(cache=True, nogil=True, error_model="numpy")(function)
     except RuntimeError:  # neither place can be written
         _announcer.message = (
             "Compiling topo's kernels. To keep them, name a writable folder in NUMBA_CACHE_DIR."
         )
-        return numba.njit(nogil=True, error_model="numpy")(function)
+        return _njit(nogil=True, error_model="numpy")(function)
 
 
 def inline(function: Function) -> Function:
     """A small piece of a kernel, compiled into its callers."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(forceinline=True, error_model="numpy", **options)(function)
+    return _njit(forceinline=True, error_model="numpy", **options)(function)
 
 
 def interruptible(work: Callable[[], Result]) -> Result:

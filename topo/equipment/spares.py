@@ -62,6 +62,7 @@ class Spares(Result):
     cost: float
     groups: tuple[GroupSpares, ...]
     target: float | None = optional()
+    notices: tuple[str, ...] = ()
 
 
 @lru_cache(maxsize=4096)

@@ -8,7 +8,7 @@ from typing import Any
 
 import networkx as nx
 
-from topo.errors import InputError, quote
+from topo.errors import Assumption, InputError, quote
 from topo.formats import native
 from topo.formats.decoding import decoded
 from topo.formats.edge_list import read_edge_list
@@ -21,7 +21,7 @@ from topo.formats.tables.network import NetworkTables
 from topo.formats.tables.opening import workbook_sheets
 from topo.model import schema
 from topo.model.document import Document, checked_header, raise_problems, to_graph
-from topo.model.filling import fill_availability
+from topo.model.filling import fill_availabilities
 
 Source = str | os.PathLike[str]
 
@@ -76,9 +76,7 @@ def load(
     extra = None if defaults is None else _defaults(defaults, notices)
     document.notices[:0] = notices
     graph = to_graph(document, extra)
-    for kind, availability in (("node", node_availability), ("link", link_availability)):
-        if availability is not None:
-            fill_availability(graph, kind, availability)
+    fill_availabilities(graph, node_availability, link_availability)
     return graph
 
 
@@ -168,5 +166,5 @@ def _defaults(path: Source, notices: list[str]) -> dict[str, Any]:
     raise_problems(
         problems, lambda place: document.locate(place[1:] if bare and place[:1] == ("defaults",) else place)
     )
-    notices.append(f"What the network lacks is filled in from {name}.")
+    notices.append(Assumption(f"What the network lacks is filled in from {name}."))
     return {key: header[key] for key in ("defaults", "risks", "target") if key in header}

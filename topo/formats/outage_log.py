@@ -149,7 +149,10 @@ def moment(cell: Cell, date_order: str | None) -> datetime | None:
         # Parsed against two different defaults, a date that lacks its day, month or year comes out two ways.
         one, other = (
             parser.parse(
-                text, default, dayfirst=bool(numeric) and date_order != "mdy", tzinfos=_refuse_named_zone
+                text,
+                default=default,
+                dayfirst=bool(numeric) and date_order != "mdy",
+                tzinfos=_refuse_named_zone,
             )
             for default in (datetime(2000, 1, 1), datetime(2004, 3, 3))
         )

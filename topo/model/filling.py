@@ -2,15 +2,21 @@
 
 import networkx as nx
 
-from topo.errors import counted
+from topo.errors import Assumption, counted
 from topo.model.defaults import Values, inherited
 from topo.model.failure import failure_of
 from topo.model.geography import distance_km
 from topo.model.quantities import argument, probability
 
 
-def fill_availability(graph: nx.MultiGraph, kind: str, availability: float | str) -> None:
-    """Give this availability to each node or link of a loaded graph that has no usable failure data."""
+def fill_availabilities(graph: nx.Graph, of_nodes: float | str | None, of_links: float | str | None) -> None:
+    """Give these availabilities to the nodes and links of a loaded graph that have no usable failure data."""
+    for kind, availability in (("node", of_nodes), ("link", of_links)):
+        if availability is not None:
+            _fill(graph, kind, availability)
+
+
+def _fill(graph: nx.Graph, kind: str, availability: float | str) -> None:
     value = argument(f"{kind} availability", probability, availability)
     elements: list[tuple[Values, float | None]]
     if kind == "node":
@@ -29,7 +35,9 @@ def fill_availability(graph: nx.MultiGraph, kind: str, availability: float | str
             own["availability"] = value
             filled += 1
     graph.graph["notices"].append(
-        f"Availability {value} was given to {counted(filled, kind)} with no failure data."
-        if filled
-        else f"The {kind} availability {value} was not used: every {kind} has failure data."
+        Assumption(
+            f"Availability {value} was given to {counted(filled, kind)} with no failure data."
+            if filled
+            else f"The {kind} availability {value} was not used: every {kind} has failure data."
+        )
     )

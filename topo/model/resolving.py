@@ -1,5 +1,6 @@
 """From any networkx graph to a Network: parse, inherit, and refuse or announce what is missing."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from topo.errors import InputError, counted, did_you_mean, listing, quote
+from topo.errors import Assumption, InputError, counted, did_you_mean, listing, quote
 from topo.model import schema
 from topo.model.defaults import Values, checked_level, flaw, inherited
 from topo.model.document import checked_header, raise_problems
@@ -23,8 +24,11 @@ ASSUMED_AVAILABILITY = {"node": 0.9999, "link": 0.999}
 _SHAPES: dict[str, type] = {"node": schema.Node, "link": schema.Link}
 
 
-def network_of(graph: nx.Graph) -> Network:
-    """Validate a graph whose attributes use the model's keys, and turn it into arrays."""
+def network_of(graph: nx.Graph, need_data: bool = True) -> Network:
+    """Validate a graph whose attributes use the model's keys, and turn it into arrays.
+
+    Without ``need_data`` only the structure is wanted, and elements that lack failure data pass as unknown.
+    """
     ids = node_ids(graph)
     node_count = len(ids)
     edges, notices = two_way_edges(graph)
@@ -44,9 +48,9 @@ def network_of(graph: nx.Graph) -> Network:
     ids += _unique_link_ids(ids, ends, edges)
 
     risks = header.get("risks", {})
-    elements = _elements("node", nodes, ids[:node_count], [], nodes, notices)
-    elements += _elements("link", links, ids[node_count:], ends, nodes, notices)
-    elements += _elements("risk", list(risks.values()), list(risks), [], nodes, notices)
+    elements = _elements("node", nodes, ids[:node_count], [], nodes, notices, need_data)
+    elements += _elements("link", links, ids[node_count:], ends, nodes, notices, need_data)
+    elements += _elements("risk", list(risks.values()), list(risks), [], nodes, notices, need_data)
     exposures = _exposures(nodes + links, ids, list(risks), notices)
     notices += reader.misspellings() + _idle_operators(header.get("defaults", {}), links)
     return Network(
@@ -129,13 +133,16 @@ def _elements(
     ends: list[tuple[int, int]],
     nodes: list[Values],
     notices: list[str],
+    need_data: bool,
 ) -> list[Element]:
     assumed = None
     if kind != "risk" and items and not any(form_of(values) for values in items):
         assumed = Failure(complement(ASSUMED_AVAILABILITY[kind]))
         notices.append(
-            f"No {kind} has failure data, so availability {ASSUMED_AVAILABILITY[kind]} is assumed for each."
-            f" Set it with --{kind}-availability or --defaults."
+            Assumption(
+                f"No {kind} has failure data, so availability {ASSUMED_AVAILABILITY[kind]} is assumed for each."
+                f" Set it with --{kind}-availability or --defaults."
+            )
         )
     elements, lacking = [], []
     shared: dict[int, Element] = {}
@@ -147,7 +154,7 @@ def _elements(
         by_map = length is None and ends and ("cuts_per_1000km_year" in values or "cost_per_km" in values)
         if by_map:
             length = distance_km(*(nodes[end] for end in ends[position]))
-        if failure := assumed or failure_of(values, length):
+        if failure := assumed or failure_of(values, length) or (None if need_data else Failure(math.nan)):
             if assumed and "standby" in values:
                 raise InputError(
                     f"{kind} {quote(ids[position])}: standby needs rates. Give an mtbf and an mttr."

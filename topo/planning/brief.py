@@ -11,7 +11,7 @@ from topo.analysis import study
 from topo.analysis.terminals import terminals_of
 from topo.engine.compiling import Budget
 from topo.engine.system import Group
-from topo.errors import InputError, listing
+from topo.errors import Assumption, InputError, listing
 from topo.model.document import checked_header
 from topo.model.element import When
 from topo.model.graphs import raw_header
@@ -63,6 +63,7 @@ def brief_of(
     notices, new_links = list(network.notices), []
     if terminals is None:
         roots = study.choose_sources(network, sources, notices)
+        notices += study.own_targets(network, target)
     elif sources:
         raise InputError(
             "terminals need only reach one another, so sources do not apply. Give one or the other."
@@ -103,7 +104,7 @@ def _buying_notices(network: Network, when: When) -> list[str]:
             if len(unpriced) == len(open_to_buy)
             else f"No cost is given for {listing(unpriced)}"
         )
-        notices.append(f"{which}, so each added unit is taken to cost 1.")
+        notices.append(Assumption(f"{which}, so each added unit is taken to cost 1."))
     if idle := [
         f"{network.ids[v]} (past {worthwhile_units(element, when)[-1]} units)"
         for v in open_to_buy

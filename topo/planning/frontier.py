@@ -13,10 +13,12 @@ from topo.model.element import when_of
 from topo.model.quantities import argument, complement, probability
 from topo.planning import search
 from topo.planning.brief import brief_of
+from topo.planning.records import Plan
 from topo.results import Record, Result, availability_of, meets
 
 _LEAST_POINTS, _MOST_POINTS = 6, 14
 _MOST_NINES = 12
+_OWN_TARGETS = "The curve asks the same of every site that has a target, whatever its own."
 
 
 @dataclass(frozen=True)
@@ -95,16 +97,38 @@ def frontier(
             break
     if utmost == 1:
         notices.append("Some site cannot be connected at any cost, so the worst availability stays 0.")
-    if len(set(brief.targets.tolist())) > 1:
-        notices.append("The curve asks the same of every site that has a target, whatever its own.")
-    undominated = [
-        one
-        for k, one in enumerate(points)
-        if not k or all(later.cost > one.cost for later in points[k + 1 :])
-    ]
+    if (brief.targets != brief.target).any():
+        notices.append(_OWN_TARGETS)
     return Frontier(
-        brief.target, "exact" if goal.judge.exact else "bounds", tuple(undominated), tuple(notices)
+        brief.target, "exact" if goal.judge.exact else "bounds", _undominated(points), tuple(notices)
     )
+
+
+def with_plan(curve: Frontier, plan: Plan) -> Frontier:
+    """The curve with a plan among its points, where the plan had more time and so did better."""
+    if plan.status not in ("optimal", "feasible") or plan.target is None or plan.worst_after < plan.target:
+        return curve
+    # A plan's bound holds for the sites' own targets; the curve's points ask the same of all.
+    if _OWN_TARGETS in curve.notices:
+        return curve
+    point = FrontierPoint(
+        plan.target,
+        plan.cost,
+        plan.lower_bound,
+        plan.status,
+        plan.worst_after,
+        plan.worst_unavailability_after,
+    )
+    return replace(curve, points=_undominated([point, *curve.points]))
+
+
+def _undominated(points: list[FrontierPoint]) -> tuple[FrontierPoint, ...]:
+    """By rising cost, each better than the last."""
+    kept: list[FrontierPoint] = []
+    for point in sorted(points, key=lambda point: (point.cost, point.worst_unavailability)):
+        if not kept or point.worst_unavailability < kept[-1].worst_unavailability:
+            kept.append(point)
+    return tuple(kept)
 
 
 def _steps(now: float, utmost: float, allowed: float) -> list[float]:

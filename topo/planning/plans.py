@@ -177,6 +177,7 @@ def _signed(
         terminals=tuple(network.ids[node] for node in goal.judge.demands[0]) if brief.for_terminals else None,
         at_hours=options.when.at_hours,
         mission_hours=options.when.mission_hours,
+        _names=study.readable_names(network),
     )
 
 

@@ -1,7 +1,7 @@
 """A plan as the user gets it."""
 
 import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import networkx as nx
@@ -95,6 +95,7 @@ class Plan(Result):
     """Under a budget, a proven upper bound on the worst availability."""
     at_hours: float | None = optional()
     mission_hours: float | None = optional()
+    _names: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
 
     def apply(self, graph: nx.Graph) -> nx.Graph:
         """A copy of the planned graph with the additions built, and with the plan's sources and target."""

@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from topo.render.text import plain
 
@@ -18,6 +18,16 @@ class Table:
 
 # Sentences and tables, in the order of reading. The first sentence is the verdict.
 View = list[str | Table]
+
+
+def cut_short(table: Table, most: int | None, what: str = "rows") -> View:
+    """A table's first rows, with a line that counts the rest. None shows all."""
+    if most is None or len(table.rows) <= most:
+        return [table] if table.rows else []
+    return [
+        replace(table, rows=table.rows[:most]),
+        f"... and {len(table.rows) - most:,} more {what}; --all shows them.",
+    ]
 
 
 def as_html(view: View) -> str:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from decimal import ROUND_FLOOR, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 MINUTES_PER_YEAR = 525_600
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -31,6 +31,17 @@ def availability(unavailability: float, digits: int = 6) -> str:
     return f"{exact.quantize(Decimal(10) ** -places, ROUND_FLOOR):f}"
 
 
+def interval(unavailability: float, low: float | None, high: float | None, digits: int = 6) -> str:
+    """An availability, or its interval rounded outwards, from an unavailability and the ends of that.
+
+    >>> interval(0.0015, 0.00100004, 0.00200004)
+    '0.997999–0.999'
+    """
+    if low is None or high is None or low == high:
+        return availability(unavailability if high is None else high, digits)
+    return f"{availability(high, digits)}–{at_least(1 - low, digits) if low > 1e-12 else '1'}"
+
+
 def span(hours: float) -> str:
     """A length of time in the unit that suits it.
 
@@ -50,10 +61,46 @@ def downtime(unavailability: float) -> str:
     return span(unavailability * MINUTES_PER_YEAR / 60)
 
 
+def chance(value: float) -> str:
+    """A small probability, or any figure where three digits will do."""
+    return (
+        "infinite"
+        if math.isinf(value)
+        else f"{value:.3g}"
+        if value < 1000
+        else f"{value:,.0f}"
+        if value < 1e7
+        else f"{value:.2e}"
+    )
+
+
+def target(value: float) -> str:
+    """A target as it was typed."""
+    return f"{value:.15g}"
+
+
+def at_least(value: float, digits: int = 6) -> str:
+    """A requirement on an availability, rounded up so that it is still enough.
+
+    >>> at_least(0.95967812), at_least(0.5)
+    ('0.959679', '0.5')
+    """
+    places = digits if value >= 1 else max(digits, 2 - math.floor(math.log10(1 - value)))
+    return f"{Decimal(f'{value:.15g}').quantize(Decimal(10) ** -places, ROUND_CEILING).normalize():f}"
+
+
+def moment(at_hours: float | None, mission_hours: float | None) -> str:
+    """A sentence on the time or mission that figures are for; empty in the steady state."""
+    at = "" if at_hours is None else f" {span(at_hours)} after a start with everything working"
+    if mission_hours is None:
+        return f"Figures are availabilities{at}." if at else ""
+    return f"Figures are readiness{at}: found working, and lasting a mission of {span(mission_hours)}."
+
+
 def money(cost: float) -> str:
     """A cost with no needless decimals.
 
     >>> money(1893.0), money(12.5)
     ('1,893', '12.5')
     """
-    return f"{cost:,.10g}" if cost < 1e10 else f"{cost:,.0f}"
+    return f"{cost:.3g}" if abs(cost) < 1 else f"{cost:,.2f}".rstrip("0").rstrip(".")

@@ -1,0 +1,48 @@
+"""Tiers for a topology that has none, from its sources and its structure."""
+
+import networkx as nx
+
+from topo.analysis import study
+from topo.engine.routes import find_guards, routes_of
+from topo.errors import Assumption, counted, listing
+from topo.model.resolving import network_of
+
+_HUB_NEIGHBOURS = 3
+
+
+def infer_tiers(graph: nx.Graph, sources: study.References | None = None) -> nx.Graph:
+    """A copy in which nodes with no tier have one. Its ``notices`` say what was chosen.
+
+    Sources are central. A node is regional if it has three or more neighbours, or if it is next to a source
+    and other nodes hang on it alone. The rest are districts. Transit nodes, with target 0, get no tier.
+
+    >>> dict(infer_tiers(nx.path_graph("CRD"), sources=["C"]).nodes(data="tier"))
+    {'C': 'central', 'R': 'regional', 'D': 'district'}
+    """
+    network, tiered = network_of(graph, need_data=False), graph.copy()
+    notices = list(graph.graph.get("notices", ()))
+    system = study.system_of(network, study.choose_sources(network, sources, notices))
+    unbuilt, roots = study.unbuilt(network), set(system.sources.tolist())
+    guards = set(find_guards(routes_of(system), unbuilt)[0].tolist())
+    neighbours: list[set[int]] = [set() for _ in range(network.node_count)]
+    for one, other in network.ends[~unbuilt[network.node_count : network.first_risk]].tolist():
+        neighbours[one].add(other)
+        neighbours[other].add(one)
+    chosen: dict[str, list[str]] = {"central": [], "regional": [], "district": []}
+    for node, (values, target) in enumerate(
+        zip(tiered.nodes.values(), network.targets().tolist(), strict=True)
+    ):
+        if "tier" not in network.attributes[node] and (target > 0 or node in roots):
+            is_hub = len(neighbours[node]) >= _HUB_NEIGHBOURS or (
+                node in guards and not roots.isdisjoint(neighbours[node])
+            )
+            values["tier"] = "central" if node in roots else "regional" if is_hub else "district"
+            chosen[values["tier"]].append(network.label(node))
+    notices.append(
+        Assumption(
+            f"Inferred tiers. Central (the sources): {listing(chosen['central']) or 'none'}."
+            f" Regional (hubs): {listing(chosen['regional']) or 'none'}. The other {counted(len(chosen['district']), 'node')}: district."
+        )
+    )
+    tiered.graph["notices"] = notices
+    return tiered

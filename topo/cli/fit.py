@@ -1,0 +1,51 @@
+"""``topo fit``."""
+
+from typing import Any
+
+import click
+
+from topo.cli import options
+from topo.cli.console import notify, present, wrote
+from topo.formats.files import check_output
+
+
+@click.command("fit")
+@click.argument("log", type=options.PATH)
+@click.option(
+    "--network", type=options.PATH, metavar="FILE", help="The network, for what never failed and for pooling."
+)
+@click.option(
+    "--by", type=click.Choice(["element", "operator", "tier"]), default="element", help="Pool the outages."
+)
+@click.option("--start", metavar="DATE", help="When the watching began. Default: the first outage.")
+@click.option("--end", metavar="DATE", help="When it ended. Default: the last time in the log.")
+@click.option("--confidence", type=options.PROBABILITY, default=0.95, help="Of the intervals. Default: 0.95.")
+@click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="Whether 03/04/2025 is April or March.")
+@options.output("Save a copy of the network with the fitted rates.")
+@options.table_reading
+@options.all_rows
+@options.as_json
+def command(
+    log: str, network: str | None, output: str | None, all_rows: bool, as_json: bool, **question: Any
+) -> None:
+    """MTBF, MTTR and availability from an outage log.
+
+    \b
+    Example:
+      topo fit outages.csv --start 2025-01-01 --end 2026-01-01
+    """
+    if output and not network:
+        raise click.UsageError("-o saves a copy of a network. Name it with --network.")
+    import topo
+    from topo.formats.saving import NETWORK_SUFFIXES
+
+    if output:
+        check_output(output, [log, network], NETWORK_SUFFIXES)
+    graph = None if network is None else topo.load(network)
+    found = topo.fit(log, graph, **question)
+    present(found, as_json, all_rows)
+    if output:
+        fitted = found.apply(graph)
+        notify(fitted.graph["notices"])
+        topo.save(fitted, output)
+        wrote(output)

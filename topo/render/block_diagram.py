@@ -1,0 +1,188 @@
+"""The reliability block diagram of a set of terminals, where it is series-parallel."""
+
+import textwrap
+from typing import Any
+
+import networkx as nx
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyBboxPatch, Patch
+
+from topo.analysis.blocks import Block
+from topo.analysis.study import References
+from topo.analysis.terminals import Reliability, reliability
+from topo.errors import Assumption, InputError, counted, listing
+from topo.render import figures, text
+from topo.render.figures import INK
+
+# In points, before the whole is scaled to its axes.
+_BOX_WIDTH, _BOX_HEIGHT, _GAP = 104.0, 50.0, 14.0
+_ROW_WIDTH = 960.0
+_MOST_BLOCKS = 300
+_MOST_BOXES = 4
+_FILLS = {"node": ("#d6e6f4", "node"), "link": ("#f2f2f2", "channel"), "risk": ("#fff3dc", "shared risk")}
+
+
+def draw_blocks(
+    graph: nx.Graph,
+    terminals: References,
+    ax: Axes | None = None,
+    *,
+    at: float | str | None = None,
+    mission: float | str | None = None,
+) -> Axes:
+    """Draw the block diagram of a terminal pair or triple. A mesh that is not series-parallel is an error.
+
+    >>> import topo
+    >>> draw_blocks(topo.load(topo.example("chain")), ["Centre", "District"]).get_title(loc="left")
+    'Block diagram: Centre, District'
+    """
+    return paint_blocks(blocks_of(graph, terminals, at=at, mission=mission), figures.axes_or_new(ax))
+
+
+def blocks_of(graph: nx.Graph, terminals: References, **question: Any) -> Reliability:
+    """The terminals' reliability with its blocks, if they can be drawn."""
+    found = reliability(graph, terminals, explain=True, **question)
+    assert found.explanation is not None
+    if not found.explanation.blocks:
+        raise InputError("no working route joins the terminals, so there is no block diagram. Build a link.")
+    if found.explanation.formula is None:
+        raise InputError(
+            f"between these terminals the network is not series-parallel: a mesh of {counted(found.explanation.nodes_left, 'node')}"
+            " remains. Draw a site's routes with --focus, or see the steps with `topo reliability --explain`."
+        )
+    if len(found.explanation.blocks) > _MOST_BLOCKS:
+        raise InputError(
+            f"the diagram would have over {_MOST_BLOCKS} blocks. See the steps with `topo reliability --explain`."
+        )
+    return found
+
+
+def _boxes(block: Block) -> int:
+    return block.units if 1 < block.units <= _MOST_BOXES else 1
+
+
+def paint_blocks(found: Reliability, axes: Axes) -> Axes:
+    """Draw what ``blocks_of`` gave. A long series goes on in further rows."""
+    assert found.explanation is not None
+    blocks = found.explanation.blocks
+    sizes: list[tuple[float, float]] = []
+    for block in blocks:
+        inner = [sizes[part] for part in block.parts] or [(_BOX_WIDTH + _GAP, _BOX_HEIGHT + _GAP)] * _boxes(
+            block
+        )
+        widths, heights = zip(*inner, strict=True)
+        sizes.append(
+            (sum(widths), max(heights))
+            if block.kind == "series" or len(inner) == 1
+            else (max(widths) + _GAP, sum(heights))
+        )
+    rows: list[list[int]] = [[]]
+    for part in blocks[-1].parts:
+        if rows[-1] and sum(sizes[each][0] for each in (*rows[-1], part)) > _ROW_WIDTH:
+            rows.append([])
+        rows[-1].append(part)
+    heights_of_rows = [max(sizes[part][1] for part in row) + _GAP for row in rows]
+    width = max(sum(sizes[part][0] for part in row) for row in rows) + 4 * _GAP
+    figures.resize(axes, max(width, 520) / 72, sum(heights_of_rows) / 72)
+    frame = figures.size_in_points(axes)
+    scale = min(1.0, frame[0] / width, frame[1] / sum(heights_of_rows))
+    axes.set(xlim=(0, frame[0] / scale), ylim=(frame[1] / scale, 0), aspect="equal")
+    axes.set_axis_off()
+
+    def wire(*corners: tuple[float, float]) -> None:
+        axes.add_line(Line2D(*zip(*corners, strict=True), color=INK, linewidth=1, zorder=1))
+
+    def box(block: Block, left: float, middle: float) -> None:
+        wire((left, middle), (left + _BOX_WIDTH + _GAP, middle))
+        corner = left + _GAP / 2, middle - _BOX_HEIGHT / 2
+        axes.add_patch(
+            FancyBboxPatch(
+                corner,
+                _BOX_WIDTH,
+                _BOX_HEIGHT,
+                "round,pad=0,rounding_size=4",
+                facecolor=_FILLS[block.kind][0],
+                edgecolor=INK,
+                linewidth=0.8,
+                zorder=2,
+            )
+        )
+        value = text.availability(block.unreliability)
+        value = f"{block.units} units: {value}" if block.units > 1 else value
+        lines = [*textwrap.wrap(text.plain(block.name), 21, max_lines=2, placeholder="…"), value]
+        lines += [text.plain(f"also: {listing(block.risks)}")[:23]] * bool(block.risks)
+        axes.text(
+            left + (_BOX_WIDTH + _GAP) / 2,
+            middle,
+            "\n".join(lines),
+            ha="center",
+            va="center",
+            size=7.8 * scale,
+            parse_math=False,
+            zorder=3,
+        )
+
+    def lay(position: int, left: float, middle: float) -> None:
+        block, (own_width, own_height) = blocks[position], sizes[position]
+        if block.kind == "series":
+            for part in block.parts:
+                lay(part, left, middle)
+                left += sizes[part][0]
+            return
+        branches = block.parts or [None] * _boxes(block)
+        top, inset = middle - own_height / 2, _GAP / 2 * (len(branches) > 1)
+        for branch in branches:
+            inner_width, inner_height = (
+                (_BOX_WIDTH + _GAP, _BOX_HEIGHT + _GAP) if branch is None else sizes[branch]
+            )
+            level, start = top + inner_height / 2, left + (own_width - inner_width) / 2
+            wire((left, middle), (left + inset, middle), (left + inset, level), (start, level))
+            wire(
+                (start + inner_width, level),
+                (left + own_width - inset, level),
+                (left + own_width - inset, middle),
+                (left + own_width, middle),
+            )
+            box(block, start, level) if branch is None else lay(branch, start, level)
+            top += inner_height
+
+    top = 0.0
+    for number, (row, height) in enumerate(zip(rows, heights_of_rows, strict=True)):
+        left, middle = 2 * _GAP, top + height / 2
+        wire(*([(_GAP, top)] if number else []), (_GAP, middle), (left, middle))
+        for part in row:
+            lay(part, left, middle)
+            left += sizes[part][0]
+        top += height
+        wire(
+            (left, middle),
+            (left + _GAP, middle),
+            *([(left + _GAP, top), (_GAP, top)] if number + 1 < len(rows) else []),
+        )
+    ends = [(_GAP, heights_of_rows[0] / 2), (left + _GAP, middle)]
+    axes.add_line(Line2D(*zip(*ends, strict=True), linestyle="none", marker="o", color=INK, markersize=6))
+
+    small_print = [notice for notice in found.notices if isinstance(notice, Assumption)]
+    small_print += filter(None, [text.moment(found.at_hours, found.mission_hours)])
+    if found.explanation.given_up:
+        small_print.append(
+            f"Risks marked “also” strike only some routes. The result counts them; the boxes do not: {listing(found.explanation.given_up)}."
+        )
+    value = text.interval(found.unreliability, found.unreliability_low, found.unreliability_high, 9)
+    figures.heading(
+        axes,
+        f"Block diagram: {listing(found.terminals)}",
+        [f"The terminals are up and joined with probability {value}."],
+        small_print,
+    )
+    kinds = {block.kind for block in blocks}
+    figures.legend_under(
+        axes,
+        [
+            (Patch(facecolor=fill, edgecolor=INK), name)
+            for kind, (fill, name) in _FILLS.items()
+            if kind in kinds
+        ],
+    )
+    return axes

@@ -1,0 +1,116 @@
+"""The view of an analysis: the verdict, then the worst sites first."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+
+from topo.analysis.sites import Analysis, Site
+from topo.errors import counted, listing
+from topo.render import text
+from topo.render.tables import Table, View, cut_short
+
+METHOD_NAMES = {
+    "exact": "exact",
+    "bounds": "certified bounds",
+    "sampled": "sampled, with confidence intervals",
+}
+
+
+def display_names(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """For each (id, name), the name; with its id where several share it."""
+    listed = list(pairs)
+    uses = Counter(name for _, name in listed)
+    return {ident: name if uses[name] == 1 else f"{name} ({ident})" for ident, name in listed}
+
+
+def value_of(site: Site) -> str:
+    """A site's availability, or its interval."""
+    return text.interval(site.unavailability, site.unavailability_low, site.unavailability_high)
+
+
+def status_of(site: Site) -> str:
+    if site.target == 0:
+        return "no target"
+    return {True: "ok", False: "MISS", None: "unsure"}[site.meets_target]
+
+
+def verdict(analysis: Analysis) -> tuple[str, str]:
+    """How many sites miss the target; and the worst one, with its downtime."""
+    sites = [site for site in analysis.sites if site.target > 0]
+    if not sites:
+        return "No site has a target.", ""
+    targets = {site.target for site in sites}
+    goal = f"the target of {text.target(min(targets))}" if len(targets) == 1 else "their targets"
+    missing, unsure = (sum(site.meets_target is state for site in sites) for state in (False, None))
+    if missing or unsure:
+        count = f"{missing:,} of {counted(len(sites), 'site')} {'misses' if missing == 1 else 'miss'} {goal}"
+        count = count.replace("misses their targets", "misses its target") + (
+            f", and {unsure:,} may." if unsure else "."
+        )
+    else:
+        count = f"All {len(sites):,} sites meet {goal}." if len(sites) > 1 else f"The one site meets {goal}."
+    worst = sites[0]
+    name = display_names((site.id, site.name) for site in analysis.sites)[worst.id]
+    about = "" if analysis.method == "exact" else "about "
+    steady = analysis.at_hours is None and analysis.mission_hours is None
+    down = f", down {about}{text.downtime(worst.unavailability)} a year" if steady else ""
+    return count, f"The worst is {name}: {value_of(worst)}{down}."
+
+
+def analysis_view(analysis: Analysis, most_rows: int | None) -> View:
+    sites, names = analysis.sites, display_names((site.id, site.name) for site in analysis.sites)
+    columns: dict[str, Callable[[Site], str]] = {"Site": lambda site: names[site.id]}
+    exact = analysis.method == "exact"
+    if exact and any(site.tier for site in sites):
+        columns["Tier"] = lambda site: site.tier or ""
+    if analysis.failed:
+        columns[">Before"] = lambda site: text.availability(site.unavailability_before or 0)
+    columns[">Availability"] = value_of
+    if analysis.at_hours is None and analysis.mission_hours is None:
+        columns[">Down a year"] = lambda site: text.downtime(site.unavailability)
+    if exact and not analysis.failed and any(site.three_terminal is not None for site in sites):
+        columns[">Three terminal"] = lambda site: _blank_or(
+            text.availability, site.three_terminal_unavailability
+        )
+    if any(site.outages_per_year is not None for site in sites):
+        columns[">Outages a year"] = lambda site: _blank_or(text.chance, site.outages_per_year)
+        columns[">Mean outage"] = lambda site: _blank_or(text.span, site.mean_outage_hours)
+    columns["Target"] = lambda site: (
+        status_of(site) + (f" {text.target(site.target)}" if site.target not in (0, analysis.target) else "")
+    )
+
+    view: View = [" ".join(verdict(analysis)).strip()]
+    if analysis.failed:
+        worse = [
+            site
+            for site in sites
+            if site.unavailability > (site.unavailability_before or 0) * (1 + (1e-9 if exact else 0.01))
+        ]
+        lost = sum(site.unavailability == 1 for site in worse)
+        view.append(
+            f"With {listing(analysis.failed)} out: {counted(len(worse), 'site')} worse off, {lost:,} of them cut off."
+        )
+    view += filter(None, [text.moment(analysis.at_hours, analysis.mission_hours)])
+    view.append(f"Sources: {listing(analysis.sources)}. Method: {METHOD_NAMES[analysis.method]}.")
+    shown = sites if most_rows is None else sites[:most_rows]
+    rows = [[cell(site) for cell in columns.values()] for site in shown] + [[]] * (len(sites) - len(shown))
+    return view + cut_short(Table(list(columns), rows), most_rows, "sites")
+
+
+def _blank_or(show: Callable[[float], str], value: float | None) -> str:
+    return "" if value is None else show(value)
+
+
+def batch_view(results: list[tuple[str, Analysis]]) -> View:
+    """One line for each of many files."""
+    rows = []
+    for file, analysis in results:
+        sites = [site for site in analysis.sites if site.target > 0]
+        missing = sum(site.meets_target is not True for site in sites)
+        worst = [sites[0].name, value_of(sites[0])] if sites else ["", ""]
+        rows.append([file, str(len(sites)), str(missing), *worst, analysis.method])
+    failing = sum(row[2] != "0" for row in rows)
+    headers = ["File", ">Sites", ">Not met", "Worst site", ">Availability", "Method"]
+    return [
+        f"{failing:,} of {counted(len(rows), 'network')} have sites that do not meet the target.",
+        Table(headers, rows),
+    ]

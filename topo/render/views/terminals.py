@@ -1,0 +1,81 @@
+"""The views of a terminal reliability, with its explanation, and of the matrix of all pairs."""
+
+from topo.analysis.blocks import Explanation
+from topo.analysis.terminals import Reliability, ReliabilityMatrix
+from topo.errors import counted, listing
+from topo.render import text
+from topo.render.tables import Table, View, cut_short
+from topo.render.views.sites import METHOD_NAMES
+
+_DIGITS = 9
+_WIDEST_MATRIX = 6
+
+
+def reliability_view(found: Reliability, most_rows: int | None) -> View:
+    value = text.interval(found.unreliability, found.unreliability_low, found.unreliability_high, _DIGITS)
+    about = "" if found.method == "exact" else "about "
+    view: View = [
+        f"Reliability of {listing(found.terminals, 6)}: {value}",
+        f"Unreliability: {about}{found.unreliability:.10g}. Method: {METHOD_NAMES[found.method]}.",
+    ]
+    view += filter(None, [text.moment(found.at_hours, found.mission_hours)])
+    if found.failed and found.unreliability_before is not None:
+        view.append(
+            f"That is with {listing(found.failed)} out; before, it was {about}{text.availability(found.unreliability_before, _DIGITS)}."
+        )
+    return view + (_explanation(found.explanation) if found.explanation else [])
+
+
+def _explanation(explanation: Explanation) -> View:
+    blocks = explanation.blocks
+    if not blocks:
+        return ["No working route joins the terminals, so R = 0."]
+    rows = []
+    for block in blocks:
+        if block.parts:
+            made_of = f"in {block.kind}: {', '.join(blocks[part].id for part in block.parts)}"
+        else:
+            made_of = block.kind + (f", {block.units} units in parallel" if block.units > 1 else "")
+        rows.append([block.id, made_of, text.availability(block.unreliability, _DIGITS)])
+    view: View = [Table(["Block", "What it is", ">Reliability"], rows, "Series and parallel steps")]
+    if explanation.formula:
+        view.append(f"R = {explanation.formula}")
+        view.append("p[x] is the availability of one unit of x.")
+    else:
+        view.append(
+            f"The network does not reduce completely. {blocks[-1].id} stands in series with a mesh of"
+            f" {counted(explanation.nodes_left, 'node')} and {counted(explanation.blocks_left, 'block')}, which the engine solves."
+        )
+    if explanation.given_up:
+        view.append(
+            f"The steps hold while these shared risks are up; the result above counts them: {listing(explanation.given_up)}."
+        )
+    return view
+
+
+def matrix_view(found: ReliabilityMatrix, most_rows: int | None) -> View:
+    ids, low, high = found.terminals, found.unreliability_low, found.unreliability_high
+
+    def cell(row: int, column: int) -> str:
+        return text.interval(
+            found.unreliability[row][column], low and low[row][column], high and high[row][column]
+        )
+
+    pairs = sorted(
+        ((row, column) for column in range(len(ids)) for row in range(column)),
+        key=lambda at: -found.unreliability[at[0]][at[1]],
+    )
+    if not pairs:
+        return ["There is only one node, so there are no pairs."]
+    view: View = [
+        f"Of {counted(len(pairs), 'pair')}, the weakest is {ids[pairs[0][0]]} and {ids[pairs[0][1]]}: {cell(*pairs[0])}.",
+        f"Method: {METHOD_NAMES[found.method]}.",
+    ]
+    if len(ids) <= _WIDEST_MATRIX and found.method == "exact":
+        rows = [
+            [name, *("" if row == column else cell(row, column) for column in range(len(ids)))]
+            for row, name in enumerate(ids)
+        ]
+        return [*view, Table(["", *(f">{name}" for name in ids)], rows)]
+    listed = [[ids[row], ids[column], cell(row, column)] for row, column in pairs]
+    return view + cut_short(Table(["From", "To", ">Reliability"], listed), most_rows, "pairs")
