@@ -13,15 +13,9 @@ def random_system(seed, most_variables=13, certainties=True):
     rng = random.Random(seed)
     nodes = rng.randint(2, 6)
     risks = rng.choice([0, 0, 1, 2])
-    links = (
-        rng.randint(0, most_variables - nodes - risks)
-        if rng.random() < 0.2
-        else most_variables - nodes - risks
-    )
+    links = rng.randint(0, most_variables - nodes - risks) if rng.random() < 0.2 else most_variables - nodes - risks
     ends = [rng.sample(range(nodes), 2) for _ in range(links)]
-    exposures = [
-        (e, nodes + links + r) for e in range(nodes + links) for r in range(risks) if rng.random() < 0.3
-    ]
+    exposures = [(e, nodes + links + r) for e in range(nodes + links) for r in range(risks) if rng.random() < 0.3]
     sources = rng.sample(range(nodes), rng.choice([1, 1, min(2, nodes - 1), nodes - 1]))
     choices = [0, 0, 1, 0.5, 0.1, 0.03, 0.2, 0.001] if certainties else [0.1, 0.03, 0.2, 0.01]
     q = np.array([rng.choice(choices) for _ in range(nodes + links + risks)], dtype=float)

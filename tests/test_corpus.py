@@ -86,9 +86,7 @@ def test_bounds_hold_the_exact_values_of_real_networks(corpus, name):
 def test_each_plan_reaches_its_known_optimum_or_respects_its_bound(corpus, row):
     graph, known = topo.load(corpus / "plans" / row["file"]), row["proven"] == "optimum"
     plan = topo.plan(graph, time_limit=600 if known else 5)
-    assert plan.worst_unavailability_before == pytest.approx(
-        float(row["worst_unavailability_before"]), rel=1e-9
-    )
+    assert plan.worst_unavailability_before == pytest.approx(float(row["worst_unavailability_before"]), rel=1e-9)
     assert all(site.meets_target for site in topo.analyze(plan.apply(graph)).sites)
     assert plan.lower_bound <= plan.cost >= float(row["cost"])
     if known:
@@ -97,9 +95,7 @@ def test_each_plan_reaches_its_known_optimum_or_respects_its_bound(corpus, row):
 
 @pytest.mark.parametrize("row", expected("fyffe.csv"))
 def test_fyffes_problem_at_each_weight(corpus, row):
-    plan = topo.plan(
-        topo.load(corpus / "plans" / "fyffe.yaml"), budget=130, limits={"weight": int(row["weight"])}
-    )
+    plan = topo.plan(topo.load(corpus / "plans" / "fyffe.yaml"), budget=130, limits={"weight": int(row["weight"])})
     assert plan.status == "optimal"
     assert plan.worst_after == pytest.approx(float(row["best_availability"]), abs=6e-10)
     assert plan.cost <= 130 and plan.uses["weight"] <= int(row["weight"])

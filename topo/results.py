@@ -28,9 +28,7 @@ def availability_of(unavailability: float) -> float:
 
 @cache
 def _layout(shape: type) -> list[tuple[str, bool]]:
-    return [
-        (each.name, "optional" in each.metadata) for each in fields(shape) if not each.name.startswith("_")
-    ]
+    return [(each.name, "optional" in each.metadata) for each in fields(shape) if not each.name.startswith("_")]
 
 
 def _as_json(value: Any) -> Any:
@@ -48,10 +46,9 @@ class Record:
 
     def to_dict(self) -> dict[str, Any]:
         """The record as its command prints it with ``--json``. An infinite value becomes None."""
-        values = ((name, getattr(self, name), skippable) for name, skippable in _layout(type(self)))
-        return {
-            name: _as_json(value) for name, value, skippable in values if not (skippable and value is None)
-        }
+        shape: type = type(self)
+        values = ((name, getattr(self, name), skippable) for name, skippable in _layout(shape))
+        return {name: _as_json(value) for name, value, skippable in values if not (skippable and value is None)}
 
 
 class Result(Record):

@@ -26,9 +26,7 @@ def random_mesh(seed):
     ends = np.array([*nx.gnm_random_graph(nodes, 48, seed=seed).edges()])
     risks = (0, 2, 11)[seed % 3]
     first_risk = nodes + len(ends)
-    exposures = sorted(
-        (e, first_risk + r) for r in range(risks) for e in rng.choice(first_risk, 2 + r % 3, False)
-    )
+    exposures = sorted((e, first_risk + r) for r in range(risks) for e in rng.choice(first_risk, 2 + r % 3, False))
     q = rng.choice([0, 0.001, 0.01, 0.03], first_risk + risks)
     exposed = np.array(exposures, dtype=np.int64).reshape(-1, 2)
     return System(nodes, len(q), ends, exposed, np.arange(1 + seed % 2)), q

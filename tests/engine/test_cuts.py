@@ -22,16 +22,12 @@ def test_with_no_threshold_every_minimal_cut_is_found(seed):
         expected = minimal_cuts_by_enumeration(system, q, site)
         assert {cut for _, cut in found.by_site[site]} == expected
         if points.reached[site]:
-            assert {p for p in points.of(site) if 0 < q[p] < 1} == {
-                min(cut) for cut in expected if len(cut) == 1
-            }
+            assert {p for p in points.of(site) if 0 < q[p] < 1} == {min(cut) for cut in expected if len(cut) == 1}
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_likeliest_cuts_come_first(seed):
     system, q = random_system(seed, certainties=False)
     for site, cuts in likeliest_cuts(system, q, range(system.node_count), 5).items():
-        expected = sorted(
-            (q[list(cut)].prod() for cut in minimal_cuts_by_enumeration(system, q, site)), reverse=True
-        )
+        expected = sorted((q[list(cut)].prod() for cut in minimal_cuts_by_enumeration(system, q, site)), reverse=True)
         assert [chance for chance, _ in cuts] == pytest.approx(expected[:5])

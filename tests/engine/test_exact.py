@@ -52,9 +52,7 @@ def test_one_pass_gives_every_conditional_value(seed):
     terminals = Terminals(system, np.array([0, 1]), everything, nothing, Budget())
 
     def given(state, measure):
-        return np.array(
-            [chances(failed, np.where(row, state, q)) @ measure for row in np.eye(len(q), dtype=bool)]
-        )
+        return np.array([chances(failed, np.where(row, state, q)) @ measure for row in np.eye(len(q), dtype=bool)])
 
     for found, measure in (
         (sites.sensitivity(q, worth), unfed @ worth),
@@ -65,9 +63,7 @@ def test_one_pass_gives_every_conditional_value(seed):
         assert found.if_up == close(given(0, measure))
         assert found.birnbaum == pytest.approx(given(1, measure) - given(0, measure), abs=1e-13)
     direction = np.random.default_rng(seed).random(len(q))
-    assert sites.slopes(q, direction) == pytest.approx(
-        direction @ (given(1, unfed) - given(0, unfed)), abs=1e-12
-    )
+    assert sites.slopes(q, direction) == pytest.approx(direction @ (given(1, unfed) - given(0, unfed)), abs=1e-12)
 
 
 def test_a_complete_graph_matches_gilberts_recursion():
@@ -76,14 +72,10 @@ def test_a_complete_graph_matches_gilberts_recursion():
 
     joined = {}
     for n in range(1, 9):
-        joined[n] = 1 - sum(
-            comb(n - 1, k - 1) * joined[k] * Fraction(3, 10) ** (k * (n - k)) for k in range(1, n)
-        )
+        joined[n] = 1 - sum(comb(n - 1, k - 1) * joined[k] * Fraction(3, 10) ** (k * (n - k)) for k in range(1, n))
     system = system_of(nx.complete_graph(8))
     q = np.array([0] * 8 + [0.3] * 28)
-    assert Terminals(system, np.arange(8), q > 0, q >= 1, Budget()).chances(q)[0] == close(
-        float(1 - joined[8])
-    )
+    assert Terminals(system, np.arange(8), q > 0, q >= 1, Budget()).chances(q)[0] == close(float(1 - joined[8]))
 
 
 def test_a_graph_too_wide_for_the_memory_is_refused():

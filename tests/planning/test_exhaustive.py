@@ -34,26 +34,20 @@ class Problem:
                 }
             )
         risks = range(system.first_risk, system.variable_count)
-        self.graph = nx.MultiGraph(
-            risks={f"r{r}": {"availability": round(1 - self.unit_q[r], 9)} for r in risks}
-        )
+        self.graph = nx.MultiGraph(risks={f"r{r}": {"availability": round(1 - self.unit_q[r], 9)} for r in risks})
         self.graph.add_nodes_from((values["id"], values) for values in elements[: system.node_count])
         for (one, other), values in zip(system.ends, elements[system.node_count :], strict=True):
             self.graph.add_edge(f"e{one}", f"e{other}", **values)
         self.sources = [f"e{source}" for source in system.sources]
         self.sites = [node for node in range(system.node_count) if node not in system.sources]
 
-        self.units = np.array(
-            list(itertools.product(*(range(e["units"], e["max_units"] + 1) for e in elements)))
-        )
+        self.units = np.array(list(itertools.product(*(range(e["units"], e["max_units"] + 1) for e in elements))))
         self.costs = (self.units - self.units[0]) @ [e["cost"] for e in elements]
         self.power = (self.units - self.units[0]) @ [e["uses"]["power"] for e in elements]
 
     def unavailabilities(self, system, measure):
         failed, unfed = outcomes(system)
-        powers = np.pad(
-            self.units, ((0, 0), (0, system.variable_count - system.first_risk)), constant_values=1
-        )
+        powers = np.pad(self.units, ((0, 0), (0, system.variable_count - system.first_risk)), constant_values=1)
         return np.array([chances(failed, self.unit_q**row) for row in powers]) @ measure(unfed)
 
     def by_site(self):
@@ -91,13 +85,9 @@ def test_the_cheapest_plan_is_found_and_proven(seed):
 
     plan = topo.plan(problem.graph, sources=problem.sources)
     assert plan.status == ("optimal" if reachable.all() else "infeasible")
-    assert {site.id for site in plan.unreachable} == {
-        f"e{site}" for site in np.array(problem.sites)[~reachable]
-    }
+    assert {site.id for site in plan.unreachable} == {f"e{site}" for site in np.array(problem.sites)[~reachable]}
     for site in plan.unreachable:
-        assert site.best_availability == pytest.approx(
-            1 - down[:, problem.sites.index(int(site.id[1:]))].min()
-        )
+        assert site.best_availability == pytest.approx(1 - down[:, problem.sites.index(int(site.id[1:]))].min())
     assert plan.cost == plan.lower_bound == pytest.approx(problem.costs[good].min())
     assert good[problem.row_of(plan)]
     problem.assert_nothing_to_drop(problem.row_of(plan), good)
@@ -124,15 +114,11 @@ def test_a_budget_buys_the_best_worst_site_at_the_least_cost(seed):
 def test_a_target_for_terminals_under_a_limit(seed):
     problem = Problem(seed)
     terminals = list(range(min(problem.system.node_count, 2 + seed % 2)))
-    down = problem.unavailabilities(
-        problem.system.fed_from([0]), lambda unfed: unfed[:, terminals].any(axis=1)
-    )
+    down = problem.unavailabilities(problem.system.fed_from([0]), lambda unfed: unfed[:, terminals].any(axis=1))
     (target,), power = targets_between(down[:, None], seed), int(np.median(problem.power))
     good = (down <= 1 - target + 1e-15) & (problem.power <= power)
 
-    plan = topo.plan(
-        problem.graph, float(target), terminals=[f"e{t}" for t in terminals], limits={"power": power}
-    )
+    plan = topo.plan(problem.graph, float(target), terminals=[f"e{t}" for t in terminals], limits={"power": power})
     assert plan.status == ("optimal" if good.any() else "infeasible")
     if good.any():
         assert plan.cost == pytest.approx(problem.costs[good].min())

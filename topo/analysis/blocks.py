@@ -46,7 +46,8 @@ def explain_terminals(network: Network, system: System, q: np.ndarray, terminals
     necessary, tangled, nodes_left, joined = reduce_network(system, down, terminals)
     if not joined:
         return Explanation((), "0", (), 0, 0)
-    routes, fatal, risks_of = routes_of(system), [], {}
+    routes, fatal = routes_of(system), []
+    risks_of: dict[int, tuple[str, ...]] = {}
     for risk in range(system.first_risk, len(q)):
         struck = down.copy()
         members = system.exposures[system.exposures[:, 1] == risk, 0]
@@ -68,9 +69,7 @@ def explain_terminals(network: Network, system: System, q: np.ndarray, terminals
             continue
         position[stack.pop()] = len(blocks)
         if part.kind == "element":
-            blocks.append(
-                _element(network, part.variable, float(q[part.variable]), risks_of.get(part.variable, ()))
-            )
+            blocks.append(_element(network, part.variable, float(q[part.variable]), risks_of.get(part.variable, ())))
             formulas.append(_element_formula(network, part.variable))
         else:
             steps += 1
@@ -85,9 +84,7 @@ def explain_terminals(network: Network, system: System, q: np.ndarray, terminals
 
 def _element(network: Network, variable: int, down: float, risks: tuple[str, ...]) -> Block:
     name, units = network.label(variable), network.elements[variable].units
-    return Block(
-        network.ids[variable], name, network.kind(variable), availability_of(down), down, units, risks=risks
-    )
+    return Block(network.ids[variable], name, network.kind(variable), availability_of(down), down, units, risks=risks)
 
 
 def _element_formula(network: Network, variable: int) -> str:

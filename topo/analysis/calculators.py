@@ -56,9 +56,7 @@ def standby(
     raise_problems(problems, lambda _: "standby")
     rate, hours = 1 / argument("mtbf", quantities.lifetime, mtbf), argument("mttr", quantities.duration, mttr)
     group = standby_block.group_of(parsed, rate, hours, argument("spares", quantities.count, spares))
-    return standby_model.standby_availability(
-        group, argument("mission", quantities.duration, mission), method
-    )
+    return standby_model.standby_availability(group, argument("mission", quantities.duration, mission), method)
 
 
 def spares(

@@ -83,9 +83,7 @@ class _Names:
             hint = did_you_mean(name, self.network.ids, "Use the ids of the network file.")
             raise InputError(f"{where}: {quote(name)} is not in the network.{hint}")
         if len(found) > 1:
-            raise InputError(
-                f"{where}: {quote(name)} is ambiguous. Write {listing(map(self.unique, found))}."
-            )
+            raise InputError(f"{where}: {quote(name)} is ambiguous. Write {listing(map(self.unique, found))}.")
         return found[0]
 
     def unique(self, variable: int) -> str:
@@ -127,9 +125,7 @@ def fit(
         return math.inf if time is None else (time - first).total_seconds() / 3600
 
     outages, pools = _by_element(entries, network, by, notices)
-    spans = {
-        name: merged((hours(each.start), hours(each.end)) for each in own) for name, own in outages.items()
-    }
+    spans = {name: merged((hours(each.start), hours(each.end)) for each in own) for name, own in outages.items()}
     tallies = {name: tally(own, hours(last)) for name, own in spans.items()}
     notices += _remarks(outages, spans, tallies)
     members = defaultdict(list)
@@ -169,7 +165,8 @@ def _period(
     if times and not (first and last):
         first, last = first or min(times), last or max(times)
         notices.append(
-            f"The period is taken from the log, {first} to {last}, which understates the MTBF. Give it with --start and --end."
+            f"The period is taken from the log, {first} to {last}, which understates the MTBF."
+            " Give it with --start and --end."
         )
     if not first or not last or last <= first:
         raise InputError("the period of observation has no length. Give it with --start and --end.")
@@ -208,9 +205,7 @@ def _by_element(
             name if by == "element" else pool and spellings.setdefault(f"{by} {folded(pool)}", pool)
         )
     if not names and (twins := {entry.element for entry in entries} - outages.keys()):
-        notices.append(
-            f"Names that differ only by case or spaces are one: {listing(map(quote, sorted(twins)))}."
-        )
+        notices.append(f"Names that differ only by case or spaces are one: {listing(map(quote, sorted(twins)))}.")
     return outages, pools
 
 

@@ -60,13 +60,9 @@ def reduce_network(system: System, down: np.ndarray, terminals: list[int]) -> Re
         if other in needed:
             necessary.append(Part("element", other))
     rest = [
-        (one, other, part)
-        for one, other, part in graph.edges(data="part")
-        if frozenset((one, other)) not in bridges
+        (one, other, part) for one, other, part in graph.edges(data="part") if frozenset((one, other)) not in bridges
     ]
-    return Reduction(
-        necessary, [part for *_, part in rest], len({end for *ends, _ in rest for end in ends}), True
-    )
+    return Reduction(necessary, [part for *_, part in rest], len({end for *ends, _ in rest for end in ends}), True)
 
 
 def _keep_what_matters(graph: nx.Graph, terminals: list[int]) -> set[int]:

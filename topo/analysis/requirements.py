@@ -53,26 +53,18 @@ def allocate(
     wanted = argument("target", quantities.probability, target)
     if graph is not None:
         if (elements, units, availability) != (None, None, None):
-            raise InputError(
-                "elements, units and availability describe a series. Give them or a network, not both."
-            )
+            raise InputError("elements, units and availability describe a series. Give them or a network, not both.")
         return _for_network(Varied(graph, sources, terminals, tier, operator, wanted))
     if elements is None or (units is None) == (availability is None):
-        raise InputError(
-            "give a network, or a number of elements with either their units or their availability."
-        )
+        raise InputError("give a network, or a number of elements with either their units or their availability.")
     if tier or operator or sources or terminals:
-        raise InputError(
-            "a tier, an operator, sources and terminals belong to a network. Give one, or leave them out."
-        )
+        raise InputError("a tier, an operator, sources and terminals belong to a network. Give one, or leave them out.")
     count = argument("elements", quantities.positive, elements)
     if not count.is_integer():
         raise InputError(f"elements: {elements} is not a whole number.")
     wanted = DEFAULT_TARGET if wanted is None else wanted
     if units is not None:
-        return least_availability(
-            int(count), wanted, complement(wanted), argument("units", quantities.several, units)
-        )
+        return least_availability(int(count), wanted, complement(wanted), argument("units", quantities.several, units))
     return least_units(
         int(count),
         wanted,
@@ -91,11 +83,7 @@ def _for_network(model: Varied) -> NetworkRequirement:
             "Even perfect units miss the target: risks, other elements or a missing route cap it. See weak-points."
         )
     else:
-        least = (
-            0.0
-            if passes("availability", 0.0)
-            else boundary(lambda value: passes("availability", value), 1.0, 0.0)
-        )
+        least = 0.0 if passes("availability", 0.0) else boundary(lambda value: passes("availability", value), 1.0, 0.0)
         if not model.have_rates():
             notices.append("The longest MTTR needs every element's MTBF, and some have only an availability.")
         elif passes("mttr", _LONGEST_MTTR_HOURS):

@@ -115,25 +115,19 @@ def analyze(
     rates = _outages_per_hour(network, system, q, when, settings) if found.method == "exact" else None
 
     records = []
-    for row, (site, own_target) in enumerate(
-        zip(sites, network.targets(wanted)[sites].tolist(), strict=True)
-    ):
+    for row, (site, own_target) in enumerate(zip(sites, network.targets(wanted)[sites].tolist(), strict=True)):
         extra = details[site]
         if found.method != "exact":
             extra.update(unavailability_low=lows[row], unavailability_high=highs[row])
         if network.attributes[site].get("tier") == "district":
             joint = rows[site, regionals[site]] if site in regionals else row
-            extra.update(
-                three_terminal=availability_of(values[joint]), three_terminal_unavailability=values[joint]
-            )
+            extra.update(three_terminal=availability_of(values[joint]), three_terminal_unavailability=values[joint])
             extra["regional"] = network.ids[regionals[site]] if site in regionals else None
             if found.method != "exact":
                 extra.update(three_terminal_low=1 - highs[joint], three_terminal_high=1 - lows[joint])
         if rates is not None:
             rate = rates[site] if values[row] < 1 else 0.0
-            extra.update(
-                outages_per_year=rate * HOURS_PER_YEAR, mean_outage_hours=values[row] / rate if rate else None
-            )
+            extra.update(outages_per_year=rate * HOURS_PER_YEAR, mean_outage_hours=values[row] / rate if rate else None)
         records.append(_site(network, site, own_target, values[row], lows[row], highs[row], extra))
     records.sort(key=lambda site: (site.target == 0, _RANKS[site.meets_target], -site.unavailability))
     return Analysis(
@@ -159,9 +153,7 @@ def _site(
     if verdict is not None:  # the two fields must agree, whatever the last digit's rounding
         availability = max(availability, target) if verdict else min(availability, math.nextafter(target, 0))
     tier, minutes = network.attributes[site].get("tier"), value * HOURS_PER_YEAR * 60
-    return Site(
-        network.ids[site], network.label(site), tier, target, availability, value, minutes, verdict, **extra
-    )
+    return Site(network.ids[site], network.label(site), tier, target, availability, value, minutes, verdict, **extra)
 
 
 def _regionals(network: Network, system: System, sites: list[int], notices: list[str]) -> dict[int, int]:
@@ -201,8 +193,6 @@ def _outages_per_hour(
     try:
         # Complex weights take twice the room.
         budget = Budget(settings.budget.seconds, settings.budget.memory_bytes / 2)
-        return np.maximum(
-            Sites(system, (q > 0) | (direction > 0), q >= 1, budget).slopes(q, direction), 0
-        ).tolist()
+        return np.maximum(Sites(system, (q > 0) | (direction > 0), q >= 1, budget).slopes(q, direction), 0).tolist()
     except TooWide:
         return None

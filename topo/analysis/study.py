@@ -66,9 +66,7 @@ def choose_sources(network: Network, sources: References | None, notices: list[s
     )
     if not chosen:
         eligible = network.targets() > 0
-        chosen = [
-            most_central(system_of(network, ()), unbuilt(network), eligible if eligible.any() else ~eligible)
-        ]
+        chosen = [most_central(system_of(network, ()), unbuilt(network), eligible if eligible.any() else ~eligible)]
         notices.append(
             Assumption(
                 f"No node is a source, so the most central one, {described(network, chosen[0])}, is used."
@@ -83,11 +81,7 @@ def own_targets(network: Network, target: float | None) -> list[str]:
     kept = (
         []
         if target is None
-        else [
-            network.ids[node]
-            for node, own in enumerate(network.targets(target).tolist())
-            if own not in (0, target)
-        ]
+        else [network.ids[node] for node, own in enumerate(network.targets(target).tolist()) if own not in (0, target)]
     )
     return [f"These keep the target that the file gives them: {listing(kept)}."] if kept else []
 
@@ -106,8 +100,7 @@ def readable_names(network: Network) -> dict[str, str]:
         if labels[one] not in network.ids[link] or labels[other] not in network.ids[link]:
             names[f"link:{network.ids[link]}"] = f"{network.label(link)} [{network.ids[link]}]"
     return names | {
-        network.ids[node]: label if uses[label] == 1 else described(network, node)
-        for node, label in enumerate(labels)
+        network.ids[node]: label if uses[label] == 1 else described(network, node) for node, label in enumerate(labels)
     }
 
 
@@ -131,7 +124,7 @@ def unreachable_parts(network: Network, system: System) -> list[str]:
         part = lost.copy()
         if len(notices) < _MOST_PARTS:
             part &= reached_from(routes, down, int(lost.argmax()))[: network.node_count]
-        names = [described(network, node) for node in part.nonzero()[0]]
+        names = [described(network, node) for node in part.nonzero()[0].tolist()]
         what = f"a part of {counted(len(names), 'node')}" if len(notices) < _MOST_PARTS else "these either"
         notices.append(f"No source can reach {what}: {listing(names)}.")
         lost &= ~part
@@ -186,20 +179,12 @@ def _failed(network: Network, reference: str) -> list[int]:
             )
         if matches:
             return next(iter(matches.values()))
-    named = [
-        variable for variable, values in enumerate(network.attributes) if values.get("name") == reference
-    ]
+    named = [variable for variable, values in enumerate(network.attributes) if values.get("name") == reference]
     if len(named) > 1:
         ids = listing((network.ids[variable] for variable in named), 30)
-        raise InputError(
-            f"{quote(reference)} is the name of {len(named)} elements. Use one of their ids: {ids}."
-        )
+        raise InputError(f"{quote(reference)} is the name of {len(named)} elements. Use one of their ids: {ids}.")
     if not named:
-        words = [
-            values[key] for values in network.attributes for key in ("operator", "name") if key in values
-        ]
-        hint = did_you_mean(
-            reference, dict.fromkeys(network.ids + words), "`topo weak-points --all` lists the ids."
-        )
+        words = [values[key] for values in network.attributes for key in ("operator", "name") if key in values]
+        hint = did_you_mean(reference, dict.fromkeys(network.ids + words), "`topo weak-points --all` lists the ids.")
         raise InputError(f"{quote(reference)} is not a node, channel, operator or risk.{hint}")
     return named

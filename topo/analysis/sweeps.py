@@ -75,14 +75,9 @@ def sweep(
         [argument(vary, PARAMETERS[vary], value) for value in values],
         argument("target", probability, target),
     )
-    graphs = (
-        {networks.graph.get("name") or "network": networks}
-        if isinstance(networks, nx.Graph)
-        else networks or {}
-    )
+    graphs = {networks.graph.get("name") or "network": networks} if isinstance(networks, nx.Graph) else networks or {}
     models = {
-        name: Varied(graph, sources, terminals, tier, operator, wanted, beta_is)
-        for name, graph in graphs.items()
+        name: Varied(graph, sources, terminals, tier, operator, wanted, beta_is) for name, graph in graphs.items()
     }
     for structure in structures:
         units = [argument("structure", several, each) for each in structure]
@@ -97,15 +92,11 @@ def sweep(
         raise InputError("there is nothing to sweep. Give a network or a structure, and values.")
     line = next(iter(models.values())).target
     notices = [
-        f"{name}: {notice}" if len(models) > 1 else notice
-        for name, model in models.items()
-        for notice in model.notices
+        f"{name}: {notice}" if len(models) > 1 else notice for name, model in models.items() for notice in model.notices
     ]
     if any(allowed != complement(line) for model in models.values() for allowed in model.allowed.tolist()):
         notices.append(f"Some sites have other targets; the crossing is that of the worst site with {line}.")
-    series = tuple(
-        _series(name, model, vary, points, held, complement(line)) for name, model in models.items()
-    )
+    series = tuple(_series(name, model, vary, points, held, complement(line)) for name, model in models.items())
     return Sweep(vary, tuple(points), line, held, series, tuple(notices))
 
 
@@ -123,16 +114,12 @@ def _check_together(vary: str, held: Mapping[str, float], beta_is: str) -> None:
 
 def _chain(units: list[int]) -> nx.Graph:
     """Elements in series, as the links between nodes that never fail."""
-    graph = nx.Graph(
-        defaults={"node": {"availability": 1}, "link": {"availability": 0.5, "operator": _STRUCTURE}}
-    )
+    graph = nx.Graph(defaults={"node": {"availability": 1}, "link": {"availability": 0.5, "operator": _STRUCTURE}})
     graph.add_edges_from((place, place + 1, {"units": count}) for place, count in enumerate(units))
     return graph
 
 
-def _series(
-    name: str, model: Varied, vary: str, points: list[float], held: dict[str, float], allowed: float
-) -> Series:
+def _series(name: str, model: Varied, vary: str, points: list[float], held: dict[str, float], allowed: float) -> Series:
     def worst(value: float) -> float:
         return float(model.unavailabilities(held | {vary: value}).max(initial=0))
 

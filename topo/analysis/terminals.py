@@ -137,9 +137,7 @@ def reliability_matrix(
     with executor_or_local(executor) as pool:
         alone = replace(settings, executor=None)
         futures = [
-            pool.submit(
-                assess, study.system_of(network, [node]), q, [(other,) for other in nodes[row:]], alone
-            )
+            pool.submit(assess, study.system_of(network, [node]), q, [(other,) for other in nodes[row:]], alone)
             for row, node in enumerate(nodes)
         ]
         for future in futures:

@@ -29,9 +29,7 @@ def infer_tiers(graph: nx.Graph, sources: study.References | None = None) -> nx.
         neighbours[one].add(other)
         neighbours[other].add(one)
     chosen: dict[str, list[str]] = {"central": [], "regional": [], "district": []}
-    for node, (values, target) in enumerate(
-        zip(tiered.nodes.values(), network.targets().tolist(), strict=True)
-    ):
+    for node, (values, target) in enumerate(zip(tiered.nodes.values(), network.targets().tolist(), strict=True)):
         if "tier" not in network.attributes[node] and (target > 0 or node in roots):
             is_hub = len(neighbours[node]) >= _HUB_NEIGHBOURS or (
                 node in guards and not roots.isdisjoint(neighbours[node])
@@ -41,7 +39,8 @@ def infer_tiers(graph: nx.Graph, sources: study.References | None = None) -> nx.
     notices.append(
         Assumption(
             f"Inferred tiers. Central (the sources): {listing(chosen['central']) or 'none'}."
-            f" Regional (hubs): {listing(chosen['regional']) or 'none'}. The other {counted(len(chosen['district']), 'node')}: district."
+            f" Regional (hubs): {listing(chosen['regional']) or 'none'}."
+            f" The other {counted(len(chosen['district']), 'node')}: district."
         )
     )
     tiered.graph["notices"] = notices

@@ -69,9 +69,7 @@ class Varied:
         self.circuit: Sites | Terminals | None = None
         try:
             self.circuit = (
-                Sites(self.system, *shape)
-                if terminals is None
-                else Terminals(self.system, self.nodes, *shape)
+                Sites(self.system, *shape) if terminals is None else Terminals(self.system, self.nodes, *shape)
             )
         except TooWide:
             self.method = "bounds"
@@ -84,16 +82,12 @@ class Varied:
         built = [variable for variable in range(network.first_risk) if network.elements[variable].units]
         chosen = []
         for key, wanted in (("tier", tier), ("operator", operator)):
-            present = {
-                network.attributes[variable][key] for variable in built if key in network.attributes[variable]
-            }
+            present = {network.attributes[variable][key] for variable in built if key in network.attributes[variable]}
             if wanted is not None and wanted not in present:
                 hint = did_you_mean(wanted, present, f"There are: {listing(sorted(present)) or 'none'}.")
                 raise InputError(f"no element in service has the {key} {quote(wanted)}.{hint}")
             chosen += [
-                variable
-                for variable in built
-                if wanted is not None and network.attributes[variable].get(key) == wanted
+                variable for variable in built if wanted is not None and network.attributes[variable].get(key) == wanted
             ]
         return chosen or built
 
@@ -113,17 +107,14 @@ class Varied:
         for variable, element in enumerate(network.elements):
             if (key := (id(element), variable in chosen)) not in known:
                 known[key] = (
-                    self._changed(element, given, when)
-                    if key[1]
-                    else element.unavailability(element.units, when)
+                    self._changed(element, given, when) if key[1] else element.unavailability(element.units, when)
                 )
         values = [known[id(element), variable in chosen] for variable, element in enumerate(network.elements)]
         if None in values:
-            bare = listing(
-                (name for name, value in zip(network.ids, values, strict=True) if value is None), 20
-            )
+            bare = listing((name for name, value in zip(network.ids, values, strict=True) if value is None), 20)
             raise InputError(
-                f"this needs rates, which are not known for {bare}. Give each an mtbf and an mttr, or use --mtbf and --mttr."
+                f"this needs rates, which are not known for {bare}. Give each an mtbf and an mttr,"
+                " or use --mtbf and --mttr."
             )
         q = np.array(values)
         if isinstance(self.circuit, Sites):

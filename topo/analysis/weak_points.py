@@ -104,9 +104,7 @@ def weak_points(
     notices += study.unreachable_parts(network, system) + study.standby_notices(network, when)
     q = network.unavailabilities(when)
     q[study.failed_variables(network, fail)] = 1
-    sites = (
-        study.required_sites(system, network.targets()) if site is None else np.array([network.node(site)])
-    )
+    sites = study.required_sites(system, network.targets()) if site is None else np.array([network.node(site)])
     if site is not None and sites[0] in system.sources:
         raise InputError(f"{quote(site)} is a source, not a site. Name another node.")
 
@@ -116,18 +114,14 @@ def weak_points(
     for each in sites_reached.tolist():
         for point in points.of(each):
             victims[point].append(each)
-    singles = sorted(
-        victims, key=lambda point: (-q[point] * len(victims[point]), -len(victims[point]), point)
-    )
+    singles = sorted(victims, key=lambda point: (-q[point] * len(victims[point]), -len(victims[point]), point))
 
     def cut_off(cut: Cut) -> list[int]:
         failed = q >= 1
         failed[list(cut)] = True
         return sites_reached[~reached_from(points.routes, system.taken_down(failed))[sites_reached]].tolist()
 
-    found = {
-        cut for each in likeliest_cuts(system, q, sites_reached.tolist(), count).values() for _, cut in each
-    }
+    found = {cut for each in likeliest_cuts(system, q, sites_reached.tolist(), count).values() for _, cut in each}
     try:
         sensitivity = _sensitivity(system, q, sites, budget)
     except TooWide as error:
@@ -138,12 +132,8 @@ def weak_points(
         sources=tuple(network.ids[source] for source in system.sources),
         measure=sensitivity.value if sensitivity else None,
         elements=_importances(network, q, sensitivity) if sensitivity else (),
-        single_points=tuple(
-            _cut_record(network, q, frozenset((point,)), victims[point]) for point in singles
-        ),
-        cuts=tuple(
-            _cut_record(network, q, cut, cut_off(cut)) for _, cut in ranked(found, q.tolist())[:count]
-        ),
+        single_points=tuple(_cut_record(network, q, frozenset((point,)), victims[point]) for point in singles),
+        cuts=tuple(_cut_record(network, q, cut, cut_off(cut)) for _, cut in ranked(found, q.tolist())[:count]),
         shared_risks=_shared_risks(network, victims),
         notices=tuple(notices),
         _names=study.readable_names(network),
@@ -182,9 +172,7 @@ def _importances(network: Network, q: np.ndarray, found: Sensitivity) -> tuple[I
             kind=network.kind(variable),
             unavailability=float(q[variable]),
             birnbaum=float(found.birnbaum[variable]),
-            criticality=min(1.0, float(found.birnbaum[variable] * q[variable] / found.value))
-            if found.value
-            else 0.0,
+            criticality=min(1.0, float(found.birnbaum[variable] * q[variable] / found.value)) if found.value else 0.0,
             raw=ratio(found.if_down[variable], found.value),
             rrw=ratio(found.value, found.if_up[variable]),
         )
@@ -200,9 +188,7 @@ def _shared_risks(network: Network, victims: dict[int, list[int]]) -> tuple[Shar
             channels[risk].append(element)
     shared = []
     for risk, links in channels.items():
-        operators = tuple(
-            dict.fromkeys(filter(None, (network.attributes[link].get("operator") for link in links)))
-        )
+        operators = tuple(dict.fromkeys(filter(None, (network.attributes[link].get("operator") for link in links))))
         routes = {frozenset(network.ends[link - network.node_count].tolist()) for link in links}
         if len(operators) > 1 or (len(routes) < len(links) and network.ids[risk] not in operators):
             names = tuple(network.ids[link] for link in links)
@@ -243,7 +229,4 @@ def cuts_by_site(
         network.unavailabilities(when_of(at, mission)),
     )
     found = likeliest_cuts(system, q, study.sites_of(system).tolist(), count)
-    return {
-        network.ids[site]: [_cut_record(network, q, cut, []) for _, cut in cuts]
-        for site, cuts in found.items()
-    }
+    return {network.ids[site]: [_cut_record(network, q, cut, []) for _, cut in cuts] for site, cuts in found.items()}

@@ -67,9 +67,7 @@ def command(
             for site in found.sites
         ]
         notices = [{"file": file, "notice": notice} for file, found in results for notice in found.notices]
-        writing.export(
-            {"sites": sites} | ({"notices": notices} if notices else {}), export, ("id", "availability")
-        )
+        writing.export({"sites": sites} | ({"notices": notices} if notices else {}), export, ("id", "availability"))
         wrote(export)
     if len(results) < len(files):
         raise SystemExit(2)
@@ -89,16 +87,15 @@ def _batch(
     from topo.engine.methods import executor_or_local
     from topo.render.views.sites import batch_view
 
-    results, entries = [], []
+    results = []
+    entries: list[dict[str, Any]] = []
     pending: list[Callable[[], Analysis] | InputError] = []
     with executor_or_local(executor) as pool:
         # Files are read here, since a worker on another machine may not have them.
         for file in files:
             _log.info("Reading %d of %d files", len(pending) + 1, len(files))
             try:
-                pending.append(
-                    pool.submit(analyze, reading.load(file, question["sources"]), **question).result
-                )
+                pending.append(pool.submit(analyze, reading.load(file, question["sources"]), **question).result)
             except InputError as error:
                 pending.append(error)
         for file, outcome in zip(files, pending, strict=True):

@@ -39,6 +39,7 @@ def command(file: str, sources: tuple[str, ...], reading: Reading, as_json: bool
         unbuilt = f" ({offers:,} not built yet)" if offers else ""
         show(
             [
-                f"The network is valid: {counted(nodes, 'node')}, {counted(links, 'link')}{unbuilt}, {counted(risks, 'risk')}."
+                f"The network is valid: {counted(nodes, 'node')}, {counted(links, 'link')}{unbuilt},"
+                f" {counted(risks, 'risk')}."
             ]
         )

@@ -85,9 +85,7 @@ def show(view: View) -> None:
             _show_table(part)
         else:
             click.echo(
-                click.style(_wrapped(part), bold=True)
-                if not position and _styled(sys.stdout)
-                else _wrapped(part)
+                click.style(_wrapped(part), bold=True) if not position and _styled(sys.stdout) else _wrapped(part)
             )
 
 
@@ -108,9 +106,7 @@ def _show_table(table: Table) -> None:
         grid.add_column(Text(header), justify="right" if is_figure else "left", overflow="fold", width=width)
     for row in rows:
         grid.add_row(*map(Text, row))
-    console = Console(
-        width=sum(widths) + 2 * len(widths), force_terminal=_styled(sys.stdout), highlight=False
-    )
+    console = Console(width=sum(widths) + 2 * len(widths), force_terminal=_styled(sys.stdout), highlight=False)
     with console.capture() as drawn:
         console.print(grid)
     click.echo("\n".join(line.rstrip() for line in drawn.get().splitlines()))
@@ -127,9 +123,7 @@ def _column_widths(headers: list[str], rows: list[list[str]], figures: list[bool
     widths = [widest([header, *cells]) for header, cells in zip(headers, columns, strict=True)]
     unwrapped = [widest([*header.split(), *cells]) for header, cells in zip(headers, columns, strict=True)]
     wrapped = [
-        whole
-        if is_figure
-        else min(_LONGEST_WORD, widest(word for cell in (header, *cells) for word in cell.split()))
+        whole if is_figure else min(_LONGEST_WORD, widest(word for cell in (header, *cells) for word in cell.split()))
         for header, cells, is_figure, whole in zip(headers, columns, figures, unwrapped, strict=True)
     ]
     for least in (unwrapped, wrapped):
@@ -174,9 +168,7 @@ def show_progress() -> Iterator[None]:
     """Show what the library logs while a command runs."""
     logger = logging.getLogger("topo")
     level = logger.level
-    _progress.next_time = time.monotonic() + (
-        _QUIET_SECONDS if sys.stderr.isatty() else _PIPED_SECONDS_BETWEEN
-    )
+    _progress.next_time = time.monotonic() + (_QUIET_SECONDS if sys.stderr.isatty() else _PIPED_SECONDS_BETWEEN)
     logger.setLevel(logging.INFO)
     logger.addHandler(_progress)
     try:

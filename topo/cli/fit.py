@@ -14,9 +14,7 @@ from topo.formats.files import check_output
 @click.option(
     "--network", type=options.PATH, metavar="FILE", help="The network, for what never failed and for pooling."
 )
-@click.option(
-    "--by", type=click.Choice(["element", "operator", "tier"]), default="element", help="Pool the outages."
-)
+@click.option("--by", type=click.Choice(["element", "operator", "tier"]), default="element", help="Pool the outages.")
 @click.option("--start", metavar="DATE", help="When the watching began. Default: the first outage.")
 @click.option("--end", metavar="DATE", help="When it ended. Default: the last time in the log.")
 @click.option("--confidence", type=options.PROBABILITY, default=0.95, help="Of the intervals. Default: 0.95.")
@@ -25,9 +23,7 @@ from topo.formats.files import check_output
 @options.table_reading
 @options.all_rows
 @options.as_json
-def command(
-    log: str, network: str | None, output: str | None, all_rows: bool, as_json: bool, **question: Any
-) -> None:
+def command(log: str, network: str | None, output: str | None, all_rows: bool, as_json: bool, **question: Any) -> None:
     """MTBF, MTTR and availability from an outage log.
 
     \b

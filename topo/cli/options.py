@@ -72,13 +72,9 @@ sources = click.option(
 terminals = click.option(
     "-t", "--terminal", "terminals", metavar="ID", multiple=True, help="A terminal; repeat for more."
 )
-target = click.option(
-    "--target", type=PROBABILITY, help="What each site needs. Default: the file's, or 0.995."
-)
+target = click.option("--target", type=PROBABILITY, help="What each site needs. Default: the file's, or 0.995.")
 fail = click.option("--fail", metavar="ID", multiple=True, help="Take a node, channel, operator or risk out.")
-suggest_links = click.option(
-    "--suggest-links", is_flag=True, help="Also consider new links between near nodes."
-)
+suggest_links = click.option("--suggest-links", is_flag=True, help="Also consider new links between near nodes.")
 scope = together(
     click.option("--tier", type=click.Choice(quantities.TIERS), help="Only the nodes of this tier."),
     click.option("--operator", metavar="NAME", help="Only the channels of this operator."),
@@ -88,9 +84,7 @@ when = together(
     click.option("--mission", type=DURATION, help="Ask for readiness: up, and lasting a mission this long."),
 )
 limits = together(
-    click.option(
-        "--time-limit", type=Parsed("S", quantities.seconds), default=60, help="Seconds. Default: 60."
-    ),
+    click.option("--time-limit", type=Parsed("S", quantities.seconds), default=60, help="Seconds. Default: 60."),
     click.option(
         "--memory-limit",
         type=Parsed("size", lambda size: quantities.size_bytes(size) / 1e9),

@@ -81,9 +81,7 @@ def command(
             scene = scene_of(graph, plan, sources, target, layout, focus, **question)
             notices = scene.notices
     notify(notices)
-    save_picture(
-        (lambda axes: paint_blocks(found, axes)) if blocks else (lambda axes: paint(scene, axes)), output
-    )
+    save_picture((lambda axes: paint_blocks(found, axes)) if blocks else (lambda axes: paint(scene, axes)), output)
     wrote(output)
     if as_json:
         show_json({"output": output, "notices": notices} | ({"plan": plan.to_dict()} if plan else {}))

@@ -33,9 +33,7 @@ class Reading:
         from topo.formats.loading import load
         from topo.model.filling import fill_availabilities
 
-        graph = load(
-            file, defaults=self.defaults, nodes=self.nodes, encoding=self.encoding, columns=self.columns
-        )
+        graph = load(file, defaults=self.defaults, nodes=self.nodes, encoding=self.encoding, columns=self.columns)
         # Tiers come first: a tier's defaults leave less to fill in.
         if self.infer_tiers:
             from topo.analysis.tiers import infer_tiers
@@ -66,9 +64,7 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
     @options.together(
         click.option("--node-availability", type=options.PROBABILITY, help="For nodes with no failure data."),
         click.option("--link-availability", type=options.PROBABILITY, help="For links with no failure data."),
-        click.option(
-            "--defaults", type=options.PATH, help="A file of failure data and costs for what lacks them."
-        ),
+        click.option("--defaults", type=options.PATH, help="A file of failure data and costs for what lacks them."),
         click.option("--nodes", type=options.PATH, help="A table of nodes, to go with a table of links."),
         click.option("--infer-tiers", is_flag=True, help="Assign tiers from the sources and the structure."),
         options.table_reading,

@@ -13,9 +13,7 @@ from topo.cli.reading import Reading, about, reading_options
 @click.command("reliability")
 @options.file
 @options.terminals
-@click.option(
-    "--all", "everything", is_flag=True, help="Every node is a terminal. With --matrix, show every pair."
-)
+@click.option("--all", "everything", is_flag=True, help="Every node is a terminal. With --matrix, show every pair.")
 @click.option("--explain", is_flag=True, help="Show the series and parallel steps, and the formula.")
 @click.option("--matrix", is_flag=True, help="Every pair of the terminals, or of all nodes.")
 @options.fail
@@ -56,6 +54,4 @@ def command(
                 everything,
             )
         else:
-            present(
-                reliability(graph, terminals or None, explain=explain, executor=executor, **question), as_json
-            )
+            present(reliability(graph, terminals or None, explain=explain, executor=executor, **question), as_json)

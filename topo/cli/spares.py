@@ -20,9 +20,7 @@ from topo.cli.console import present
 @click.option("--volume", metavar="V", help="Or how much must be sent,")
 @click.option("--speed", metavar="C", help="and how much one device sends in an hour.")
 @click.option("--spares", metavar="R", help="Give the probability with this many spares.")
-@click.option(
-    "--target", type=options.PROBABILITY, help="Find the fewest, or cheapest, spares that reach this."
-)
+@click.option("--target", type=options.PROBABILITY, help="Find the fewest, or cheapest, spares that reach this.")
 @options.as_json
 def command(file: str | None, as_json: bool, **question: Any) -> None:
     """Spares for timely delivery, for one group or a file of them.

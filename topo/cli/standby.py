@@ -15,12 +15,8 @@ from topo.cli.console import present
 @click.option("--spares", metavar="M", default="1", help="Spare units. Default: 1.")
 @click.option("--load", metavar="A", help="A waiting spare's load, 0 (cold) to 1 (hot). Default: 1.")
 @click.option("--crews", metavar="L", help="Repair crews, or unlimited. Default: 1.")
-@click.option(
-    "--repair", metavar="DIST", help="exponential (default), fixed, rayleigh, erlang:K or normal:SPREAD."
-)
-@click.option(
-    "--glitch-ratio", metavar="K", help="The main units' glitches for each failure of one. Default: 0."
-)
+@click.option("--repair", metavar="DIST", help="exponential (default), fixed, rayleigh, erlang:K or normal:SPREAD.")
+@click.option("--glitch-ratio", metavar="K", help="The main units' glitches for each failure of one. Default: 0.")
 @click.option("--switch-failure", metavar="Q", help="The chance that a switch-over overruns. Default: 0.")
 @click.option("--switch-time", type=options.DURATION, help="Or the mean time of a switch-over,")
 @click.option("--switch-allowed", type=options.DURATION, help="the time allowed for it,")

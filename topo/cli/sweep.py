@@ -22,9 +22,7 @@ _FIXED = ("availability", "gamma", "beta", "mtbf", "mttr", "mission")
 )
 @click.option("--from", "first", metavar="X", required=True, help="The first value.")
 @click.option("--to", "last", metavar="X", required=True, help="The last value.")
-@click.option(
-    "--steps", type=click.IntRange(2, 10_000), default=11, metavar="N", help="How many values. Default: 11."
-)
+@click.option("--steps", type=click.IntRange(2, 10_000), default=11, metavar="N", help="How many values. Default: 11.")
 @click.option("--log", "geometric", is_flag=True, help="Space the values by equal ratios.")
 @click.option(
     "--structure",

@@ -11,9 +11,7 @@ from topo.cli.reading import Reading, about, reading_options
 
 @click.command("weak-points")
 @options.file
-@click.option(
-    "--site", metavar="ID", help="Ask about one site. Default: the expected number of sites cut off."
-)
+@click.option("--site", metavar="ID", help="Ask about one site. Default: the expected number of sites cut off.")
 @click.option(
     "--cuts",
     type=click.IntRange(1, 1000),

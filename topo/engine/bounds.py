@@ -83,9 +83,7 @@ def _widest_risks(system: System, q: np.ndarray) -> np.ndarray:
 class _Refinement:
     """The intervals of all groups under one state of the conditioned risks, narrowed round by round."""
 
-    def __init__(
-        self, system: System, q: np.ndarray, groups: Sequence[Group], budget: Budget, until: float
-    ) -> None:
+    def __init__(self, system: System, q: np.ndarray, groups: Sequence[Group], budget: Budget, until: float) -> None:
         self.system, self.q, self.groups, self.until = system, q, groups, until
         self.budget = Budget(_CLUSTER_SECONDS, budget.memory_bytes)
         reached = reached_from(routes_of(system), system.taken_down(q >= 1))[:-1]
@@ -121,9 +119,7 @@ class _Refinement:
             unlisted = self._unlisted()
             # A group whose residual is still too large would only be solved again next round.
             last_round = time.monotonic() + 3 * (time.monotonic() - began) > self.until or threshold < 1e-40
-            ready = (
-                waiting if first_round or last_round else waiting[unlisted[waiting] <= 0.7 * allowed[waiting]]
-            )
+            ready = waiting if first_round or last_round else waiting[unlisted[waiting] <= 0.7 * allowed[waiting]]
             self._solve(ready, unlisted, np.maximum(allowed, unlisted) / 4)
             allowed = np.maximum(slack, share * self.low)
             stuck = (self.high - self.low >= widths) & (unlisted <= allowed / 2)
@@ -135,9 +131,7 @@ class _Refinement:
     def _unlisted(self) -> np.ndarray:
         """For each group, the residuals along the routes to its anchors."""
         along = np.append(self.residual, 0).tolist()
-        for vertex, parent in zip(
-            self.tree.order.tolist(), self.tree.parent[self.tree.order].tolist(), strict=True
-        ):
+        for vertex, parent in zip(self.tree.order.tolist(), self.tree.parent[self.tree.order].tolist(), strict=True):
             along[vertex] += along[parent]
         return self.anchors @ np.array(along[:-1])
 
@@ -150,26 +144,20 @@ class _Refinement:
             if time.monotonic() > self.until:
                 return None
             nodes = self.core.system.node_count
-            return find_separators(
-                self.routes, self.tree, self.core.ceilings, nodes, task, threshold, _WORK_A_TASK
-            )
+            return find_separators(self.routes, self.tree, self.core.ceilings, nodes, task, threshold, _WORK_A_TASK)
 
         size, renewed = len(self.residual), np.zeros(len(self.residual), np.bool_)
         parts = [(self.chance, self.root, self.members, self.victims)]
         pool = ThreadPoolExecutor(cpu_count())
         try:
             for done, (task, found) in enumerate(zip(tasks, pool.map(search, tasks), strict=True)):
-                _log.info(
-                    "Bounds: cuts likelier than %.0e, %d%% searched", threshold, 100 * done // len(tasks)
-                )
+                _log.info("Bounds: cuts likelier than %.0e, %d%% searched", threshold, 100 * done // len(tasks))
                 if found is not None:
                     # A search that ran out of work can know less than the one before it.
                     renewed[task] = better = found.residual < self.residual[task]
                     self.residual[task[better]] = found.residual[better]
                     members = _packed(found.member_counts, found.members, size)
-                    parts.append(
-                        (found.chance, found.root, members, _packed(found.victim_counts, found.victims, size))
-                    )
+                    parts.append((found.chance, found.root, members, _packed(found.victim_counts, found.victims, size)))
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
         chances, roots_found, members_found, victims = zip(*parts, strict=True)
@@ -196,9 +184,7 @@ class _Refinement:
                     break
                 level = max(10 * level, _NEGLIGIBLE)
 
-    def _solve_cluster(
-        self, cluster: np.ndarray, cuts: csr_array, level: float, unlisted: np.ndarray
-    ) -> bool:
+    def _solve_cluster(self, cluster: np.ndarray, cuts: csr_array, level: float, unlisted: np.ndarray) -> bool:
         """Keep the cuts at least as likely as ``level``, and solve exactly. False if that is too wide."""
         groups = [self.groups[position] for position in cluster]
         listed = np.unique(cuts.indices)
@@ -226,6 +212,4 @@ def _rows(lists: Sequence[Sequence[int]], width: int) -> csr_array:
 
 def _packed(counts: np.ndarray, flat: np.ndarray, width: int) -> csr_array:
     """A matrix of ones, from the length of each row and the rows' columns end to end."""
-    return csr_array(
-        (np.ones(len(flat), np.float32), flat, np.append(0, np.cumsum(counts))), (len(counts), width)
-    )
+    return csr_array((np.ones(len(flat), np.float32), flat, np.append(0, np.cumsum(counts))), (len(counts), width))

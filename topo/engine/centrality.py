@@ -45,6 +45,6 @@ def most_central(system: System, down: np.ndarray, eligible: np.ndarray) -> int:
     affordable = max(_PIVOTS, _MOST_STEPS // (8 * system.first_risk))
     if len(candidates) > affordable:
         pivots = np.linspace(0, system.node_count - 1, _PIVOTS).astype(np.int64)
-        rough = np.sum([distances(pivot) for pivot in pivots], axis=0)[candidates]
+        rough = np.sum([distances(pivot) for pivot in pivots.tolist()], axis=0)[candidates]
         candidates = np.sort(candidates[np.argsort(rough, kind="stable")[:affordable]])
-    return int(min(candidates, key=lambda node: distances(node).sum()))
+    return int(min(candidates.tolist(), key=lambda node: distances(node).sum()))

@@ -77,9 +77,7 @@ def _afford(amounts: dict[int, float], row_bytes: float, budget: Budget) -> None
         raise TooWide(f"it needs more than the {budget.seconds:.3g} s allowed")
 
 
-def _compile(
-    leaves: Leaves, schedule: Schedule, marked: bool, guess: dict[int, float], budget: Budget
-) -> Compiled:
+def _compile(leaves: Leaves, schedule: Schedule, marked: bool, guess: dict[int, float], budget: Budget) -> Compiled:
     leaf_count = len(leaves.kind)
     node_slots = max(2, schedule.node_slots)
     marks_at, ones = 4 * node_slots * marked, (16**node_slots - 1) // 15
@@ -107,9 +105,7 @@ def _compile(
         _afford({what: max(needs[what], cursor[what]) for what in kinds}, row_bytes, budget)
         if cursor[NEXT_TABLE] == len(tables):
             break
-        _log.info(
-            "Exact method: about %d%% compiled", min(99, math.floor(100 * cursor[PAIRS] / guess[PAIRS]))
-        )
+        _log.info("Exact method: about %d%% compiled", min(99, math.floor(100 * cursor[PAIRS] / guess[PAIRS])))
         for what, kind in kinds.items():
             if needs[what] > len(arrays[what]):
                 grown = np.empty(int(1.5 * needs[what]), kind)

@@ -16,9 +16,7 @@ def contracted(
     """
     nodes, (ones, others) = system.node_count, system.ends.T
     merging = usable & ~(kept[nodes:] | kept[ones] | kept[others])
-    edges = coo_array(
-        (np.ones(merging.sum(), np.int8), (ones[merging], others[merging])), shape=(nodes, nodes)
-    )
+    edges = coo_array((np.ones(merging.sum(), np.int8), (ones[merging], others[merging])), shape=(nodes, nodes))
     count, merged = connected_components(edges, directed=False)
     merged = merged.astype(np.int64)
     links = (usable & (merged[ones] != merged[others])).nonzero()[0]

@@ -24,11 +24,7 @@ class Core(NamedTuple):
     def anchors(self, node: int) -> list[int]:
         """The one or two core nodes through which a node of the whole network is fed."""
         home = int(self.home[node])
-        return (
-            [home]
-            if home < self.system.node_count
-            else self.system.ends[home - self.system.node_count].tolist()
-        )
+        return [home] if home < self.system.node_count else self.system.ends[home - self.system.node_count].tolist()
 
 
 def core_of(system: System, q: np.ndarray, reached: np.ndarray) -> Core:
@@ -38,9 +34,7 @@ def core_of(system: System, q: np.ndarray, reached: np.ndarray) -> Core:
     np.add.at(ceiling, members, q[risks] ** (1 / np.bincount(risks, minlength=len(q))[risks]))
     ceilings = np.minimum(ceiling, 1).tolist()
 
-    around: dict[int, dict[int, float]] = {
-        node: {} for node in reached[: system.node_count].nonzero()[0].tolist()
-    }
+    around: dict[int, dict[int, float]] = {node: {} for node in reached[: system.node_count].nonzero()[0].tolist()}
 
     def join(one: int, other: int, chance: float) -> None:
         around[one][other] = around[other][one] = around[one].get(other, 1.0) * min(chance, 1.0)

@@ -110,18 +110,14 @@ def _structural(
     found = find_separators(routes, tree, q, system.node_count, roots, threshold, work)
     own: defaultdict[int, list[Cut]] = defaultdict(list)
     members, victims = iter(found.members.tolist()), iter(found.victims.tolist())
-    for member_count, victim_count in zip(
-        found.member_counts.tolist(), found.victim_counts.tolist(), strict=True
-    ):
+    for member_count, victim_count in zip(found.member_counts.tolist(), found.victim_counts.tolist(), strict=True):
         cut = frozenset(next(members) for _ in range(member_count))
         for _ in range(victim_count):
             own[next(victims)].append(cut)
     for root in roots[q[roots] > 0].tolist():
         own[root].append(frozenset((root,)))
     reached = [site for site in sites if tree.guard[site] != UNREACHED]
-    cuts = {
-        site: [cut for vertex in guard_chain(tree.guard, site) for cut in own[vertex]] for site in reached
-    }
+    cuts = {site: [cut for vertex in guard_chain(tree.guard, site) for cut in own[vertex]] for site in reached}
     return cuts, found.likeliest_left
 
 

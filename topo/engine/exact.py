@@ -193,7 +193,7 @@ def exact_groups(system: System, q: np.ndarray, groups: Sequence[Group], budget:
     """The chance that some node of each group is unfed. Groups of one and two share a single pass."""
     result = np.empty(len(groups))
     sizes = np.array([len(group) for group in groups], dtype=np.int64)
-    for position in (sizes > 2).nonzero()[0]:
+    for position in (sizes > 2).nonzero()[0].tolist():
         result[position] = Terminals(system, np.array(groups[position]), q > 0, q >= 1, budget).chances(q)[0]
     singles = np.array([group[0] for group in groups if len(group) == 1], dtype=np.int64)
     pairs = np.array([group for group in groups if len(group) == 2], dtype=np.int64).reshape(-1, 2)
@@ -203,9 +203,7 @@ def exact_groups(system: System, q: np.ndarray, groups: Sequence[Group], budget:
     return result
 
 
-def _with_pairs(
-    system: System, q: np.ndarray, pairs: np.ndarray, budget: Budget
-) -> tuple[np.ndarray, np.ndarray]:
+def _with_pairs(system: System, q: np.ndarray, pairs: np.ndarray, budget: Budget) -> tuple[np.ndarray, np.ndarray]:
     """Pairs far apart widen the tables, so where all of them do not fit at once they go in a few batches."""
     try:
         return Sites(system, q > 0, q >= 1, budget, pairs).unavailabilities(q)

@@ -16,15 +16,15 @@ _log = logging.getLogger(__name__)
 
 # An unsigned position spares an array access its test for a negative index.
 at: Any = numba.uint64
+# A slot is stored in a byte, but must be shifted as a whole word.
+wide: Any = numba.int64
 _njit: Any = numba.njit
 
 
 class _Announcer(event.Listener):
     """Says once that kernels are being compiled. Loading one from the cache fires no such event."""
 
-    message: str | None = (
-        "Compiling topo's kernels for this machine. This happens once, and can take a minute."
-    )
+    message: str | None = "Compiling topo's kernels for this machine. This happens once, and can take a minute."
 
     def on_start(self, compilation: event.Event) -> None:
         if self.message and compilation.data["dispatcher"].py_func.__module__.startswith("topo."):
@@ -44,9 +44,7 @@ def kernel(function: Function) -> Function:
     try:
         return _njit(cache=True, nogil=True, error_model="numpy")(function)
     except RuntimeError:  # neither place can be written
-        _announcer.message = (
-            "Compiling topo's kernels. To keep them, name a writable folder in NUMBA_CACHE_DIR."
-        )
+        _announcer.message = "Compiling topo's kernels. To keep them, name a writable folder in NUMBA_CACHE_DIR."
         return _njit(nogil=True, error_model="numpy")(function)
 
 

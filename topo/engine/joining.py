@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from topo.engine import states
-from topo.engine.jit import at, inline, kernel
+from topo.engine.jit import at, inline, kernel, wide
 from topo.engine.leaves import IS_RISK, TERMINAL
 from topo.engine.record import (
     BIG,
@@ -60,14 +60,12 @@ class _Step(NamedTuple):
 
 
 @inline
-def _place(
-    schedule: Schedule, role: np.ndarray, slots: np.ndarray, big: int, small: int, moves: np.ndarray
-) -> int:
+def _place(schedule: Schedule, role: np.ndarray, slots: np.ndarray, big: int, small: int, moves: np.ndarray) -> int:
     """Give each variable of the small table a slot beside the big one's. Returns the bits that they share."""
     start, scope = schedule.start, schedule.scope
     taken = shared = 0
     for i in range(start[big], start[big + 1]):
-        taken |= 1 << np.int64(slots[i]) * (1 if role[scope[i]] & IS_RISK else 4)
+        taken |= 1 << wide(slots[i]) * (1 if role[scope[i]] & IS_RISK else 4)
     for j in range(start[small], start[small + 1]):
         step = 1 if role[scope[j]] & IS_RISK else 4
         slot = -1
@@ -126,7 +124,7 @@ def _lay_out(
     forget_count = dropped_risks = terminals_held = 0
     for side in (big, small):
         for i in range(start[side], start[side + 1]):
-            slot, is_risk = np.int64(slots[i]), role[scope[i]] & IS_RISK != 0
+            slot, is_risk = wide(slots[i]), role[scope[i]] & IS_RISK != 0
             if side == small:
                 own, slot = slot, moves[i - start[small]]
                 if not is_risk:
@@ -151,13 +149,11 @@ def _lay_out(
 
 
 @inline
-def _script(
-    key: int, slots: np.ndarray, moves: np.ndarray, shared: int, marks_at: int
-) -> tuple[int, int, int, int]:
+def _script(key: int, slots: np.ndarray, moves: np.ndarray, shared: int, marks_at: int) -> tuple[int, int, int, int]:
     """A small state as every node alone in its new slot, then merges and marks. ``slots`` are its own."""
     alone, merges, partners, marks = key & FAILED, 0, 0, 0
     for j in range(len(slots)):
-        own, slot = np.int64(slots[j]), moves[j]
+        own, slot = wide(slots[j]), moves[j]
         if own >= states.MOST_NODE_SLOTS:
             alone |= (key >> own & 1) << slot
             continue
@@ -198,9 +194,7 @@ def _sort_into_groups(scripts: np.ndarray, members: np.ndarray, group_start: np.
 def _combined(state: int, merges: int, partners: int, marks: int, question: Question) -> int:
     while merges:
         far = FED if partners & 15 == NO_SLOT else label_of(state, partners & 15)
-        state = states.merged(
-            state, label_of(state, (merges & 15) - 1), far, question.ones, question.marks_at
-        )
+        state = states.merged(state, label_of(state, (merges & 15) - 1), far, question.ones, question.marks_at)
         merges, partners = merges >> 4, partners >> 4
     while marks:
         state, marks = states.marked(state, (marks & 15) - 1, question.marks_at), marks >> 4
@@ -233,7 +227,7 @@ def join_tables(
     pair_quota: int,
 ) -> None:
     """Join from the cursor on, until done, past the quota, or out of room; then ``needs`` says how much."""
-    tables, outcome, fate, index = record.tables, record.outcome, record.fate, record.index
+    tables, outcome, fate, index = record.tables, record.outcome, record.fate, record.grouping
     moves, cells = np.empty(64, np.int64), np.empty(1024, np.int32)
     scripts, group_keys = np.empty((256, 5), np.int64), np.empty(256, np.int64)
     while cursor[NEXT_TABLE] < len(tables) and cursor[PAIRS] < pair_quota:
@@ -300,9 +294,7 @@ def join_tables(
             for member in range(first, last):
                 b = at(members[at(member)])
                 state = big_keys[a] | scripts[b, _ADDS]
-                state = _combined(
-                    state, scripts[b, _MERGES], scripts[b, _PARTNERS], scripts[b, _MARKS], question
-                )
+                state = _combined(state, scripts[b, _MERGES], scripts[b, _PARTNERS], scripts[b, _MARKS], question)
                 state, fates = _finished(state, step, question)
                 for k in range(fates_each):
                     fate[at(next_fate + k)] = fates >> 4 * k & 15

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from topo.engine.jit import inline, kernel
+from topo.engine.jit import inline, kernel, wide
 from topo.engine.leaves import BLANK, FALLIBLE, IS_RISK, LINK, NODE, PROBE, RISK, SOURCE, TERMINAL, Leaves
 from topo.engine.record import CERTAIN, FAILING, FEEDS, FIRST_STATE, HELD, NEVER, STATE_COUNT, UP
 from topo.engine.states import FED, FIRST_BLOCK, TOP_RISK_BIT, label_of, marked, merged
@@ -36,7 +36,7 @@ def leaf_states(
             state = 0
             for i in range(len(scope)):
                 if not down >> i & 1:
-                    slot, role = np.int64(slots[leaves.start[leaf] + i]), leaves.role[scope[i]]
+                    slot, role = wide(slots[leaves.start[leaf] + i]), leaves.role[scope[i]]
                     state |= 1 << slot if role & IS_RISK else _up_label(role, slot) << 4 * slot
                     if role & TERMINAL:
                         state = marked(state, slot, marks_at)

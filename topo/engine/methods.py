@@ -67,9 +67,7 @@ def assess(system: System, q: np.ndarray, groups: Sequence[Group], settings: Set
     return _approximate(system, q, groups, settings, began, refusal)
 
 
-def assess_terminals(
-    system: System, q: np.ndarray, terminals: Group, settings: Settings
-) -> tuple[Estimate, float]:
+def assess_terminals(system: System, q: np.ndarray, terminals: Group, settings: Settings) -> tuple[Estimate, float]:
     """Answer for one group, and give its reliability too."""
     began, refusal = time.monotonic(), None
     if settings.method in ("auto", "exact"):

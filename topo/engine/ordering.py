@@ -116,16 +116,12 @@ def _entry(facts: np.ndarray, variable: int, handover: int) -> int:
 
 
 @inline
-def _sweep_choice(
-    facts: np.ndarray, candidates: np.ndarray, count: int, fairness: int, source_bonus: int
-) -> int:
+def _sweep_choice(facts: np.ndarray, candidates: np.ndarray, count: int, fairness: int, source_bonus: int) -> int:
     """The candidate that widens the frontier least; ``fairness`` favours those that have waited long."""
     best, least = _EMPTY, 1 << 62
     for variable in candidates[:count]:
         if facts[variable, _ENTRY] != _GONE and _scorable(facts, variable):
-            score = (
-                256 * facts[variable, _DEGREE] + fairness * facts[variable, _AGE] + facts[variable, _NOISE]
-            )
+            score = 256 * facts[variable, _DEGREE] + fairness * facts[variable, _AGE] + facts[variable, _NOISE]
             score -= source_bonus * facts[variable, _NEAR_SOURCE]
             if score < least:
                 best, least = variable, score
@@ -169,9 +165,7 @@ def eliminate(leaves: Leaves, strategy: Strategy, room: int) -> tuple[int, np.nd
     for step in range(total):
         for variable in stale[:stale_count]:
             if not sweeping and _scorable(facts, variable):
-                facts[variable, _FILL] = _fill(
-                    facts, pairs, around, _neighbours(facts, arcs, variable, around)
-                )
+                facts[variable, _FILL] = _fill(facts, pairs, around, _neighbours(facts, arcs, variable, around))
             facts[variable, _ENTRY] = _entry(facts, variable, handover)
             heapq.heappush(heap, facts[variable, _ENTRY])
 

@@ -42,13 +42,11 @@ def _grouping(record: Record, table: int) -> tuple[np.ndarray, np.ndarray, np.nd
     """A join's sorted small states, where each group starts, and each big state's group."""
     row = record.tables[table]
     groups = row[FIRST_INDEX] + record.tables[row[SMALL], STATE_COUNT]
-    return record.index[row[FIRST_INDEX] :], record.index[groups:], record.index[groups + row[GROUPS] + 2 :]
+    return record.grouping[row[FIRST_INDEX] :], record.grouping[groups:], record.grouping[groups + row[GROUPS] + 2 :]
 
 
 @inline
-def _columns(
-    record: Record, table: int, width: int, forgets: np.ndarray, moves: np.ndarray
-) -> tuple[int, int]:
+def _columns(record: Record, table: int, width: int, forgets: np.ndarray, moves: np.ndarray) -> tuple[int, int]:
     """Unpack the columns that a join forgets, and the pairs (small table's column, its column in the join)."""
     forget_count = move_count = 0
     for slot in range(width - FIRST_BLOCK):
@@ -166,9 +164,7 @@ def readings(
 
 
 @kernel
-def weighted_adjoint(
-    record: Record, leaves: Leaves, weights: np.ndarray, worth: np.ndarray, width: int
-) -> np.ndarray:
+def weighted_adjoint(record: Record, leaves: Leaves, weights: np.ndarray, worth: np.ndarray, width: int) -> np.ndarray:
     """For each state of a leaf, the derivative of Σ worth × unavailability by its weight.
 
     Going up, each state carries a row: the worth of the nodes already lost, and of those tied to each
@@ -178,9 +174,7 @@ def weighted_adjoint(
     carried = np.zeros((len(weights), width))
     for leaf in range(leaf_count):
         if leaves.kind[leaf] == NODE:
-            for state in range(
-                tables[leaf, FIRST_STATE], tables[leaf, FIRST_STATE] + tables[leaf, STATE_COUNT]
-            ):
+            for state in range(tables[leaf, FIRST_STATE], tables[leaf, FIRST_STATE] + tables[leaf, STATE_COUNT]):
                 carried[state, FIRST_BLOCK] = worth[leaves.subject[leaf]] * weights[state]
     forgets, moves = np.empty(MOST_NODE_SLOTS, np.uint64), np.empty((MOST_NODE_SLOTS + 1, 2), np.uint64)
     row, adjoint = np.zeros(width), np.zeros(len(weights))

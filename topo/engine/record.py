@@ -19,7 +19,7 @@ NO_SLOT = 15
 class Record(NamedTuple):
     """A compiled elimination.
 
-    For each join, ``index`` holds the small table's states sorted into groups, then where each group
+    For each join, ``grouping`` holds the small table's states sorted into groups, then where each group
     starts, then the group that each state of the big table pairs with. FORGETS packs the forgotten slots
     and MOVES the slot that each of the small table's takes, 4 bits each, NO_SLOT filling the rest.
     """
@@ -29,7 +29,7 @@ class Record(NamedTuple):
     """For each pair, the state that it gives."""
     fate: np.ndarray
     """For each pair and forgotten node, its fate. Empty for a question about terminals."""
-    index: np.ndarray
+    grouping: np.ndarray
     weighs: np.ndarray
     """For each state of a leaf, what it weighs."""
     reads: np.ndarray

@@ -113,10 +113,7 @@ class SinglePoints:
 
     def of(self, node: int) -> list[int]:
         """The single points of failure of a node that is reached, nearest first."""
-        return (
-            guard_chain(self.guard, node)
-            + (self.by_risk[:, node].nonzero()[0] + self.system.first_risk).tolist()
-        )
+        return guard_chain(self.guard, node) + (self.by_risk[:, node].nonzero()[0] + self.system.first_risk).tolist()
 
 
 def guard_chain(guard: np.ndarray, vertex: int) -> list[int]:

@@ -100,9 +100,7 @@ def sampled(
     tail = (1 - CONFIDENCE) / 2
     least = np.where(outages > 0, betaincinv(np.maximum(outages, 1), drawn - outages + 1, tail), 0)
     most = np.where(outages < drawn, betaincinv(outages + 1, np.maximum(drawn - outages, 1), 1 - tail), 1)
-    estimate, low, high = (
-        single + first_failure[-1] * share for share in (outages / max(drawn, 1), least, most)
-    )
+    estimate, low, high = (single + first_failure[-1] * share for share in (outages / max(drawn, 1), least, most))
     low = np.where(single == 1, 1, np.minimum(low, 1) * (1 - _ROUNDING))
     return np.minimum(estimate, 1), low, np.minimum(high * (1 + _ROUNDING), 1), drawn
 

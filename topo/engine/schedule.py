@@ -141,9 +141,7 @@ def make_schedule(leaves: Leaves, order: np.ndarray) -> Schedule:
     current, table = np.arange(leaf_count), leaf_count
     for leaf in range(leaf_count):
         kind = leaves.kind[leaf]
-        if (kind == RISK or (kind == NODE and start[leaf + 1] == start[leaf] + 1)) and host[
-            scope[start[leaf]]
-        ]:
+        if (kind == RISK or (kind == NODE and start[leaf + 1] == start[leaf] + 1)) and host[scope[start[leaf]]]:
             link = host[scope[start[leaf]]] - 1
             children[table - leaf_count, 0], children[table - leaf_count, 1] = current[link], leaf
             _join(current[link], leaf, table, start, scope, role, mentions, size, holds, totals)

@@ -42,16 +42,12 @@ def best_schedule(leaves: Leaves, marked: bool, most_pairs: float) -> Schedule |
             outcome, order = eliminate(leaves, strategy, room)
         if outcome == FOUND:
             schedule = make_schedule(leaves, order)
-            if fits(schedule.node_slots, schedule.risk_slots, marked) and (
-                not best or schedule.pairs < best.pairs
-            ):
+            if fits(schedule.node_slots, schedule.risk_slots, marked) and (not best or schedule.pairs < best.pairs):
                 best = schedule
         effort = trial * _TRIAL_PAIRS_A_LEAF * len(leaves.kind)
         if best and effort > _SHARE_OF_EFFORT * best.pairs:
             break
         hopeless = not best or best.pairs > _HOPELESS * most_pairs
-        if trial >= _FIRST_LOOK and effort > (
-            _MOST_EFFORT / 20 if hopeless else min(_MOST_EFFORT, most_pairs)
-        ):
+        if trial >= _FIRST_LOOK and effort > (_MOST_EFFORT / 20 if hopeless else min(_MOST_EFFORT, most_pairs)):
             break
     return best

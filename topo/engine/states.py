@@ -11,6 +11,8 @@ then a few operations on the whole word. A mark, on a block's lowest slot, says 
 terminal; marks exist only in questions about terminals. A risk's bit is set while the risk is up.
 """
 
+from typing import Any
+
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
@@ -21,6 +23,7 @@ DOWN, FED, FIRST_BLOCK = 0, 1, 2
 MOST_NODE_SLOTS = 14
 TOP_RISK_BIT = 61
 FAILED = 1 << 62
+_intrinsic: Any = intrinsic
 
 
 def fits(node_slots: int, risk_slots: int, marked: bool) -> bool:
@@ -28,8 +31,8 @@ def fits(node_slots: int, risk_slots: int, marked: bool) -> bool:
     return node_slots <= MOST_NODE_SLOTS and node_slots * (4 + marked) + risk_slots <= TOP_RISK_BIT + 1
 
 
-@intrinsic
-def _trailing_zeros(context, word):  # type: ignore[no-untyped-def]
+@_intrinsic
+def _trailing_zeros(context: Any, word: Any) -> Any:
     return types.int64(types.int64), lambda _, builder, __, args: builder.cttz(args[0], ir.IntType(1)(0))
 
 

@@ -60,9 +60,7 @@ def tally(outages: Iterable[tuple[float, float]], hours: float) -> Tally:
     seen = [(start, end) for start, end in outages if start <= hours and (end > 0 or start >= 0)]
     down = math.fsum(min(end, hours) - max(start, 0) for start, end in seen)
     repairs = sum(end <= hours for _, end in seen)
-    return Tally(
-        max(hours - down, 0), down, sum(start >= 0 for start, _ in seen), repairs, len(seen) - repairs
-    )
+    return Tally(max(hours - down, 0), down, sum(start >= 0 for start, _ in seen), repairs, len(seen) - repairs)
 
 
 def estimate(name: str, elements: tuple[str, ...], seen: Tally, confidence: float) -> Rates:

@@ -43,11 +43,7 @@ def element_availability(
 ) -> ElementAvailability:
     """Availability and, given a mission, readiness."""
     down = unit_down(1 / mtbf_hours, mttr_hours, at_hours) ** units
-    unready = (
-        None
-        if mission_hours is None
-        else unit_down(1 / mtbf_hours, mttr_hours, at_hours, mission_hours) ** units
-    )
+    unready = None if mission_hours is None else unit_down(1 / mtbf_hours, mttr_hours, at_hours, mission_hours) ** units
     readiness = None if unready is None else availability_of(unready)
     return ElementAvailability(
         units,

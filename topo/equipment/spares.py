@@ -112,9 +112,7 @@ def _fewest(devices: Devices, hazard: float) -> int | None:
         too_few, enough = enough, min(2 * enough + 1, MOST_SPARES)
     while enough - too_few > 1:
         middle = (too_few + enough) // 2
-        too_few, enough = (
-            (too_few, middle) if meets(_hazard(lateness(devices, middle)), hazard) else (middle, enough)
-        )
+        too_few, enough = (too_few, middle) if meets(_hazard(lateness(devices, middle)), hazard) else (middle, enough)
     return enough
 
 

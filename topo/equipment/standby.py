@@ -69,9 +69,7 @@ def solve(group: Group, method: str = "auto") -> StandbyAvailability:
     markov = method == "markov" or (method == "auto" and exponential and not group.fast_repair)
     restoration = group.mttr_hours
     if group.spares:
-        more, fewer = (
-            log_repair_integral(group.repair, group.spares + extra, group.crews) for extra in (1, 0)
-        )
+        more, fewer = (log_repair_integral(group.repair, group.spares + extra, group.crews) for extra in (1, 0))
         restoration *= math.exp(more - fewer)
     if group.rate_per_hour == 0:
         log_time, down = math.inf, 0.0
@@ -113,9 +111,7 @@ def _chain(group: Group, restoration: float) -> tuple[float, float]:
     An overrun is an outage of the mean restoration time, during which the group stands still.
     """
     if group.spares == 0:
-        return -math.log(group.main * group.rate_per_hour), group.main * group.rho / (
-            1 + group.main * group.rho
-        )
+        return -math.log(group.main * group.rate_per_hour), group.main * group.rho / (1 + group.main * group.rho)
     rate, repair, overrun = (
         Decimal(group.rate_per_hour),
         1 / Decimal(group.mttr_hours),
@@ -156,9 +152,7 @@ def warnings(group: Group, method: str = "auto") -> list[str]:
     if found.unavailability > fewer.unavailability:
         notices.append(f"Spare {group.spares} is harmful: with it the group is down more than without.")
     elif found.unavailability > fewer.unavailability * (1 - USELESS_GAIN):
-        notices.append(
-            f"Spare {group.spares} is useless: it removes under {USELESS_GAIN:.1%} of the downtime."
-        )
+        notices.append(f"Spare {group.spares} is useless: it removes under {USELESS_GAIN:.1%} of the downtime.")
     if found.mean_time_to_failure_hours < bare.mean_time_to_failure_hours:
         notices.append(
             f"Failed switch-overs make the mean time to failure worse than with no spare:"
@@ -174,9 +168,5 @@ def standby_availability(group: Group, mission_hours: float | None, method: str)
         notices.append(
             "The mean time to failure is over 1e300 h, and is shown as that; its logarithm is given in full."
         )
-    lasts = (
-        None
-        if mission_hours is None
-        else math.exp(-mission_hours / max(found.mean_time_to_failure_hours, 1e-290))
-    )
+    lasts = None if mission_hours is None else math.exp(-mission_hours / max(found.mean_time_to_failure_hours, 1e-290))
     return replace(found, mission_reliability=lasts, notices=tuple(notices))

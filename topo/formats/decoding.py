@@ -19,15 +19,11 @@ _SAMPLE = 1_000_000
 
 def decoded(data: bytes, name: str, encoding: str | None, notices: list[str]) -> str:
     """The text of a file, with its lines ending in a line feed."""
-    encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), encoding) or _guess(
-        data, name, notices
-    )
+    encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), encoding) or _guess(data, name, notices)
     try:
         text = data.decode(encoding)
     except LookupError:
-        raise InputError(
-            f"{name}: {quote(encoding)} is not an encoding. Use one such as utf-8 or cp1251."
-        ) from None
+        raise InputError(f"{name}: {quote(encoding)} is not an encoding. Use one such as utf-8 or cp1251.") from None
     except ValueError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
@@ -38,13 +34,7 @@ def decoded(data: bytes, name: str, encoding: str | None, notices: list[str]) ->
             f"{name}: this is not a text file or a workbook that topo reads. Save it as CSV, XLSX or YAML."
         )
     # Old programs end a file with Ctrl-Z.
-    return (
-        text.lstrip("\ufeff")
-        .rstrip("\0\x1a")
-        .replace("\r\r\n", "\n")
-        .replace("\r\n", "\n")
-        .replace("\r", "\n")
-    )
+    return text.lstrip("\ufeff").rstrip("\0\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _guess(data: bytes, name: str, notices: list[str]) -> str:

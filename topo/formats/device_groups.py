@@ -8,7 +8,7 @@ from pydantic import ConfigDict, PlainValidator, with_config
 from typing_extensions import TypedDict
 
 from topo.equipment.spares import Devices
-from topo.errors import InputError, listing
+from topo.errors import InputError
 from topo.formats.decoding import decoded
 from topo.formats.files import read_bytes, shown, suffix_of
 from topo.formats.loading import read_structured
@@ -20,9 +20,7 @@ from topo.model import quantities, schema
 from topo.model.document import Document, raise_problems
 
 _WORDS = {
-    word: key
-    for word, key in NODES.items()
-    if key in ("name", "mtbf", "mttr", "failure_rate", "repair_rate", "cost")
+    word: key for word, key in NODES.items() if key in ("name", "mtbf", "mttr", "failure_rate", "repair_rate", "cost")
 }
 _WORDS |= vocabulary(
     name="group|id|група", devices="пристрої", time="час", volume="обсяг", speed="швидкість", spares="запас"
@@ -65,8 +63,7 @@ def read_groups(path: str | os.PathLike[str], notices: list[str]) -> Document:
     if not sheets:
         raise InputError(f"{name}: the workbook is empty.")
     table = headers.table(max(sheets, key=lambda sheet: headers.best(sheet)[0]))
-    if table.unused:
-        notices.append(f"{name}: columns not used: {listing(table.unused)}.")
+    notices += [notice.partition(" Use --column")[0] for notice in table.notices()]
     problems: list[str] = []
     rows = Values(table, problems, notices).rows()
     if problems:
@@ -90,11 +87,7 @@ def checked_groups(
         path, before = ("groups", position), len(problems)
         own = schema.checked(_Group, raw, path, problems)
         if {"time", "volume"}.isdisjoint(own):
-            own |= {
-                key: top[key]
-                for key in ("time", "volume")
-                if key in top and ("speed" in own) == (key == "volume")
-            }
+            own |= {key: top[key] for key in ("time", "volume") if key in top and ("speed" in own) == (key == "volume")}
         if len(problems) > before:
             continue
         if reason := _fault(own):
@@ -128,8 +121,4 @@ def _fault(own: Mapping[str, Any]) -> str | None:
     for one, other in (("failure_rate", "mtbf"), ("repair_rate", "mttr"), ("time", "volume")):
         if (one in own) == (other in own):
             return f"give exactly one of {one} and {other}."
-    return (
-        "volume and speed go together. Give both, or a time."
-        if ("volume" in own) != ("speed" in own)
-        else None
-    )
+    return "volume and speed go together. Give both, or a time." if ("volume" in own) != ("speed" in own) else None

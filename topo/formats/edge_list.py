@@ -10,9 +10,7 @@ from topo.formats.foreign import Collector
 from topo.model.document import Document
 
 _ID = r'("[^"]+"|[^\s",;{}]+)'
-_LINE = re.compile(
-    rf"{_ID}(?:\s*[,;]\s*|\s+){_ID}(?:(?:\s*[,;]\s*|\s+)(?:([-+.\d][-+.\deE]*)|(\{{.*\}})))?(?:\s+#.*)?"
-)
+_LINE = re.compile(rf"{_ID}(?:\s*[,;]\s*|\s+){_ID}(?:(?:\s*[,;]\s*|\s+)(?:([-+.\d][-+.\deE]*)|(\{{.*\}})))?(?:\s+#.*)?")
 _LONGEST_LINE = 10_000
 
 
@@ -40,9 +38,7 @@ def read_edge_list(text: str, name: str) -> Document:
     for link in links:
         found.link(*link, directed=directed)
     if links:
-        found.notices.append(
-            f"Read as an edge list with no header; its first link is {links[0][0]}--{links[0][1]}."
-        )
+        found.notices.append(f"Read as an edge list with no header; its first link is {links[0][0]}--{links[0][1]}.")
     if not directed and any((other, one) in ends for one, other in ends if one != other):
         found.notices.append(
             "Some links are listed both ways and some not, so each line is taken as a channel of its own."

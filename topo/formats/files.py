@@ -53,13 +53,9 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
     except FileNotFoundError:
         folder = Path(path).parent
         near = [str(folder / entry) for entry in os.listdir(folder)] if folder.is_dir() else []
-        raise InputError(
-            f"{name}: there is no such file.{did_you_mean(path, near, 'Check the path.', 0.85)}"
-        ) from None
+        raise InputError(f"{name}: there is no such file.{did_you_mean(path, near, 'Check the path.', 0.85)}") from None
     except OSError as error:
-        raise InputError(
-            f"{name}: cannot read it ({error.strerror}). Check the path and its permissions."
-        ) from None
+        raise InputError(f"{name}: cannot read it ({error.strerror}). Check the path and its permissions.") from None
     if data.startswith(_GZIP):
         try:
             data = _limited(gzip.GzipFile(fileobj=io.BytesIO(data)), name, "bytes unpacked")

@@ -60,12 +60,7 @@ class Collector:
         """Add a node. Its label is its name, unless it has a name."""
         values = {"id": node_id} | self._known("node", attributes)
         spare = {key.casefold(): value for key, value in attributes.items()}
-        if (
-            "name" not in values
-            and isinstance(label := spare.get("label"), str)
-            and label.strip()
-            and label != node_id
-        ):
+        if "name" not in values and isinstance(label := spare.get("label"), str) and label.strip() and label != node_id:
             values["name"] = " ".join(label.split())
         for one, other in (("lat", "lon"), ("x", "y")):
             if (one in values) != (other in values):
@@ -119,9 +114,7 @@ class Collector:
             kept, remarks = unpaired_arcs(arcs, schema.keys_of(schema.LinkDefaults))
             twins = set(self.arcs) - {self.arcs[position] for position in kept}
             links = [link for position, link in enumerate(links) if position not in twins]
-            self.lines["links"] = [
-                line for position, line in enumerate(self.lines["links"]) if position not in twins
-            ]
+            self.lines["links"] = [line for position, line in enumerate(self.lines["links"]) if position not in twins]
             self.notices += remarks
         if self.transit:
             which = " and ".join(counted(count, kind) for kind, count in self.transit.items())
@@ -133,11 +126,7 @@ class Collector:
             if len(path) < 2 or path[0] not in self.lines:
                 return self.name
             line = self.lines[str(path[0])][int(path[1])]
-            return (
-                f"{self.name}, line {line}"
-                if line
-                else f"{self.name}, {str(path[0])[:-1]} {int(path[1]) + 1}"
-            )
+            return f"{self.name}, line {line}" if line else f"{self.name}, {str(path[0])[:-1]} {int(path[1]) + 1}"
 
         return Document(self.header | {"nodes": nodes, "links": links}, locate, self.notices)
 

@@ -24,9 +24,7 @@ def read_gexf(root: Tag, name: str) -> Document:
 
     def values_of(tag: Tag) -> Values:
         values = dict(defaults[tag.name])
-        for given in (
-            each.attributes for section in tag.children("attvalues") for each in section.children()
-        ):
+        for given in (each.attributes for section in tag.children("attvalues") for each in section.children()):
             ident = given.get("for", given.get("id", ""))
             values[titles.get((tag.name, ident), ident)] = given.get("value")
         values.pop("networkx_key", None)
@@ -41,9 +39,7 @@ def read_gexf(root: Tag, name: str) -> Document:
     ends = {edge.attributes.get(end) for edge in edges for end in ("source", "target")}
     for node in graph.descendants("node"):
         if not node.children("nodes") or node.attributes.get("id") in ends:
-            position = {
-                axis: each.attributes.get(axis) for each in node.children("position") for axis in "xy"
-            }
+            position = {axis: each.attributes.get(axis) for each in node.children("position") for axis in "xy"}
             found.node(
                 node.attributes.get("id"),
                 {"label": node.attributes.get("label")} | position | values_of(node),

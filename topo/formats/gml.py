@@ -34,9 +34,7 @@ def _parse(text: str, name: str) -> Entries:
                 )
             continue
         if token in ("]", '"'):
-            raise InputError(
-                f"{name}, line {line}: {key} has no value, or its quote is never closed. Mend it."
-            )
+            raise InputError(f"{name}, line {line}: {key} has no value, or its quote is never closed. Mend it.")
         value: Any = [] if token == "[" else html.unescape(token[1:-1]) if token[0] == '"' else token
         stack[-1].append((key, value, line))
         key = None

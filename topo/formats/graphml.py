@@ -31,9 +31,7 @@ def read_graphml(root: Tag, name: str) -> Document:
     ]
 
     def values_of(tag: Tag) -> Values:
-        values = {
-            titles[ident]: text.strip() for ident, scope, text in defaults if scope in (tag.name, "all")
-        }
+        values = {titles[ident]: text.strip() for ident, scope, text in defaults if scope in (tag.name, "all")}
         for data in tag.children("data"):
             if not data.children():
                 ident = data.attributes.get("key", "")
@@ -55,9 +53,7 @@ def read_graphml(root: Tag, name: str) -> Document:
                 continue
             joined_groups.append(node_id)
         values = values_of(node)
-        found.node(
-            node_id, _drawing(node) | {key: value for key, value in values.items() if value}, node.line
-        )
+        found.node(node_id, _drawing(node) | {key: value for key, value in values.items() if value}, node.line)
     if joined_groups:
         found.notices.append(
             f"Lines end on the groups {listing(joined_groups)}: each is a node, not joined to its members."
@@ -66,9 +62,7 @@ def read_graphml(root: Tag, name: str) -> Document:
     for edge in edges:
         own = edge.attributes
         directed = not drawn and own.get("directed", "true" if by_default else "") in ("true", "1")
-        found.link(
-            own.get("source"), own.get("target"), {"id": own.get("id")} | values_of(edge), edge.line, directed
-        )
+        found.link(own.get("source"), own.get("target"), {"id": own.get("id")} | values_of(edge), edge.line, directed)
     return found.document()
 
 
@@ -80,9 +74,7 @@ def _header(values: Values, name: str) -> Values:
     try:
         return header | json.loads(values.get(_HEADER, "{}"))
     except (ValueError, TypeError, RecursionError):
-        raise InputError(
-            f"{name}: the graph's {quote(_HEADER)} data is damaged. Convert the network again."
-        ) from None
+        raise InputError(f"{name}: the graph's {quote(_HEADER)} data is damaged. Convert the network again.") from None
 
 
 def _drawing(node: Tag) -> Values:
@@ -92,9 +84,7 @@ def _drawing(node: Tag) -> Values:
     values: Values = {"label": labels[0]} if labels else {}
     for box in (geometry.attributes for data in shapes for geometry in data.descendants("Geometry")):
         try:
-            x, y = (
-                float(box[at]) + float(box.get(size, 0)) / 2 for at, size in (("x", "width"), ("y", "height"))
-            )
+            x, y = (float(box[at]) + float(box.get(size, 0)) / 2 for at, size in (("x", "width"), ("y", "height")))
         except (KeyError, ValueError):
             continue
         return values | from_screen(x, y)
@@ -114,9 +104,8 @@ def write_graphml(content: dict[str, Any]) -> bytes:
             tags.append(f'<data key="{ident}">{escape(str(value))}</data>')
         return "".join(tags)
 
-    body = [
-        f"    {data('graph', flattened({'name': header['name']} if 'name' in header else {}) | {_HEADER: json.dumps(header)})}"
-    ]
+    title = flattened({"name": header["name"]} if "name" in header else {})
+    body = [f"    {data('graph', title | {_HEADER: json.dumps(header)})}"]
     for node in content["nodes"]:
         rest = flattened({key: value for key, value in node.items() if key != "id"})
         body.append(f"    <node id={quoteattr(node['id'])}>{data('node', rest)}</node>")

@@ -15,6 +15,4 @@ MOST_COLUMNS = 1000
 
 def past_limit(where: str, what: str, limit: int) -> InputError:
     """The refusal of a file that passes a limit."""
-    return InputError(
-        f"{where}: more than {limit:,} {what}, which is topo's limit. Check the file, or split it."
-    )
+    return InputError(f"{where}: more than {limit:,} {what}, which is topo's limit. Check the file, or split it.")

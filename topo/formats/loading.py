@@ -28,9 +28,7 @@ Source = str | os.PathLike[str]
 _SAMPLE = 100_000
 _GML = re.compile(r"^[ \t]*graph\s*\[", re.MULTILINE)
 _SNDLIB = re.compile(r"\A\?SNDlib|^[ \t]*NODES[ \t]*\([ \t]*$", re.MULTILINE)
-_YAML = re.compile(
-    r"""^ {0,8}["']?(format|nodes|links|defaults)["']?:([ \t]*$| +[\[{&#]| +["']?\d)""", re.MULTILINE
-)
+_YAML = re.compile(r"""^ {0,8}["']?(format|nodes|links|defaults)["']?:([ \t]*$| +[\[{&#]| +["']?\d)""", re.MULTILINE)
 _NUMBERED_LINK = re.compile(r"\s*\d+\s*[,;\t]\s*\d+\s*([,;\t][^,;\t\n]*)?\n")
 
 
@@ -64,14 +62,9 @@ def load(
             tables.add_nodes(nodes)
         document = tables.document()
     elif nodes is not None or columns:
-        raise InputError(
-            f"{name}: this is not a table of links, so --nodes and --column do not apply. Leave them out."
-        )
+        raise InputError(f"{name}: this is not a table of links, so --nodes and --column do not apply. Leave them out.")
     content = document.content if isinstance(document.content, dict) else {}
-    if (
-        sum(len(items) for key in ("nodes", "links") if isinstance(items := content.get(key), list))
-        > MOST_ELEMENTS
-    ):
+    if sum(len(items) for key in ("nodes", "links") if isinstance(items := content.get(key), list)) > MOST_ELEMENTS:
         raise past_limit(name, "nodes and links", MOST_ELEMENTS)
     extra = None if defaults is None else _defaults(defaults, notices)
     document.notices[:0] = notices
@@ -80,9 +73,7 @@ def load(
     return graph
 
 
-def _read(
-    path: Source, name: str, encoding: str | None, tables: NetworkTables, notices: list[str]
-) -> Document | None:
+def _read(path: Source, name: str, encoding: str | None, tables: NetworkTables, notices: list[str]) -> Document | None:
     """The file's document; or None, with its sheets added to ``tables``."""
     if os.fspath(path).startswith(TOPOHUB):
         return read_topohub(os.fspath(path))
@@ -114,9 +105,7 @@ def _read(
         tables.add_sheets([read_delimited(text, name, "", delimiter)])
         return None
     if suffix in (".xlsx", ".ods", ".xml", ".graphml", ".gexf"):
-        raise InputError(
-            f"{name}: it does not begin as a {suffix} file does, and may be damaged. Get a fresh copy."
-        )
+        raise InputError(f"{name}: it does not begin as a {suffix} file does, and may be damaged. Get a fresh copy.")
     return read_edge_list(text, name)
 
 
@@ -145,9 +134,7 @@ def _read_xml(text: str, name: str) -> Document:
     root = parse_xml(text, name)
     readers = {"graphml": read_graphml, "gexf": read_gexf, "network": read_sndlib_xml}
     if root.name not in readers:
-        raise InputError(
-            f"{name}: XML that begins with {quote(root.name)} is no network. Export GraphML or GEXF."
-        )
+        raise InputError(f"{name}: XML that begins with {quote(root.name)} is no network. Export GraphML or GEXF.")
     return readers[root.name](root, name)
 
 
@@ -163,8 +150,6 @@ def _defaults(path: Source, notices: list[str]) -> dict[str, Any]:
         }
     problems: list[schema.Problem] = []
     header = checked_header(raw, problems)
-    raise_problems(
-        problems, lambda place: document.locate(place[1:] if bare and place[:1] == ("defaults",) else place)
-    )
+    raise_problems(problems, lambda place: document.locate(place[1:] if bare and place[:1] == ("defaults",) else place))
     notices.append(Assumption(f"What the network lacks is filled in from {name}."))
     return {key: header[key] for key in ("defaults", "risks", "target") if key in header}

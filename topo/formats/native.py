@@ -36,9 +36,7 @@ def read_json(text: str, name: str) -> Document:
         return result
 
     try:
-        content = json.loads(
-            text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=mapping
-        )
+        content = json.loads(text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=mapping)
     except RecursionError:
         raise past_limit(name, "levels of nesting", MOST_NESTING) from None
     except json.JSONDecodeError as error:
@@ -82,6 +80,8 @@ class _Tree:
                 self._take(event)
         except yaml.MarkedYAMLError as error:
             mark = error.problem_mark or error.context_mark
+            if "nesting" in str(error.problem):  # the scanner looks ahead, and may meet its own limit first
+                raise past_limit(self.name, "levels of nesting", MOST_NESTING) from None
             begun = f", {error.context} from line {error.context_mark.line + 1}" if error.context_mark else ""
             raise InputError(
                 f"{self.name}, line {mark.line + 1 if mark else 1}: not valid YAML ({error.problem}{begun})."
@@ -93,9 +93,7 @@ class _Tree:
             ) from None
         documents = [document for document in self.open[0][0] if document is not None]
         if len(documents) > 1:
-            raise InputError(
-                f"{self.name}: there are {len(documents)} YAML documents. Keep one network in a file."
-            )
+            raise InputError(f"{self.name}: there are {len(documents)} YAML documents. Keep one network in a file.")
         return documents[0] if documents else {}
 
     def _where(self, event: Any) -> str:
@@ -118,9 +116,7 @@ class _Tree:
             if len(self.open) > MOST_NESTING:
                 raise past_limit(self._where(event), "levels of nesting", MOST_NESTING)
             self._note(event)
-            self.open.append(
-                [{} if kind is yaml.MappingStartEvent else [], _NO_KEY, event.anchor, self.count]
-            )
+            self.open.append([{} if kind is yaml.MappingStartEvent else [], _NO_KEY, event.anchor, self.count])
         elif kind is yaml.MappingEndEvent or kind is yaml.SequenceEndEvent:
             value, _, anchor, began = self.open.pop()
             if type(value) is dict and _MERGE in value:
@@ -156,9 +152,7 @@ class _Tree:
         elif frame[1] is not _NO_KEY:
             frame[0][frame[1]], frame[1] = value, _NO_KEY
         elif not isinstance(value, str):
-            raise InputError(
-                f"{self._where(event)}: a key must be plain text. Check the brackets and colons."
-            )
+            raise InputError(f"{self._where(event)}: a key must be plain text. Check the brackets and colons.")
         elif value in frame[0]:
             raise InputError(f"{self._where(event)}: the key {quote(value)} is given twice. Keep one.")
         else:

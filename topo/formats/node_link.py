@@ -18,9 +18,7 @@ def is_node_link(content: Any) -> bool:
         return False
     links = content.get("links", content.get("edges"))
     first = links[0] if isinstance(links, list) and links else None
-    return not {"directed", "multigraph"}.isdisjoint(content) or (
-        isinstance(first, dict) and "source" in first
-    )
+    return not {"directed", "multigraph"}.isdisjoint(content) or (isinstance(first, dict) and "source" in first)
 
 
 def read_node_link(content: dict[str, Any], name: str) -> Document:
@@ -30,9 +28,7 @@ def read_node_link(content: dict[str, Any], name: str) -> Document:
     nodes, links, own = content.get("nodes"), content.get("links", content.get("edges")), content.get("graph")
     for key, items in (("nodes", nodes), ("links", links)):
         if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
-            raise InputError(
-                f"{name}: {quote(key)} must be a list of objects. Write it with networkx.node_link_data."
-            )
+            raise InputError(f"{name}: {quote(key)} must be a list of objects. Write it with networkx.node_link_data.")
     assert nodes is not None and links is not None
     own = own if isinstance(own, dict) else {}
     found = Collector(name, {key: own[key] for key in HEADER_KEYS if own.get(key) not in (None, "")})
@@ -42,9 +38,7 @@ def read_node_link(content: dict[str, Any], name: str) -> Document:
 
     ends = {str(text(link.get(end))) for link in links for end in ("source", "target")}
     by_name = all("id" not in node for node in nodes) and ends <= {str(node.get("name")) for node in nodes}
-    ids = [
-        text(node.get("id", node.get("name") if by_name else str(place))) for place, node in enumerate(nodes)
-    ]
+    ids = [text(node.get("id", node.get("name") if by_name else str(place))) for place, node in enumerate(nodes)]
     places = {str(place): node_id for place, node_id in enumerate(ids)}
     if ends.isdisjoint(map(str, ids)) and ends and ends <= places.keys():
         found.notices.append("The links name their ends by position in the list of nodes, from 0.")
@@ -80,9 +74,7 @@ def read_topohub(reference: str) -> Document:
     try:
         import topohub
     except ImportError:
-        raise InputError(
-            f'{reference}: TopoHub is not installed. In a clone, run: pip install ".[topohub]"'
-        ) from None
+        raise InputError(f'{reference}: TopoHub is not installed. In a clone, run: pip install ".[topohub]"') from None
     key = reference.removeprefix(TOPOHUB)
     try:
         if not _TOPOHUB_KEY.fullmatch(key):
@@ -92,10 +84,6 @@ def read_topohub(reference: str) -> Document:
         from importlib.resources import files
 
         groups = [group for group in (files("topohub") / "data").iterdir() if group.is_dir()]
-        known = [
-            f"{group.name}/{entry.name.removesuffix('.json')}"
-            for group in groups
-            for entry in group.iterdir()
-        ]
+        known = [f"{group.name}/{entry.name.removesuffix('.json')}" for group in groups for entry in group.iterdir()]
         hint = did_you_mean(key, known, "Name one such as topohub:sndlib/germany50.")
         raise InputError(f"{reference}: TopoHub has no such network.{hint}") from None

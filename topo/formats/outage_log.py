@@ -20,7 +20,10 @@ DATE_ORDERS = ("dmy", "mdy")
 _WORDS = vocabulary(
     element="id|element id|node|site|link|channel|circuit|device|name|елемент|вузол|канал|обєкт",
     start="from|start time|started|began|begin|down|down at|failed|failed at|outage start|початок|від|час відмови",
-    end="to|end time|ended|finish|up|up at|restored|restored at|repaired|outage end|кінець|до|закінчення|відновлено|час відновлення",
+    end=(
+        "to|end time|ended|finish|up|up at|restored|restored at|repaired|outage end|кінець|до|закінчення"
+        "|відновлено|час відновлення"
+    ),
     operator="carrier|provider|оператор|провайдер",
     tier="level|рівень",
 )
@@ -58,8 +61,7 @@ def read_outage_log(
         notices.append(f"Sheets not used: {listing(others)}.")
     table = headers.table(sheet)
     check_choices(columns, set(_WORDS.values()), [table])
-    if table.unused:
-        notices.append(f"{sheet.where}: columns not used: {listing(table.unused, 20)}.")
+    notices += table.notices()
     rows = [
         (
             f"{sheet.where}, row {number}",
@@ -75,9 +77,7 @@ def read_outage_log(
         try:
             start, end = (moment(row.get(key, ""), date_order) for key in ("start", "end"))
             zoned |= {each.tzinfo is not None for each in (start, end) if each}
-            element, operator, tier = (
-                unshielded(text_of(row.get(key, ""))) for key in ("element", "operator", "tier")
-            )
+            element, operator, tier = (unshielded(text_of(row.get(key, ""))) for key in ("element", "operator", "tier"))
             entry = Entry(
                 where,
                 element,
@@ -96,9 +96,7 @@ def read_outage_log(
         except ValueError as error:
             problems.append(f"{where}: {error}")
     if len(zoned) > 1:
-        problems.append(
-            f"{sheet.where}: some times have a time zone and some have none. Give all one, or none."
-        )
+        problems.append(f"{sheet.where}: some times have a time zone and some have none. Give all one, or none.")
     if problems or not entries:
         raise InputError(*problems[:_MOST_PROBLEMS] or [f"{sheet.where}: the log has no rows."])
     return entries, date_order
@@ -106,13 +104,9 @@ def read_outage_log(
 
 def _order_shown(times: list[tuple[str, Cell]], notices: list[str]) -> str | None:
     """The order that some date proves, by a number over 12."""
-    proofs = {}
+    proofs: dict[str, str] = {}
     for where, cell in times:
-        if (
-            isinstance(cell, str)
-            and (date := _NUMERIC_DATE.match(cell))
-            and max(int(date[1]), int(date[2])) > 12
-        ):
+        if isinstance(cell, str) and (date := _NUMERIC_DATE.match(cell)) and max(int(date[1]), int(date[2])) > 12:
             proofs.setdefault("dmy" if int(date[1]) > 12 else "mdy", f"{quote(date[0])} ({where})")
     if len(proofs) > 1:
         raise InputError(
@@ -138,9 +132,7 @@ def moment(cell: Cell, date_order: str | None) -> datetime | None:
         and int(numeric[1]) != int(numeric[2])
         and max(int(numeric[1]), int(numeric[2])) <= 12
     ):
-        raise ValueError(
-            f"{quote(text)} may have the day or the month first. Say which with --date-order dmy or mdy."
-        )
+        raise ValueError(f"{quote(text)} may have the day or the month first. Say which with --date-order dmy or mdy.")
     try:
         if isinstance(cell, float | timedelta) or not (
             numeric or _YEAR_FIRST.match(text) or re.search("[A-Za-z]{3}", text)
@@ -156,15 +148,11 @@ def moment(cell: Cell, date_order: str | None) -> datetime | None:
             )
             for default in (datetime(2000, 1, 1), datetime(2004, 3, 3))
         )
-        if one != other or (
-            numeric and date_order and one.day != int(numeric[1 if date_order == "dmy" else 2])
-        ):
+        if one != other or (numeric and date_order and one.day != int(numeric[1 if date_order == "dmy" else 2])):
             raise ValueError(text)
         naive(one)
     except (ValueError, ArithmeticError):
-        raise ValueError(
-            f"{quote(text)} is not a date and time. Write one such as 2025-03-31 14:05."
-        ) from None
+        raise ValueError(f"{quote(text)} is not a date and time. Write one such as 2025-03-31 14:05.") from None
     return one
 
 

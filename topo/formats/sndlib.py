@@ -32,9 +32,7 @@ def read_sndlib(text: str, name: str) -> Document:
                 raise InputError(f"{name}, line {number}: this is no entry of {section}. Write it as: {form}")
             entries[section].append((entry, number))
     if missing := sorted(entries.keys() - closed):
-        raise InputError(
-            f"{name}: the {missing[-1]} section is missing or never closed. Get a whole copy of the file."
-        )
+        raise InputError(f"{name}: the {missing[-1]} section is missing or never closed. Get a whole copy of the file.")
     title = _TITLE.search(text)
     found = Collector(name, {"name": title[1].strip() or None} if title else {})
     points = [(entry[2], entry[3]) for entry, _ in entries["NODES"] if entry[2]]
@@ -67,9 +65,7 @@ def read_sndlib_xml(root: Tag, name: str) -> Document:
                     node.line,
                 )
         for link in structure.descendants("link"):
-            found.link(
-                inner(link, "source"), inner(link, "target"), {"id": link.attributes.get("id")}, link.line
-            )
+            found.link(inner(link, "source"), inner(link, "target"), {"id": link.attributes.get("id")}, link.line)
     return _finished(found)
 
 
@@ -81,6 +77,7 @@ def _finished(found: Collector) -> Document:
     ends = {(link["from"], link["to"]) for link in found.items["links"]}
     if opposite := sum((other, one) in ends for one, other in ends if one != other) // 2:
         found.notices.append(
-            f"SNDlib does not mark direction, so {counted(opposite, 'pair')} of opposite links stay two parallel channels each."
+            "SNDlib does not mark direction,"
+            f" so {counted(opposite, 'pair')} of opposite links stay two parallel channels each."
         )
     return found.document()

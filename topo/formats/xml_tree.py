@@ -21,9 +21,7 @@ class Tag:
 
     def children(self, *names: str) -> list["Tag"]:
         """The children with any of these names, or all."""
-        return [
-            child for child in self.content if isinstance(child, Tag) and (not names or child.name in names)
-        ]
+        return [child for child in self.content if isinstance(child, Tag) and (not names or child.name in names)]
 
     def descendants(self, name: str) -> Iterator["Tag"]:
         for child in self.children():
@@ -48,9 +46,7 @@ class _Builder:
             raise past_limit(f"{self.name}, line {line}", "levels of nesting", MOST_NESTING)
         if self.count > MOST_VALUES:
             raise past_limit(self.name, "XML elements", MOST_VALUES)
-        child = Tag(
-            tag.rpartition("}")[2], {key.rpartition("}")[2]: value for key, value in attributes.items()}, line
-        )
+        child = Tag(tag.rpartition("}")[2], {key.rpartition("}")[2]: value for key, value in attributes.items()}, line)
         self.open[-1].content.append(child)
         self.open.append(child)
 
@@ -72,11 +68,10 @@ def parse_xml(text: str, name: str) -> Tag:
         builder.parser.feed(text.lstrip())
         return builder.parser.close()
     except DefusedXmlException:
-        raise InputError(
-            f"{name}: it declares XML entities, which topo does not expand. Remove its DOCTYPE."
-        ) from None
+        raise InputError(f"{name}: it declares XML entities, which topo does not expand. Remove its DOCTYPE.") from None
     except ParseError as error:
         cause = str(error).partition(":")[0]
         raise InputError(
-            f"{name}, line {error.position[0] + blank_lines}: not valid XML ({cause}). Mend it there, or get a whole copy."
+            f"{name}, line {error.position[0] + blank_lines}: not valid XML ({cause}). Mend it there,"
+            " or get a whole copy."
         ) from None

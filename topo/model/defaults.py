@@ -34,9 +34,7 @@ def checked_defaults(raw: object, path: Path, problems: list[Problem]) -> Values
         if kind in defaults:
             defaults[kind] = checked_level(_SHAPES[kind], defaults[kind], (*path, kind), problems)
         for name, level in defaults.get(groups, {}).items():
-            defaults[groups][name] = checked_level(
-                _SHAPES[kind], level or {}, (*path, groups, name), problems
-            )
+            defaults[groups][name] = checked_level(_SHAPES[kind], level or {}, (*path, groups, name), problems)
     return defaults
 
 

@@ -5,6 +5,7 @@ Every reader gives a Document and every writer takes the same shape, so all form
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 import networkx as nx
@@ -114,9 +115,7 @@ class _Builder:
             for name in self.graph
             if (first := spellings.setdefault(folded(name), name)) != name
         ]:
-            self.notices.append(
-                f"These ids differ only by case or spaces, and are separate nodes: {listing(twins)}."
-            )
+            self.notices.append(f"These ids differ only by case or spaces, and are separate nodes: {listing(twins)}.")
         for place, parent in parents:
             self._refer(place, parent, self.graph, "node", "Add it under nodes.")
 
@@ -129,9 +128,7 @@ class _Builder:
                 if end in link:
                     self._refer((*path, end), link[end], self.graph, "node", "Add it under nodes.")
             if "id" in link and link["id"] in ids:
-                self.problems.append(
-                    ((*path, "id"), f"two links have the id {quote(link['id'])}. Rename one.")
-                )
+                self.problems.append(((*path, "id"), f"two links have the id {quote(link['id'])}. Rename one."))
             ids.add(link.get("id"))
             if link.get("from") == link.get("to"):
                 loops.append(link.get("from"))
@@ -176,5 +173,6 @@ class _Builder:
     def _refer(self, path: Path, name: str, known: Any, kind: str, remedy: str) -> None:
         if name not in known:
             # Looking for a near name is slow, and only the first problems are shown.
-            hint = did_you_mean(name, known, remedy) if len(self.problems) < _MOST_PROBLEMS else ""
+            names = filter(None, (values.get("name") for values in self.graph.nodes.values())) if kind == "node" else ()
+            hint = did_you_mean(name, chain(known, names), remedy) if len(self.problems) < _MOST_PROBLEMS else ""
             self.problems.append((path, f"{quote(name)} is not a {kind}.{hint}"))

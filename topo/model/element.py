@@ -48,9 +48,7 @@ class Element(NamedTuple):
 
     def can_answer(self, when: When) -> bool:
         """A time or a mission needs rates, unless the element never changes."""
-        return (
-            when == STEADY or self.failure.rate_per_hour is not None or self.failure.unavailability in (0, 1)
-        )
+        return when == STEADY or self.failure.rate_per_hour is not None or self.failure.unavailability in (0, 1)
 
     def unavailability(self, units: int, when: When = STEADY) -> float:
         """The chance that the element is down, apart from its risks, with this many units."""

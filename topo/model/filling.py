@@ -23,9 +23,7 @@ def _fill(graph: nx.Graph, kind: str, availability: float | str) -> None:
         elements = [(own, None) for own in graph.nodes.values()]
     else:
         nodes = graph.nodes
-        elements = [
-            (own, distance_km(nodes[one], nodes[other])) for one, other, own in graph.edges(data=True)
-        ]
+        elements = [(own, distance_km(nodes[one], nodes[other])) for one, other, own in graph.edges(data=True)]
     filled = 0
     for own, distance in elements:
         values = inherited(kind, own, graph.graph.get("defaults", {}))

@@ -14,7 +14,6 @@ def distance_km(one: Mapping[str, Any], other: Mapping[str, Any]) -> float | Non
     north, other_north = math.radians(one["lat"]), math.radians(other["lat"])
     east = math.radians(other["lon"] - one["lon"])
     haversine = (
-        math.sin((other_north - north) / 2) ** 2
-        + math.cos(north) * math.cos(other_north) * math.sin(east / 2) ** 2
+        math.sin((other_north - north) / 2) ** 2 + math.cos(north) * math.cos(other_north) * math.sin(east / 2) ** 2
     )
     return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))

@@ -12,7 +12,7 @@ from topo.model.document import Document, to_graph
 from topo.model.links import unpaired_arcs
 
 HEADER_KEYS = ("name", "note", "target", "sources", "defaults", "risks")
-Edge = tuple[Any, Any, Mapping[str, Any]]
+Edge = tuple[Any, Any, Values]
 
 
 def node_ids(graph: nx.Graph) -> list[str]:
@@ -64,17 +64,14 @@ def _content(graph: nx.Graph) -> Values:
     def known(shape: type, first: Values, attributes: Mapping[str, Any]) -> Values:
         keys = schema.keys_of(shape)
         rest = {key: value for key, value in attributes.items() if key in keys and key not in first}
-        return first | {
-            key: value for key, value in rest.items() if not (isinstance(value, str) and not value)
-        }
+        return first | {key: value for key, value in rest.items() if not (isinstance(value, str) and not value)}
 
     ids = node_ids(graph)
     return {
         "format": schema.FORMAT_VERSION,
         **raw_header(graph),
         "nodes": [
-            known(schema.Node, {"id": name}, values)
-            for name, values in zip(ids, graph.nodes.values(), strict=True)
+            known(schema.Node, {"id": name}, values) for name, values in zip(ids, graph.nodes.values(), strict=True)
         ],
         "links": [
             known(schema.Link, {"from": str(one), "to": str(other)}, values)

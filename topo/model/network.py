@@ -82,9 +82,7 @@ class Network:
         matches = [number for number, name in enumerate(names) if name == wanted]
         if len(matches) > 1:
             ids = listing((self.ids[number] for number in matches), most=30)
-            raise InputError(
-                f"{quote(wanted)} is the name of {len(matches)} nodes. Use one of their ids: {ids}."
-            )
+            raise InputError(f"{quote(wanted)} is the name of {len(matches)} nodes. Use one of their ids: {ids}.")
         if not matches:
             hint = did_you_mean(
                 wanted,
@@ -96,11 +94,7 @@ class Network:
 
     def nodes(self, references: Iterable[object]) -> list[int]:
         """The nodes with these ids or names, each once. A lone id stands for a list of one."""
-        listed = (
-            [references]
-            if isinstance(references, str) or not isinstance(references, Iterable)
-            else references
-        )
+        listed = [references] if isinstance(references, str) or not isinstance(references, Iterable) else references
         return list(dict.fromkeys(self.node(reference) for reference in listed))
 
     @cached_property

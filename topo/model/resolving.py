@@ -38,9 +38,7 @@ def network_of(graph: nx.Graph, need_data: bool = True) -> Network:
     raise_problems(problems, lambda path: f"graph attribute {'.'.join(map(str, path))}")
 
     reader = _Reader(header.get("defaults", {}))
-    nodes = [
-        reader.read("node", values, name) for name, values in zip(ids, graph.nodes.values(), strict=True)
-    ]
+    nodes = [reader.read("node", values, name) for name, values in zip(ids, graph.nodes.values(), strict=True)]
     links = [reader.read("link", values, (one, other)) for one, other, values in edges]
     raise_problems(reader.problems, lambda path: str(path[0]))
     numbers = {node: number for number, node in enumerate(graph)}
@@ -156,9 +154,7 @@ def _elements(
             length = distance_km(*(nodes[end] for end in ends[position]))
         if failure := assumed or failure_of(values, length) or (None if need_data else Failure(math.nan)):
             if assumed and "standby" in values:
-                raise InputError(
-                    f"{kind} {quote(ids[position])}: standby needs rates. Give an mtbf and an mttr."
-                )
+                raise InputError(f"{kind} {quote(ids[position])}: standby needs rates. Give an mtbf and an mttr.")
             elements.append(element_of(kind, values, failure, length))
             if not by_map:
                 shared[id(values)] = elements[-1]
@@ -185,9 +181,7 @@ def _lacking_data(kind: str, lacking: list[tuple[str, Values]]) -> InputError:
     return InputError(*problems)
 
 
-def _exposures(
-    items: list[Values], ids: list[str], risks: list[str], notices: list[str]
-) -> list[tuple[int, int]]:
+def _exposures(items: list[Values], ids: list[str], risks: list[str], notices: list[str]) -> list[tuple[int, int]]:
     variables = {name: len(items) + position for position, name in enumerate(risks)}
     exposures = []
     for element, values in enumerate(items):
@@ -211,9 +205,7 @@ def _idle_operators(defaults: Values, links: list[Values]) -> list[str]:
     listed = defaults.get("operators", {})
     used = {values["operator"] for values in links if "operator" in values}
     spellings: dict[str, str] = {}
-    twins = [
-        (first, name) for name in sorted(used) if (first := spellings.setdefault(folded(name), name)) != name
-    ]
+    twins = [(first, name) for name in sorted(used) if (first := spellings.setdefault(folded(name), name)) != name]
     notices = [f"{quote(one)} and {quote(other)} are taken as different operators." for one, other in twins]
     hints = [(name, did_you_mean(name, sorted(used - set(listed)))) for name in listed if name not in used]
     return notices + [

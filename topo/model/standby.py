@@ -19,9 +19,7 @@ def fault(block: Mapping[str, Any]) -> str | None:
 
 def group_of(block: Mapping[str, Any], rate_per_hour: float, mttr_hours: float, spares: int) -> Group:
     """The group with this many spares."""
-    given = {
-        key: block[key] for key in ("main", "load", "crews", "glitch_ratio", "switch_failure") if key in block
-    }
+    given = {key: block[key] for key in ("main", "load", "crews", "glitch_ratio", "switch_failure") if key in block}
     if "switch_time" in block:
         law = distribution(block.get("switch_distribution", "exponential"))
         given["switch_failure"] = overrun(law, block["switch_time"], block["switch_allowed"])

@@ -99,9 +99,7 @@ class Annealer:
                 load = hazard(goal.judge.interval(q)[1]) / self.limits
             count = flood(routes, nothing_down, int(random.choice(movable.nonzero()[0])), reached, nearest)
             around = nearest[:count][nearest[:count] != routes.ground]
-            around = around[movable[around]][
-                : None if attempt < _WHOLE_ATTEMPTS else random.integers(*_NEIGHBOURHOOD)
-            ]
+            around = around[movable[around]][: None if attempt < _WHOLE_ATTEMPTS else random.integers(*_NEIGHBOURHOOD)]
             position = options.start[:-1] + self.best
             found = _anneal(
                 model, load.copy(), options.q, costs, position, lowest, options.start[1:] - 1, around, attempt
@@ -157,9 +155,7 @@ def _anneal(
                         change[demand] += rise * model.shares[at(j)]
             worse = level_cost[after] - level_cost[before]
             for hit in touched[:count]:
-                worse += fine[hit] * (
-                    math.sqrt(max(load[hit] + change[hit] - 1, 0)) - math.sqrt(max(load[hit] - 1, 0))
-                )
+                worse += fine[hit] * (math.sqrt(max(load[hit] + change[hit] - 1, 0)) - math.sqrt(max(load[hit] - 1, 0)))
             accepted = worse < -temperature * math.log(1 - np.random.random())
             for hit in touched[:count]:
                 overloaded -= load[hit] > 1

@@ -65,17 +65,13 @@ def brief_of(
         roots = study.choose_sources(network, sources, notices)
         notices += study.own_targets(network, target)
     elif sources:
-        raise InputError(
-            "terminals need only reach one another, so sources do not apply. Give one or the other."
-        )
+        raise InputError("terminals need only reach one another, so sources do not apply. Give one or the other.")
     else:
         roots = terminals_of(network, terminals)
     if suggest_links:
         from topo.planning.suggestions import suggested_links
 
-        new_links = suggested_links(
-            network, checked_header(raw_header(graph), []).get("defaults", {}), notices
-        )
+        new_links = suggested_links(network, checked_header(raw_header(graph), []).get("defaults", {}), notices)
         network = network_of(with_links(graph, new_links))
     caps = {str(name): argument(f"limit {name}", amount, value) for name, value in limits.items()}
     options = options_of(network, roots if terminals is None else roots[:1], when, caps)
@@ -88,17 +84,13 @@ def brief_of(
     allowed = np.array([complement(each) for each in targets.tolist()])
     goal = Goal(options, judge_for(options, demands, budget), Inequalities(options, demands), allowed, clock)
     notices += _buying_notices(network, when)
-    return Brief(
-        goal, target, targets, {link["id"]: link for link in new_links}, terminals is not None, notices
-    )
+    return Brief(goal, target, targets, {link["id"]: link for link in new_links}, terminals is not None, notices)
 
 
 def _buying_notices(network: Network, when: When) -> list[str]:
-    notices = []
+    notices: list[str] = []
     open_to_buy = [v for v, element in enumerate(network.elements) if element.max_units > element.units]
-    if unpriced := [
-        network.ids[v] for v in open_to_buy if {"cost", "cost_per_km"}.isdisjoint(network.attributes[v])
-    ]:
+    if unpriced := [network.ids[v] for v in open_to_buy if {"cost", "cost_per_km"}.isdisjoint(network.attributes[v])]:
         which = (
             "No element has a cost"
             if len(unpriced) == len(open_to_buy)
@@ -111,7 +103,5 @@ def _buying_notices(network: Network, when: When) -> list[str]:
         if (element := network.elements[v]).standby is not None
         and worthwhile_units(element, when)[-1] < element.max_units
     ]:
-        notices.append(
-            f"A further standby spare would be useless or harmful, and is not bought, for {listing(idle)}."
-        )
+        notices.append(f"A further standby spare would be useless or harmful, and is not bought, for {listing(idle)}.")
     return notices

@@ -53,9 +53,7 @@ def capped_by_the_network(brief: Brief, goal: Goal) -> dict[int, Unreachable]:
 
 def _record(brief: Brief, demand: int, best: float, caps: tuple[str, ...], remedy: str) -> Unreachable:
     target = float(brief.targets[demand])
-    return Unreachable(
-        brief.demand_id(demand), brief.demand_name(demand), target, availability_of(best), caps, remedy
-    )
+    return Unreachable(brief.demand_id(demand), brief.demand_name(demand), target, availability_of(best), caps, remedy)
 
 
 class _Lifter:
@@ -89,9 +87,7 @@ class _Lifter:
             element, name = self.network.elements[member], self.network.ids[member]
             if self.network.kind(member) == "risk" or not self._gains(element, member, extra):
                 q[bundle] /= 4**extra
-                changes.append(
-                    f"{'risk ' * (self.network.kind(member) == 'risk')}{name} down {4**extra} times less"
-                )
+                changes.append(f"{'risk ' * (self.network.kind(member) == 'risk')}{name} down {4**extra} times less")
             else:
                 units = self.units.copy()
                 units[member] += extra
@@ -120,9 +116,7 @@ def without_limits(goal: Goal, budget: Budget) -> Goal:
     return replace(goal, options=roomy, judge=judge, inequalities=Inequalities(roomy, demands))
 
 
-def capped_by_limits(
-    brief: Brief, goal: Goal, roomy: Goal
-) -> tuple[dict[int, Unreachable], Goal, search.Outcome]:
+def capped_by_limits(brief: Brief, goal: Goal, roomy: Goal) -> tuple[dict[int, Unreachable], Goal, search.Outcome]:
     """No plan within the limits meets every demand. Set some aside, and plan for the rest."""
     options, found = goal.options, {}
     caps = tuple(
@@ -175,8 +169,6 @@ def _more_room(goal: Goal, roomy: Goal) -> str:
         return "Raise the limits."
     spent = roomy.options.spent(levels)
     needs = [
-        f"{goal.options.resources[each]}={spent[each]:g}"
-        for each in limited
-        if spent[each] > goal.options.limits[each]
+        f"{goal.options.resources[each]}={spent[each]:g}" for each in limited if spent[each] > goal.options.limits[each]
     ]
     return f"A limit of {' and '.join(needs)} would serve all sites."

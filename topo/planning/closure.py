@@ -23,9 +23,7 @@ class Closure:
         failed = np.zeros(len(self.unbuilt), np.bool_)
         failed[list(cut)] = True
         return cut | frozenset(
-            _crossing(
-                self.routes, self.system.taken_down(failed), self.system.taken_down(self.unbuilt), node
-            ).tolist()
+            _crossing(self.routes, self.system.taken_down(failed), self.system.taken_down(self.unbuilt), node).tolist()
         )
 
 

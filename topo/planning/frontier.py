@@ -66,9 +66,7 @@ def frontier(
         study.settings_of("auto", time_limit, memory_limit).budget,
         argument("target", probability, target),
     )
-    brief = brief_of(
-        graph, wanted, sources, terminals, limits or {}, suggest_links, when_of(at, mission), room
-    )
+    brief = brief_of(graph, wanted, sources, terminals, limits or {}, suggest_links, when_of(at, mission), room)
     goal, options, notices = brief.goal, brief.goal.options, brief.notices
 
     def worst(levels: np.ndarray) -> float:
@@ -89,9 +87,7 @@ def frontier(
             why = "the limits allow no plan" if found.proven else "no plan was found in the time"
             notices.append(f"The curve stops short of {availability_of(allowed):.12g}: {why}.")
             break
-        points.append(
-            point(allowed, found.value, max(found.bound, points[-1].lower_bound), worst(found.levels))
-        )
+        points.append(point(allowed, found.value, max(found.bound, points[-1].lower_bound), worst(found.levels)))
         if goal.clock.interrupted:
             notices.append("Interrupted: the curve is not complete.")
             break
@@ -99,9 +95,7 @@ def frontier(
         notices.append("Some site cannot be connected at any cost, so the worst availability stays 0.")
     if (brief.targets != brief.target).any():
         notices.append(_OWN_TARGETS)
-    return Frontier(
-        brief.target, "exact" if goal.judge.exact else "bounds", _undominated(points), tuple(notices)
-    )
+    return Frontier(brief.target, "exact" if goal.judge.exact else "bounds", _undominated(points), tuple(notices))
 
 
 def with_plan(curve: Frontier, plan: Plan) -> Frontier:

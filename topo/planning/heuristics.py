@@ -20,9 +20,7 @@ def _upgrades(goal: Goal, levels: np.ndarray, slope: np.ndarray, most_gain: floa
     extra, spent = options.uses - options.uses[current], options.spent(levels)
     # Under limits, the price of a step is its share of each of them.
     limited = np.isfinite(options.limits) & (options.limits > 0)
-    price = np.maximum(
-        extra[:, limited] @ (1 / options.limits[limited]) if limited.any() else extra[:, 0], 1e-300
-    )
+    price = np.maximum(extra[:, limited] @ (1 / options.limits[limited]) if limited.any() else extra[:, 0], 1e-300)
     candidates = ((gain > 0) & options.affords(spent + extra)).nonzero()[0]
     with np.errstate(over="ignore"):
         ranked = candidates[np.argsort(-gain[candidates] / price[candidates], kind="stable")]
@@ -66,9 +64,9 @@ def trimmed(goal: Goal, levels: np.ndarray) -> np.ndarray:
         for level in range(levels[bundle] - 1, -1, -1):
             trial = levels.copy()
             trial[bundle] = level
-            if options.uses[first + level, 0] > options.uses[
-                first + levels[bundle], 0
-            ] or not options.affords(options.spent(trial)):
+            if options.uses[first + level, 0] > options.uses[first + levels[bundle], 0] or not options.affords(
+                options.spent(trial)
+            ):
                 continue
             if goal.clock.expired() or goal.surely_breaks(
                 high, bundle, options.q[first + levels[bundle]], options.q[first + level]

@@ -56,9 +56,7 @@ class Inequalities:
                 cuts = minimal(cuts)
             likeliest = ranked(cuts, chances)[:_MOST_CUTS]
             kept = discounts([cut for _, cut in likeliest], q).tolist()
-            result.append(
-                [(chance * share, cut) for (chance, cut), share in zip(likeliest, kept, strict=True)]
-            )
+            result.append([(chance * share, cut) for (chance, cut), share in zip(likeliest, kept, strict=True)])
         return result
 
 

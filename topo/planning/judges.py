@@ -107,7 +107,5 @@ class _Afresh:
             for _, cut in cuts[:30] if closure.fed[node] else [(1.0, frozenset[int]())]:
                 whole = closure.of(node, cut)
                 for member in whole:
-                    slope[member] += weight[node] * math.prod(
-                        chances[other] for other in whole if other != member
-                    )
+                    slope[member] += weight[node] * math.prod(chances[other] for other in whole if other != member)
         return slope

@@ -47,10 +47,7 @@ def best_in_series(goal: Goal, for_worst: bool) -> np.ndarray | None:
         options.start[bundle] + usable[options.start[bundle] : options.start[bundle + 1]].nonzero()[0]
         for bundle in chain
     ]
-    if (
-        not all(map(len, choices))
-        or (chosen := _solve([columns[rows] for rows in choices], limits, goal)) is None
-    ):
+    if not all(map(len, choices)) or (chosen := _solve([columns[rows] for rows in choices], limits, goal)) is None:
         return None
     levels = options.base
     levels[chain] = [

@@ -22,6 +22,7 @@ _GRAIN = 2.0**-28
 _SLACK = 1e-8
 # A hazard beyond this many allowances forbids a level as well as a larger one would, and scales better.
 _CAP = 4.0
+_SECONDS_TO_STOP = 2.0
 
 Row = dict[int, float]
 
@@ -93,9 +94,7 @@ class Programme:
     def _remainder(self, cut: Cut, levels: np.ndarray) -> tuple[int, Row]:
         """A column for the share of a cut's chance at ``levels`` that a plan leaves; all sites share it."""
         key = tuple(
-            (bundle, int(levels[bundle]))
-            for bundle in sorted(cut)
-            if levels[bundle] < self.options.top[bundle]
+            (bundle, int(levels[bundle])) for bundle in sorted(cut) if levels[bundle] < self.options.top[bundle]
         )
         if key not in self.remainders:
             row: Row = {}
@@ -167,13 +166,11 @@ class Programme:
             )
             self.pending = []
 
-    def _levels(self, solution: Sequence[float]) -> np.ndarray:
+    def _levels(self, solution: Sequence[float] | np.ndarray) -> np.ndarray:
         taken = np.asarray(solution[: len(self.step)]) > 0.5
         return np.add.reduceat(taken.astype(np.int64), self.options.start[:-1]) - 1
 
-    def solve(
-        self, seconds: float, gap: float, start: np.ndarray | None, on_bound: Callable[[float], None]
-    ) -> Solve:
+    def solve(self, seconds: float, gap: float, start: np.ndarray | None, on_bound: Callable[[float], None]) -> Solve:
         """Solve to a relative gap. ``on_bound`` hears each bound on the way, also when Ctrl-C ends the solve."""
         self._flush()
         highs, latest, stop = self.highs, [0.0], threading.Event()
@@ -191,9 +188,7 @@ class Programme:
 
         highs.clearCallbacks()
         highs.cbMipInterrupt.subscribe(poll)
-        highs.cbMipImprovingSolution.subscribe(
-            lambda event: plans.append(self._levels(event.data_out.mip_solution))
-        )
+        highs.cbMipImprovingSolution.subscribe(lambda event: plans.append(self._levels(event.data_out.mip_solution)))
         solver = threading.Thread(target=highs.run, daemon=True)
         solver.start()
         try:
@@ -203,7 +198,7 @@ class Programme:
                     on_bound(latest[0])
         finally:
             stop.set()
-            solver.join()
+            solver.join(_SECONDS_TO_STOP)
         status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
         if status == statuses.kInfeasible:
             return Solve(math.inf, [], True)
@@ -211,17 +206,13 @@ class Programme:
         if info.primal_solution_status == highspy.kSolutionStatusFeasible:
             plans.append(self._levels(highs.getSolution().col_value))
         trusted = status in (statuses.kOptimal, statuses.kTimeLimit)
-        return Solve(
-            max(info.mip_dual_bound, 0) * self.scale if trusted else 0.0, plans, status == statuses.kOptimal
-        )
+        return Solve(max(info.mip_dual_bound, 0) * self.scale if trusted else 0.0, plans, status == statuses.kOptimal)
 
 
 def shadow_prices(groups: Sequence[np.ndarray], limits: np.ndarray) -> np.ndarray | None:
     """The prices of the limits, when one row of each group, or a blend, is taken to minimise column 0."""
     rows = np.concatenate(groups)
-    scales = np.append(
-        max(sum(np.median(group[:, 0]) for group in groups), 1e-300), np.clip(limits, 1e-300, 1e300)
-    )
+    scales = np.append(max(sum(np.median(group[:, 0]) for group in groups), 1e-300), np.clip(limits, 1e-300, 1e300))
     highs, count = highspy.Highs(), len(rows)
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("presolve", "off")
@@ -231,9 +222,7 @@ def shadow_prices(groups: Sequence[np.ndarray], limits: np.ndarray) -> np.ndarra
     for resource in range(1, len(scales)):
         highs.addRow(-math.inf, 1.0, count, columns, rows[:, resource] / scales[resource])
     starts = np.cumsum([0, *map(len, groups[:-1])], dtype=np.int32)
-    highs.addRows(
-        len(groups), np.ones(len(groups)), np.ones(len(groups)), count, starts, columns, np.ones(count)
-    )
+    highs.addRows(len(groups), np.ones(len(groups)), np.ones(len(groups)), count, starts, columns, np.ones(count))
     highs.run()
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return None

@@ -126,9 +126,7 @@ def options_of(network: Network, sources: list[int], when: When, limits: Mapping
     values = np.concatenate([figures for figures, _ in tables])
     start = np.cumsum([0, *(len(figures) for figures, _ in tables)])
     units = [units for _, units in tables]
-    return Options(
-        network, when, system, members, resources, caps, start, values[:, 0].copy(), values[:, 1:], units
-    )
+    return Options(network, when, system, members, resources, caps, start, values[:, 0].copy(), values[:, 1:], units)
 
 
 def _check(network: Network, when: When, limits: Mapping[str, float]) -> None:

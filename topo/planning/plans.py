@@ -71,9 +71,7 @@ def plan(
     goal.judge.interval(goal.options.chances(goal.options.top))
     began = time.monotonic()
     before = goal.judge.interval(goal.options.chances(goal.options.base))[1]
-    reserve = (
-        (time.monotonic() - began) * _EVALUATIONS_A_SITE * np.count_nonzero(~meets(before, goal.allowed))
-    )
+    reserve = (time.monotonic() - began) * _EVALUATIONS_A_SITE * np.count_nonzero(~meets(before, goal.allowed))
     goal = replace(goal, clock=goal.clock.share(max(0.6, 0.97 - reserve / room.seconds)))
     if budget is not None:
         return _within_budget(brief, goal, before)
@@ -103,9 +101,7 @@ def _within_budget(brief: Brief, goal: Goal, before: np.ndarray) -> Plan:
     if strongest.proven and not strongest.cheapest:
         outcome = search.cheapest(goal, levels)
     if worst == 1 and strongest.proven:
-        brief.notices.append(
-            "No plan within the budget connects every site, so the worst availability stays 0."
-        )
+        brief.notices.append("No plan within the budget connects every site, so the worst availability stays 0.")
     signed = _signed(brief, goal, before, outcome, {}, "optimal" if strongest.proven else "feasible")
     least = min(-math.expm1(-strongest.bound), signed.worst_unavailability_after)
     return replace(
@@ -140,9 +136,7 @@ def _signed(
     if stopped:
         notices.append("Interrupted: this is the best plan found so far.")
     if not goal.judge.exact:
-        notices.append(
-            "The network is too wide for the exact method, so each availability is a certified lower bound."
-        )
+        notices.append("The network is too wide for the exact method, so each availability is a certified lower bound.")
     notices += study.standby_notices(network, options.when, purchase.units.tolist())
 
     def worst(values: np.ndarray) -> tuple[float, str | None]:
@@ -166,9 +160,7 @@ def _signed(
         worst_site_after=site_after,
         additions=additions,
         cost_by_tier=_totals((each.tier or "none", each.cost) for each in additions),
-        cost_by_operator=_totals(
-            (each.operator or "none", each.cost) for each in additions if each.kind == "link"
-        ),
+        cost_by_operator=_totals((each.operator or "none", each.cost) for each in additions if each.kind == "link"),
         uses=_totals(item for each in additions for item in each.uses.items()),
         usual_rule=usual_rule(brief, cost),
         unreachable=tuple(sorted(unreachable.values(), key=lambda site: site.best_availability)),

@@ -110,9 +110,7 @@ class Plan(Result):
                 # The default of max_units depends on units, and must not rise with them.
                 values.update(units=units, max_units=max(units, network.elements[variable].max_units))
         if wanted:
-            raise InputError(
-                f"the plan is for another network: this one lacks {listing(name for _, name in wanted)}."
-            )
+            raise InputError(f"the plan is for another network: this one lacks {listing(name for _, name in wanted)}.")
         nodes = zip(network.ids, network.attributes[: network.node_count], strict=False)
         central = {name for name, values in nodes if values.get("tier") == "central"}
         if self.terminals is None:

@@ -60,11 +60,7 @@ def strongest(goal: Goal) -> Outcome:
 
 def greedy(goal: Goal) -> np.ndarray | None:
     """A plan by gain for the money alone, with nothing to spare."""
-    levels = (
-        heuristics.repaired(goal, goal.floor)
-        if goal.options.affords(goal.options.spent(goal.floor))
-        else None
-    )
+    levels = heuristics.repaired(goal, goal.floor) if goal.options.affords(goal.options.spent(goal.floor)) else None
     return None if levels is None else heuristics.trimmed(goal, levels)
 
 
@@ -117,11 +113,7 @@ class _Search:
                 math.exp(-best.bound),
             )
             return
-        if (
-            not self.annealer
-            and best.levels is not None
-            and time.monotonic() > self.began + _SECONDS_BEFORE_ANNEALING
-        ):
+        if not self.annealer and best.levels is not None and time.monotonic() > self.began + _SECONDS_BEFORE_ANNEALING:
             self.annealer = Annealer(replace(self.goal, clock=self.goal.clock.share(1)), best.levels)
             threading.Thread(target=self.annealer.run, daemon=True).start()
         cost = min(best.value, self.options.cost(self.annealer.best)) if self.annealer else best.value
@@ -146,10 +138,9 @@ class _Search:
     def _first_plans(self, start: np.ndarray | None) -> None:
         self._consider(self.options.base)
         self._consider(start)
-        if not self._closed() and (levels := best_in_series(self.goal, self.for_worst)) is not None:
-            if self._consider(levels):
-                self.best.bound, self.best.cheapest = self.best.value, True
-                return
+        if not self._closed() and self._consider(best_in_series(self.goal, self.for_worst)):
+            self.best.bound, self.best.cheapest = self.best.value, True
+            return
         if self.for_worst:
             self._consider(heuristics.spent_on_the_worst(self.goal, self.options.base))
             utmost = self.goal.judge.interval(self.options.chances(self.options.top))[0]
@@ -177,9 +168,7 @@ class _Search:
         # While the gap is wide, a rough solve teaches as much as a full one.
         gap = 1 - best.bound / best.value if best.value < math.inf else 1.0
         rough = 0.01 if gap > 0.1 and programme.remainders else 0.0
-        solve = programme.solve(
-            goal.clock.left(), rough, None if self.for_worst else best.levels, self._report
-        )
+        solve = programme.solve(goal.clock.left(), rough, None if self.for_worst else best.levels, self._report)
         self._report(solve.bound)
         fresh = {
             levels.tobytes(): levels
@@ -191,9 +180,7 @@ class _Search:
             if self._closed() or goal.clock.expired():
                 return False
             self._learn(programme, levels)
-        return (
-            solve.finished and solve.bound < math.inf and (bool(fresh) or 1 - best.bound / best.value < gap)
-        )
+        return solve.finished and solve.bound < math.inf and (bool(fresh) or 1 - best.bound / best.value < gap)
 
     def _learn(self, programme: Programme, levels: np.ndarray) -> None:
         options, goal = self.options, self.goal
@@ -208,18 +195,14 @@ class _Search:
                 self.ceiling = min(self.ceiling, value)
                 programme.require_a_rise(levels)
         elif levels.tobytes() in self.seen or not self._add_rows(programme, levels, low):
-            programme.require_a_rise(
-                self._lifted(levels, int((low / np.maximum(self._allowed(), 1e-300)).argmax()))
-            )
+            programme.require_a_rise(self._lifted(levels, int((low / np.maximum(self._allowed(), 1e-300)).argmax())))
         self.seen.add(levels.tobytes())
         if self.for_worst:
             self._consider(heuristics.spent_on_the_worst(goal, levels))
         elif (mended := heuristics.repaired(goal, levels)) is not None:
             self._consider(heuristics.trimmed(goal, mended))
 
-    def _add_rows(
-        self, programme: Programme, levels: np.ndarray, low: np.ndarray, first: bool = False
-    ) -> bool:
+    def _add_rows(self, programme: Programme, levels: np.ndarray, low: np.ndarray, first: bool = False) -> bool:
         """A row for each demand that the plan fails. True if one of them surely excludes the plan."""
         allowed, q, inequalities = self._allowed(), self.options.chances(levels), self.goal.inequalities
         short = (~meets(low, allowed)).nonzero()[0].tolist()

@@ -57,9 +57,7 @@ class Purchase:
         """The demands that would fall short without an addition; None if there is no time left."""
         if self.goal.clock.expired():
             return None
-        high = self.goal.judge.interval(self._changed(self.q, self.units, variable, self.standing[variable]))[
-            1
-        ]
+        high = self.goal.judge.interval(self._changed(self.q, self.units, variable, self.standing[variable]))[1]
         return (~meets(high, self.goal.allowed)).nonzero()[0].tolist()
 
     def build_order(self) -> list[tuple[int, float | None]]:
@@ -80,9 +78,7 @@ class Purchase:
             for variable in waiting[:batch]:
                 q = self._changed(q, units, variable, self.units[variable])
                 units[variable] = self.units[variable]
-                worst = (
-                    None if goal.clock.expired() else float(goal.judge.interval(q)[1][asked].max(initial=0))
-                )
+                worst = None if goal.clock.expired() else float(goal.judge.interval(q)[1][asked].max(initial=0))
                 order.append((variable, None if worst is None else availability_of(worst)))
             waiting = waiting[batch:]
         return order
@@ -94,9 +90,7 @@ def additions_of(brief: Brief, purchase: Purchase) -> tuple[Addition, ...]:
     needs = {variable: purchase.needed_by(variable) for variable in purchase.added()}
     names = [brief.demand_id(demand) for demand in range(len(brief.targets))]
     routes = [frozenset(ends) for ends in network.ends.tolist()]
-    built = {
-        route for link, route in enumerate(routes, start=network.node_count) if network.elements[link].units
-    }
+    built = {route for link, route in enumerate(routes, start=network.node_count) if network.elements[link].units}
     additions = []
     for variable, worst in purchase.build_order():
         element, kind, values = (
@@ -139,11 +133,7 @@ def usual_rule(brief: Brief, cost: float) -> UsualRule | None:
     standing = options.units_at(options.base)
     units, groups = standing.copy(), defaultdict(list)
     for variable in range(network.first_risk):
-        ends = (
-            [variable]
-            if variable < network.node_count
-            else network.ends[variable - network.node_count].tolist()
-        )
+        ends = [variable] if variable < network.node_count else network.ends[variable - network.node_count].tolist()
         groups[network.kind(variable), frozenset(ends)].append(variable)
     for (kind, _), members in groups.items():
         if not standing[members].any():
@@ -155,10 +145,7 @@ def usual_rule(brief: Brief, cost: float) -> UsualRule | None:
     if (units == standing).all():
         return None
     price = float(
-        sum(
-            (element.cost or 0.0) * more
-            for element, more in zip(network.elements, units - standing, strict=True)
-        )
+        sum((element.cost or 0.0) * more for element, more in zip(network.elements, units - standing, strict=True))
     )
     q = np.array([options.chance_with(bundle, units) for bundle in range(len(options.members))])
     high = brief.goal.judge.interval(q)[1]

@@ -31,21 +31,15 @@ def suggested_links(network: Network, defaults: dict[str, Any], notices: list[st
     pairs: dict[frozenset[int], None] = {}
     for point, node in zip(points, placed, strict=True):
         near = tree.query(point, range(1, min(len(placed), degrees[node] + _EACH_NODE + 1) + 1))[1]
-        unjoined = [
-            pair
-            for other in near
-            if len(pair := frozenset((node, placed[other]))) == 2 and pair not in joined
-        ]
+        unjoined = [pair for other in near if len(pair := frozenset((node, placed[other]))) == 2 and pair not in joined]
         pairs |= dict.fromkeys(unjoined[:_EACH_NODE])
 
     given = inherited("link", {"operator": OPERATOR}, defaults)
     explicit = defaults.get("operators", {}).get(OPERATOR, {})
-    rated = "cuts_per_1000km_year" in given or not {"availability", "mtbf", "fit", "failure_rate"}.isdisjoint(
-        explicit
-    )
+    rated = "cuts_per_1000km_year" in given or not {"availability", "mtbf", "fit", "failure_rate"}.isdisjoint(explicit)
     priced = "cost_per_km" in given or "cost" in explicit
     rating, hazard_per_km, price = _typical_per_km(network) if not (rated and priced) else ({}, 0.0, 0.0)
-    links = []
+    links: list[dict[str, Any]] = []
     for one, other in map(sorted, pairs):
         length = round(max(distance_km(nodes[one], nodes[other]) or 0, _SHORTEST_KM), 1)
         link = {
@@ -61,9 +55,7 @@ def suggested_links(network: Network, defaults: dict[str, Any], notices: list[st
     taken = [("", "", None, name) for name in network.ids[network.node_count : network.first_risk]]
     ids = link_ids([*taken, *((link["from"], link["to"], OPERATOR, None) for link in links)])[len(taken) :]
 
-    notices.append(
-        f"{counted(len(links), 'link')} suggested, each as long as the straight line between its ends."
-    )
+    notices.append(f"{counted(len(links), 'link')} suggested, each as long as the straight line between its ends.")
     if not (rated and priced):
         borrowed = " and ".join(["failure data"] * (not rated) + [f"price ({price:.3g} a km)"] * (not priced))
         notices.append(
@@ -71,14 +63,12 @@ def suggested_links(network: Network, defaults: dict[str, Any], notices: list[st
             f" Set cuts_per_1000km_year, mttr and cost_per_km under defaults: operators: {OPERATOR}."
         )
     if len(placed) < len(nodes):
-        notices.append(
-            f"No link is suggested for {counted(len(nodes) - len(placed), 'node')} with no coordinates."
-        )
+        notices.append(f"No link is suggested for {counted(len(nodes) - len(placed), 'node')} with no coordinates.")
     return [link | {"id": name} for link, name in zip(links, ids, strict=True)]
 
 
 def _typical_per_km(network: Network) -> tuple[dict[str, float], float, float]:
-    """Of the present links: a rating by length where they have rates, else the odds of being down a km; the price a km."""
+    """Medians of the present links: a rating by length, if they have rates; the odds of being down a km; its price."""
     measured = []
     for link, (one, other) in enumerate(network.ends.tolist(), start=network.node_count):
         length = network.attributes[link].get("length_km") or distance_km(
@@ -94,14 +84,10 @@ def _typical_per_km(network: Network) -> tuple[dict[str, float], float, float]:
         )
     rating = {}
     if all(failure.rate_per_hour is not None for _, failure, _ in measured):
-        cuts = median(
-            (failure.rate_per_hour or 0) * HOURS_PER_YEAR * 1000 / length for length, failure, _ in measured
-        )
+        cuts = median((failure.rate_per_hour or 0) * HOURS_PER_YEAR * 1000 / length for length, failure, _ in measured)
         rating = {
             "cuts_per_1000km_year": cuts,
             "mttr": median(failure.mttr_hours or 0 for _, failure, _ in measured),
         }
-    odds = median(
-        failure.unavailability / (1 - failure.unavailability) / length for length, failure, _ in measured
-    )
+    odds = median(failure.unavailability / (1 - failure.unavailability) / length for length, failure, _ in measured)
     return rating, odds, median(cost / length for length, _, cost in measured)

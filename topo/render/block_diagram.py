@@ -48,7 +48,8 @@ def blocks_of(graph: nx.Graph, terminals: References, **question: Any) -> Reliab
         raise InputError("no working route joins the terminals, so there is no block diagram. Build a link.")
     if found.explanation.formula is None:
         raise InputError(
-            f"between these terminals the network is not series-parallel: a mesh of {counted(found.explanation.nodes_left, 'node')}"
+            "between these terminals the network is not series-parallel:"
+            f" a mesh of {counted(found.explanation.nodes_left, 'node')}"
             " remains. Draw a site's routes with --focus, or see the steps with `topo reliability --explain`."
         )
     if len(found.explanation.blocks) > _MOST_BLOCKS:
@@ -68,9 +69,7 @@ def paint_blocks(found: Reliability, axes: Axes) -> Axes:
     blocks = found.explanation.blocks
     sizes: list[tuple[float, float]] = []
     for block in blocks:
-        inner = [sizes[part] for part in block.parts] or [(_BOX_WIDTH + _GAP, _BOX_HEIGHT + _GAP)] * _boxes(
-            block
-        )
+        inner = [sizes[part] for part in block.parts] or [(_BOX_WIDTH + _GAP, _BOX_HEIGHT + _GAP)] * _boxes(block)
         widths, heights = zip(*inner, strict=True)
         sizes.append(
             (sum(widths), max(heights))
@@ -133,9 +132,7 @@ def paint_blocks(found: Reliability, axes: Axes) -> Axes:
         branches = block.parts or [None] * _boxes(block)
         top, inset = middle - own_height / 2, _GAP / 2 * (len(branches) > 1)
         for branch in branches:
-            inner_width, inner_height = (
-                (_BOX_WIDTH + _GAP, _BOX_HEIGHT + _GAP) if branch is None else sizes[branch]
-            )
+            inner_width, inner_height = (_BOX_WIDTH + _GAP, _BOX_HEIGHT + _GAP) if branch is None else sizes[branch]
             level, start = top + inner_height / 2, left + (own_width - inner_width) / 2
             wire((left, middle), (left + inset, middle), (left + inset, level), (start, level))
             wire(
@@ -163,11 +160,12 @@ def paint_blocks(found: Reliability, axes: Axes) -> Axes:
     ends = [(_GAP, heights_of_rows[0] / 2), (left + _GAP, middle)]
     axes.add_line(Line2D(*zip(*ends, strict=True), linestyle="none", marker="o", color=INK, markersize=6))
 
-    small_print = [notice for notice in found.notices if isinstance(notice, Assumption)]
+    small_print: list[str] = [notice for notice in found.notices if isinstance(notice, Assumption)]
     small_print += filter(None, [text.moment(found.at_hours, found.mission_hours)])
     if found.explanation.given_up:
         small_print.append(
-            f"Risks marked “also” strike only some routes. The result counts them; the boxes do not: {listing(found.explanation.given_up)}."
+            "Risks marked “also” strike only some routes. The result counts them; the boxes do not:"
+            f" {listing(found.explanation.given_up)}."
         )
     value = text.interval(found.unreliability, found.unreliability_low, found.unreliability_high, 9)
     figures.heading(
@@ -179,10 +177,6 @@ def paint_blocks(found: Reliability, axes: Axes) -> Axes:
     kinds = {block.kind for block in blocks}
     figures.legend_under(
         axes,
-        [
-            (Patch(facecolor=fill, edgecolor=INK), name)
-            for kind, (fill, name) in _FILLS.items()
-            if kind in kinds
-        ],
+        [(Patch(facecolor=fill, edgecolor=INK), name) for kind, (fill, name) in _FILLS.items() if kind in kinds],
     )
     return axes

@@ -40,9 +40,7 @@ def chart(result: Sweep | Frontier, ax: Axes | None = None) -> Axes:
 
 
 def _target_line(axes: Axes, height: float, target: float) -> tuple[Artist, str]:
-    return axes.axhline(
-        height, color=FAINT_INK, linewidth=1, linestyle=(0, (5, 3))
-    ), f"target {text.target(target)}"
+    return axes.axhline(height, color=FAINT_INK, linewidth=1, linestyle=(0, (5, 3))), f"target {text.target(target)}"
 
 
 def _sweep(sweep: Sweep, axes: Axes) -> tuple[list[tuple[Artist, str]], str]:
@@ -57,9 +55,7 @@ def _sweep(sweep: Sweep, axes: Axes) -> tuple[list[tuple[Artist, str]], str]:
             markersize=4,
             markevery=every,
         )
-        entries.append(
-            (line, series.name + ("" if series.crossing is None else f": crosses at {series.crossing:.6g}"))
-        )
+        entries.append((line, series.name + ("" if series.crossing is None else f": crosses at {series.crossing:.6g}")))
         if series.crossing is not None:
             axes.plot(
                 series.crossing,
@@ -89,9 +85,7 @@ def _frontier(frontier: Frontier, axes: Axes) -> tuple[list[tuple[Artist, str]],
     entries: dict[str, Artist] = {}
     for point, down in zip(frontier.points, downs, strict=True):
         proven = point.status == "optimal"
-        (dot,) = axes.plot(
-            point.cost, down, "o", color=_COLOURS[0], markerfacecolor=_COLOURS[0] if proven else "white"
-        )
+        (dot,) = axes.plot(point.cost, down, "o", color=_COLOURS[0], markerfacecolor=_COLOURS[0] if proven else "white")
         entries.setdefault("proven cheapest" if proven else "best found", dot)
         if not proven:
             (bar,) = axes.plot(
@@ -108,9 +102,7 @@ def _frontier(frontier: Frontier, axes: Axes) -> tuple[list[tuple[Artist, str]],
     axes.set(yscale="log", xlabel="Cost of the additions", ylabel="Availability of the worst site")
     axes.invert_yaxis()
     decades = abs(math.log10(axes.get_ylim()[0] / axes.get_ylim()[1]))
-    axes.yaxis.set_major_locator(
-        LogLocator(subs=(1,) if decades > 4 else (1, 2, 5) if decades > 1 else range(1, 10))
-    )
+    axes.yaxis.set_major_locator(LogLocator(subs=(1,) if decades > 4 else (1, 2, 5) if decades > 1 else range(1, 10)))
     axes.yaxis.set_major_formatter(
         FuncFormatter(lambda down, _: f"{1 - down:.13f}".rstrip("0").rstrip(".") if down <= 1 else "")
     )

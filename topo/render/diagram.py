@@ -21,7 +21,7 @@ from topo.render.scene import ADDITION_COLOUR, GRADES, Scene, Spot, grade, scene
 
 # For each tier: the marker, and its size against a district's.
 _SHAPES = {"central": ("s", 1.45), "regional": ("D", 1.15), "district": ("o", 1.0), None: ("o", 1.0)}
-_DASHES = ("solid", (0, (5, 1.6)), (0, (1.2, 1.2)), (0, (5, 1.3, 1.2, 1.3)), "solid")
+_DASHES: tuple[Any, ...] = ("solid", (0, (5, 1.6)), (0, (1.2, 1.2)), (0, (5, 1.3, 1.2, 1.3)), "solid")
 _OFFER_COLOUR, _RISK_COLOUR = "#c4c4c4", "#6a3d00"
 _ALL_LABELLED, _WORST_LABELLED, _HUBS_LABELLED = 70, 14, 40
 _MOST_LINES_EACH, _MOST_LINES = 4, 12
@@ -48,9 +48,7 @@ def draw(
     >>> draw(topo.load(topo.example("chain"))).get_title(loc="left")
     'Three-node chain'
     """
-    return paint(
-        scene_of(graph, plan, sources, target, layout, focus, at=at, mission=mission), figures.axes_or_new(ax)
-    )
+    return paint(scene_of(graph, plan, sources, target, layout, focus, at=at, mission=mission), figures.axes_or_new(ax))
 
 
 def paint(scene: Scene, axes: Axes) -> Axes:
@@ -186,9 +184,7 @@ class _Painter:
             else:
                 operator = operators[rank]
                 colour, dashes = scene.operators[operator], _DASHES[rank % len(_DASHES)]
-                label = (operator or "channel") + (
-                    " (one shared risk)" if operator in scene.wide_risks else ""
-                )
+                label = (operator or "channel") + (" (one shared risk)" if operator in scene.wide_risks else "")
             self._lines(segments, colour, self.width * (0.6 if rank < 0 else 1), dashes, 2)
             if rank < _MOST_RISKS:
                 self._entry(
@@ -226,7 +222,7 @@ class _Painter:
 
     def nodes(self) -> None:
         """Shape by tier and colour by margin; with a plan, the left half before it and the right half after."""
-        batches = defaultdict(list)
+        batches: defaultdict[Any, list[np.ndarray]] = defaultdict(list)
         for point, size, spot in zip(self.points, self.sizes.tolist(), self.scene.spots, strict=True):
             shape = "s" if spot.before is None else _SHAPES[spot.tier][0]
             before, after = grade(spot.before), grade(spot.after)
@@ -238,9 +234,7 @@ class _Painter:
                 self._entry(
                     2,
                     "left half before the plan, right half after",
-                    **_marker(
-                        "o", 9, GRADES["miss"][0], fillstyle="left", markerfacecoloralt=GRADES["near"][0]
-                    ),
+                    **_marker("o", 9, GRADES["miss"][0], fillstyle="left", markerfacecoloralt=GRADES["near"][0]),
                 )
             if spot.units > 1:  # a second unit stands behind the first
                 behind = _marker(shape, size, "white", markeredgewidth=min(0.7, size / 14))
@@ -253,9 +247,7 @@ class _Painter:
                 styles.append(
                     (
                         5,
-                        _marker(
-                            "o", size * (1.3 if shape == "o" else 1.5) + 2.5, markeredgewidth=self.width * 0.8
-                        ),
+                        _marker("o", size * (1.3 if shape == "o" else 1.5) + 2.5, markeredgewidth=self.width * 0.8),
                     )
                 )
                 self._entry(6.1, "node that alone cuts others off", **_marker("o", 12, markeredgewidth=1))
@@ -264,9 +256,7 @@ class _Painter:
             for layer, style in styles:
                 batches[layer, *style.items()].append(point)
             if spot.tier and spot.before is not None:
-                self._entry(
-                    3 + list(_SHAPES).index(spot.tier) / 10, spot.tier, **_marker(shape, 7.5, "white")
-                )
+                self._entry(3 + list(_SHAPES).index(spot.tier) / 10, spot.tier, **_marker(shape, 7.5, "white"))
             self._grade_entry(after, crossed=after in ("far", "miss"))
             self._grade_entry(before, crossed=False)
         for (layer, *items), points in batches.items():
@@ -292,13 +282,11 @@ class _Painter:
             for bundle in scene.bundles()
         ]
         marks += [
-            (point + (-size, size), dict.fromkeys(spot.risks))
+            (point + size * np.array([-1, 1]), dict.fromkeys(spot.risks))
             for point, size, spot in zip(self.points, self.sizes, scene.spots, strict=True)
         ]
         commonest = Counter(risk for _, risks in marks for risk in risks).most_common()
-        letters = dict(
-            zip(sorted(risk for risk, _ in commonest[:_MOST_RISKS]), string.ascii_uppercase, strict=False)
-        )
+        letters = dict(zip(sorted(risk for risk, _ in commonest[:_MOST_RISKS]), string.ascii_uppercase, strict=False))
         box = {
             "boxstyle": "round,pad=0.18",
             "facecolor": "#fff3dc",
@@ -308,7 +296,8 @@ class _Painter:
         for point, risks in marks:
             if word := "".join(sorted({letters.get(risk, "*") for risk in risks})):
                 self.axes.text(
-                    *point,
+                    point[0],
+                    point[1],
                     word,
                     size=min(7.5, self.dot * 0.75),
                     color=_RISK_COLOUR,
@@ -337,19 +326,13 @@ class _Painter:
         spots, small = self.scene.spots, len(self.scene.spots) <= _ALL_LABELLED
         size = 9.0 if len(spots) <= 15 else 7.5
         degrees = Counter(end for bundle in self.scene.bundles() for end in bundle[0].ends)
-        sites = [
-            (place, spot.before) for place, spot in enumerate(spots) if spot.before and spot.before.target > 0
-        ]
+        sites = [(place, spot.before) for place, spot in enumerate(spots) if spot.before and spot.before.target > 0]
         worst = [
             place
-            for place, site in sorted(
-                sites, key=lambda item: (item[1].meets_target is True, -item[1].unavailability)
-            )
+            for place, site in sorted(sites, key=lambda item: (item[1].meets_target is True, -item[1].unavailability))
         ]
         valued = worst if small else worst[:_WORST_LABELLED]
-        hubs = sorted(worst, key=lambda place: (spots[place].tier != "regional", -degrees[place]))[
-            :_HUBS_LABELLED
-        ]
+        hubs = sorted(worst, key=lambda place: (spots[place].tier != "regional", -degrees[place]))[:_HUBS_LABELLED]
         if any(spots[place].tier == "district" for place in hubs):
             hubs = [place for place in hubs if spots[place].tier == "regional"]
         sources = [place for place, spot in enumerate(spots) if spot.before is None]
@@ -371,16 +354,15 @@ class _Painter:
                 )
             )
         centres, radii = (np.array(column) for column in zip(*self.obstacles, strict=True))
-        for label, offset, led in labels.place(
-            wanted, centres, radii, np.concatenate(self.along_lines), self.frame
-        ):
+        for label, offset, led in labels.place(wanted, centres, radii, np.concatenate(self.along_lines), self.frame):
             point = self.points[label.anchor]
             if led:
                 self.axes.add_line(
                     Line2D(*np.array([point, point + offset]).T, color="#8a8a8a", linewidth=0.5, zorder=3)
                 )
             self.axes.text(
-                *(point + offset),
+                point[0] + offset[0],
+                point[1] + offset[1],
                 label.text,
                 size=label.size,
                 weight="bold" if label.bold else "normal",
@@ -401,6 +383,4 @@ class _Painter:
 
 
 def _short_value(site: Site) -> str:
-    return text.availability(
-        site.unavailability_high or site.unavailability, max(4, len(text.target(site.target)) - 2)
-    )
+    return text.availability(site.unavailability_high or site.unavailability, max(4, len(text.target(site.target)) - 2))

@@ -37,9 +37,7 @@ def bare_axes() -> Axes:
     return Figure(gid=_OWN).add_subplot()
 
 
-def resize(
-    axes: Axes, width: float, height: float, above: float = 1.3, below: float = 1.3, left: float = 0.2
-) -> None:
+def resize(axes: Axes, width: float, height: float, above: float = 1.3, below: float = 1.3, left: float = 0.2) -> None:
     """Give the axes this size in inches, with room around them, unless the figure is the caller's."""
     figure = axes.get_figure()
     if isinstance(figure, Figure) and figure.get_gid() == _OWN:
@@ -58,9 +56,7 @@ def heading(axes: Axes, title: str, lines: Sequence[str] = (), small_print: Sequ
     """The title, the verdict and the assumptions, stacked over the axes' left edge."""
     width, rise = size_in_points(axes)[0], 6.0
     for words, size, colour in ((small_print, 8.0, FAINT_INK), (lines, 10.5, INK)):
-        wrapped = [
-            part for line in words for part in textwrap.wrap(plain(line), max(30, int(width / size / 0.55)))
-        ]
+        wrapped = [part for line in words for part in textwrap.wrap(plain(line), max(30, int(width / size / 0.55)))]
         if wrapped:
             axes.annotate(
                 "\n".join(wrapped),
@@ -87,9 +83,7 @@ def heading(axes: Axes, title: str, lines: Sequence[str] = (), small_print: Sequ
     )
 
 
-def legend_under(
-    axes: Axes, entries: Sequence[tuple[Artist | tuple[Artist, ...], str]], drop: float = 0.0
-) -> Legend:
+def legend_under(axes: Axes, entries: Sequence[tuple[Artist | tuple[Artist, ...], str]], drop: float = 0.0) -> Legend:
     """A legend under the axes, in as many columns as fit. ``drop`` is in points."""
     width, height = size_in_points(axes)
     labels = [plain(label)[:60] for _, label in entries]

@@ -60,17 +60,11 @@ def place(
         best = None
         for reach in _REACHES if label.insistent else _REACHES[:1]:
             for rank, direction in enumerate(map(np.array, _DIRECTIONS)):
-                offset = (radii[label.anchor] + reach) * direction + half * direction / np.abs(
-                    direction
-                ).max()
+                offset = (radii[label.anchor] + reach) * direction + half * direction / np.abs(direction).max()
                 low, high = centre + offset - half, centre + offset + half
                 outside = (low < 0).any() or (high > frame).any()
                 on_label = ((boxes[:, :2] < high) & (boxes[:, 2:] > low)).all(axis=1).any()
-                if (
-                    outside
-                    or on_label
-                    or (np.hypot(*(np.clip(centres, low, high) - centres).T) < radii).any()
-                ):
+                if outside or on_label or (np.hypot(*(np.clip(centres, low, high) - centres).T) < radii).any():
                     continue
                 cost = ((near_lines > low) & (near_lines < high)).all(axis=1).sum() + reach * 1.2 + rank * 0.3
                 if best is None or cost < best[0]:

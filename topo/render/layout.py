@@ -27,17 +27,12 @@ def lay_out(
     """The layout used, and a position for each node of a graph that is numbered from 0."""
     if layout not in LAYOUTS:
         raise InputError(f"{quote(layout)} is not a layout. Use {', '.join(LAYOUTS)}.")
-    known = {
-        name: np.array([all(key in values for key in keys) for values in nodes])
-        for name, keys in _AXES.items()
-    }
+    known = {name: np.array([all(key in values for key in keys) for values in nodes]) for name, keys in _AXES.items()}
     if layout == "auto":
         layout = next((name for name, placed in known.items() if placed.mean() >= 0.4), "")
     if layout in known:
         if not known[layout].any():
-            raise InputError(
-                f"the {layout} layout needs {' and '.join(_AXES[layout])} on the nodes. Choose another."
-            )
+            raise InputError(f"the {layout} layout needs {' and '.join(_AXES[layout])} on the nodes. Choose another.")
         points = np.array([[values.get(key, 0.0) for key in _AXES[layout]] for values in nodes])
         if layout == "geographic":
             points = _projected(points, known[layout])
@@ -77,9 +72,7 @@ def _projected(degrees: np.ndarray, known: np.ndarray) -> np.ndarray:
     gaps = np.diff(easts, append=easts[0] + 360)
     west = easts[(gaps.argmax() + 1) % len(easts)]
     middle = (degrees[known, 1].min() + degrees[known, 1].max()) / 2
-    return np.column_stack(
-        ((degrees[:, 0] - west) % 360 * math.cos(math.radians(min(abs(middle), 80))), degrees[:, 1])
-    )
+    return np.column_stack(((degrees[:, 0] - west) % 360 * math.cos(math.radians(min(abs(middle), 80))), degrees[:, 1]))
 
 
 def _completed(graph: nx.Graph, points: np.ndarray, known: np.ndarray) -> np.ndarray:
@@ -87,12 +80,7 @@ def _completed(graph: nx.Graph, points: np.ndarray, known: np.ndarray) -> np.nda
     points, placed = points.copy(), known.copy()
     low, high = points[known].min(axis=0), points[known].max(axis=0)
     step = (float((high - low).max()) or 1.0) * min(0.07, 0.35 / math.sqrt(len(points)))
-    order = [
-        node
-        for layer in nx.bfs_layers(graph, known.nonzero()[0].tolist())
-        for node in layer
-        if not known[node]
-    ]
+    order = [node for layer in nx.bfs_layers(graph, known.nonzero()[0].tolist()) for node in layer if not known[node]]
     for node in order:
         points[node], placed[node] = (
             points[[other for other in graph[node] if placed[other]]].mean(axis=0),
@@ -141,9 +129,7 @@ def _parted(points: np.ndarray) -> np.ndarray:
     return points
 
 
-def _hierarchy(
-    graph: nx.Graph, nodes: Sequence[Mapping[str, Any]], sources: list[int]
-) -> dict[int, list[int]]:
+def _hierarchy(graph: nx.Graph, nodes: Sequence[Mapping[str, Any]], sources: list[int]) -> dict[int, list[int]]:
     """Each node's children in a tree that hangs from -1: tier under tier where there are tiers, else by hops."""
     ranks = [{"central": 0, "regional": 1, "district": 2}.get(values.get("tier", ""), -1) for values in nodes]
     children: dict[int, list[int]] = {-1: []}

@@ -84,9 +84,7 @@ def gather(
     """Ask every question of the report."""
     planned = plan(graph, target, sources=sources, suggest_links=suggest_links, **question)
     scene = scene_of(graph, planned, sources, target, "auto", None, **question)
-    briefly = question | {
-        "time_limit": argument("time limit", seconds, question["time_limit"]) * _SHARE_FOR_CURVE
-    }
+    briefly = question | {"time_limit": argument("time limit", seconds, question["time_limit"]) * _SHARE_FOR_CURVE}
     curve = frontier(graph, target, sources=planned.sources, suggest_links=suggest_links, **briefly)
     weak = weak_points(graph, sources=planned.sources, **question)
     return Findings(
@@ -109,9 +107,7 @@ def _site_rows(findings: Findings) -> list[dict[str, Any]]:
     for site in findings.scene.before.sites:
         place, spot = spots[site.id]
         after, joint = spot.after or site, site.three_terminal_unavailability
-        joint_ends = [
-            None if end is None else 1 - end for end in (site.three_terminal_high, site.three_terminal_low)
-        ]
+        least, most = (None if end is None else 1 - end for end in (site.three_terminal_high, site.three_terminal_low))
         rows.append(
             {
                 "spot": place,
@@ -122,7 +118,7 @@ def _site_rows(findings: Findings) -> list[dict[str, Any]]:
                 "availability": value_of(site),
                 "down": site.unavailability,
                 "downtime": text.downtime(site.unavailability),
-                "joint": "" if joint is None else text.interval(joint, *joint_ends),
+                "joint": "" if joint is None else text.interval(joint, least, most),
                 "jointDown": -1 if joint is None else joint,
                 "outages": f"{site.outages_per_year:.3g} a year, of {text.span(site.mean_outage_hours)} each"
                 if site.mean_outage_hours

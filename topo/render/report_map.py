@@ -33,12 +33,8 @@ def map_of(scene: Scene) -> dict[str, Any]:
         {
             "ends": built[0].ends,
             "bend": round(scene.bends.get(built[0].ends, 0), 3),
-            "risks": [
-                plain(risk) for risk in dict.fromkeys(risk for strand in built for risk in strand.risks)
-            ],
-            "channels": [
-                [operators.index(strand.operator), strand.units_before, strand.units] for strand in built
-            ],
+            "risks": [plain(risk) for risk in dict.fromkeys(risk for strand in built for risk in strand.risks)],
+            "channels": [[operators.index(strand.operator), strand.units_before, strand.units] for strand in built],
         }
         for bundle in scene.bundles()
         if (built := [strand for strand in bundle if strand.units])

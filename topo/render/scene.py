@@ -44,10 +44,10 @@ class Spot:
     tier: str | None
     x: float
     y: float
-    units_before: int
-    units: int
     before: Site | None
     after: Site | None
+    units_before: int
+    units: int
     critical_before: bool
     critical: bool
     """Whether the failure of its one unit cuts off another site."""
@@ -90,9 +90,7 @@ class Scene:
     def bundles(self) -> list[list[Strand]]:
         """The strands between each pair of spots, by operator."""
         grouped, order = defaultdict(list), list(self.operators)
-        for strand in sorted(
-            self.strands, key=lambda strand: (not strand.units, order.index(strand.operator))
-        ):
+        for strand in sorted(self.strands, key=lambda strand: (not strand.units, order.index(strand.operator))):
             grouped[strand.ends].append(strand)
         return list(grouped.values())
 
@@ -122,9 +120,7 @@ def scene_of(
     if plan is not None:
         sources, target = sources or plan.sources, plan.target if target is None else target
         question |= {
-            key: value
-            for key, value in (("at", plan.at_hours), ("mission", plan.mission_hours))
-            if value is not None
+            key: value for key, value in (("at", plan.at_hours), ("mission", plan.mission_hours)) if value is not None
         }
     before = after = analyze(graph, sources, target=target, **question)
     standing = network = network_of(graph)
@@ -150,11 +146,7 @@ def scene_of(
             risks,
         )
 
-    kept = (
-        list(range(network.node_count))
-        if focus is None
-        else _in_focus(network, after, roots, network.node(focus))
-    )
+    kept = list(range(network.node_count)) if focus is None else _in_focus(network, after, roots, network.node(focus))
     place = {node: position for position, node in enumerate(kept)}
     strands = [
         Strand(
@@ -181,40 +173,23 @@ def scene_of(
     earlier, later = ({site.id: site for site in found.sites} for found in (before, after))
     spots = []
     for node, (x, y) in zip(kept, points.tolist(), strict=True):
-        ident, (units_before, units, *marks) = network.ids[node], state(node)
+        ident = network.ids[node]
         tier = network.attributes[node].get("tier")
-        spots.append(
-            Spot(
-                ident,
-                names[ident],
-                tier,
-                x,
-                y,
-                units_before,
-                units,
-                earlier.get(ident),
-                later.get(ident),
-                *marks,
-            )
-        )
+        spots.append(Spot(ident, names[ident], tier, x, y, earlier.get(ident), later.get(ident), *state(node)))
 
     uses: defaultdict[str | None, int] = defaultdict(int)
     for link in range(standing.node_count, standing.first_risk):
         uses[standing.attributes[link].get("operator")] += standing.elements[link].units
-    ranked = sorted(
-        {**uses, **{strand.operator: 0 for strand in strands}}, key=lambda operator: -uses[operator]
-    )
+    ranked = sorted({**uses, **{strand.operator: 0 for strand in strands}}, key=lambda operator: -uses[operator])
     notices = list(dict.fromkeys([*(plan.notices if plan else ()), *before.notices]))
     lines = [
         " ".join(verdict(before)).strip(),
         *([headline(plan), before_and_after(plan)] if plan else []),
     ]
-    assumptions = [notice for notice in notices if isinstance(notice, Assumption)]
+    assumptions: list[str] = [notice for notice in notices if isinstance(notice, Assumption)]
     assumptions += filter(None, [text.moment(before.at_hours, before.mission_hours)])
     if before.method != "exact":
-        assumptions.append(
-            f"Method: {METHOD_NAMES[before.method]}. Labels show the lower end of each interval."
-        )
+        assumptions.append(f"Method: {METHOD_NAMES[before.method]}. Labels show the lower end of each interval.")
     return Scene(
         title=(network.name or "Network")
         + ("" if focus is None else f": {network.label(network.node(focus))} and its routes"),
@@ -224,9 +199,7 @@ def scene_of(
         layout=layout,
         spots=spots,
         strands=strands,
-        operators={
-            operator: OPERATOR_COLOURS[rank % len(OPERATOR_COLOURS)] for rank, operator in enumerate(ranked)
-        },
+        operators={operator: OPERATOR_COLOURS[rank % len(OPERATOR_COLOURS)] for rank, operator in enumerate(ranked)},
         wide_risks=frozenset(network.ids[network.first_risk :]),
         bends=bends(points, {strand.ends for strand in strands}),
         before=before,

@@ -32,9 +32,7 @@ def cut_short(table: Table, most: int | None, what: str = "rows") -> View:
 
 def as_html(view: View) -> str:
     """A view as HTML, with users' text escaped."""
-    return "\n".join(
-        _html_table(part) if isinstance(part, Table) else f"<p>{_escaped(part)}</p>" for part in view
-    )
+    return "\n".join(_html_table(part) if isinstance(part, Table) else f"<p>{_escaped(part)}</p>" for part in view)
 
 
 def _escaped(text: str) -> str:
@@ -47,11 +45,7 @@ def _html_table(table: Table) -> str:
 
     def row(tag: str, cells: Sequence[str]) -> str:
         pairs = zip(sides, cells, strict=True)
-        return (
-            "<tr>"
-            + "".join(f'<{tag} style="text-align:{s}">{_escaped(c)}</{tag}>' for s, c in pairs)
-            + "</tr>"
-        )
+        return "<tr>" + "".join(f'<{tag} style="text-align:{s}">{_escaped(c)}</{tag}>' for s, c in pairs) + "</tr>"
 
     caption = f"<caption>{_escaped(table.title)}</caption>" if table.title else ""
     head = row("th", [header.removeprefix(">") for header in table.headers])

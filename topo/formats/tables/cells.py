@@ -21,9 +21,7 @@ from topo.formats.tables.units import (
 from topo.formats.tables.vocabulary import TIERS, words_of
 from topo.model import quantities
 
-_NAMES = frozenset(
-    {"id", "from", "to", "name", "note", "parent", "operator", "record", "level", "applies_to"}
-)
+_NAMES = frozenset({"id", "from", "to", "name", "note", "parent", "operator", "record", "level", "applies_to"})
 _WORDS = frozenset({"tier", "standby.repair", "standby.switch_distribution", *LISTS, *NESTED})
 _DASHES = frozenset({"", "-", "–", "—"})
 _LEADING = re.compile(r"([+\-−]?[\d.,](?:[\d.,'’\s]*\d)?(?:[eE][+-]?\d+)?)\s*(.*)", re.DOTALL)
@@ -45,16 +43,10 @@ class Values:
             for _, cell in self._cells(column)
             if isinstance(cell, str) and (mark := _decimal_mark(cell, column.key))
         }
-        self.in_percent = {
-            key for key, column in table.columns.items() if key in SHARES and self._in_percent(column)
-        }
+        self.in_percent = {key for key, column in table.columns.items() if key in SHARES and self._in_percent(column)}
 
     def _cells(self, column: Column) -> list[tuple[int, Cell]]:
-        return [
-            (number, cells[column.position])
-            for number, cells in self.table.rows
-            if column.position < len(cells)
-        ]
+        return [(number, cells[column.position]) for number, cells in self.table.rows if column.position < len(cells)]
 
     def _in_percent(self, column: Column) -> bool:
         """Whether the bare numbers of a column of probabilities are percentages."""
@@ -91,9 +83,7 @@ class Values:
                         if (value := self._value(cells[column.position], column)) is not None:
                             values[column.key] = value
                     except ValueError as error:
-                        self.problems.append(
-                            f"{self.table.sheet.where}, row {number}: {column.header}: {error}"
-                        )
+                        self.problems.append(f"{self.table.sheet.where}, row {number}: {column.header}: {error}")
             result.append((number, values))
         return result
 
@@ -102,9 +92,7 @@ class Values:
         if isinstance(cell, timedelta) and key in TIMES:
             return cell.total_seconds() / 3600
         if isinstance(cell, datetime | timedelta):
-            raise ValueError(
-                f"the cell holds the date or time {cell}. Format the column as text, and type it again."
-            )
+            raise ValueError(f"the cell holds the date or time {cell}. Format the column as text, and type it again.")
         if key in _NAMES:
             return None if cell in _DASHES else unshielded(text_of(cell))
         if isinstance(cell, str) and cell.casefold() in BLANKS:
@@ -135,7 +123,8 @@ class Values:
                 return numeral.replace(mark, ""), unit
             if self.decimal_marks != {mark} and (mark == "," or "," in self.decimal_marks):
                 raise ValueError(
-                    f"{quote(numeral)} is ambiguous. Write {numeral.replace(mark, '')}, or {numeral}0 if it has decimals."
+                    f"{quote(numeral)} is ambiguous. Write {numeral.replace(mark, '')},"
+                    f" or {numeral}0 if it has decimals."
                 )
         elif not either and (grouped := _GROUPED.fullmatch(numeral)):
             digits = re.sub(r"\D", "", numeral[: grouped.start(2)] if grouped[2] else numeral)

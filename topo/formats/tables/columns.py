@@ -32,25 +32,32 @@ class Table:
     columns: dict[str, Column]
     rows: list[Row]
     unused: list[str]
+    skipped: list[int]
+    """The rows above the header that have more than a title."""
+
+    def notices(self) -> list[str]:
+        """What of the sheet was not read."""
+        said = []
+        if self.unused:
+            said.append(f"columns not used: {listing(self.unused, 20)}. Use --column KEY=HEADER to read one.")
+        if self.skipped:
+            said.append(f"rows above the header, not used: {listing(self.skipped)}.")
+        return [f"{self.sheet.where}: {each}" for each in said]
 
 
 class Headers:
     """Reads headers by a vocabulary, and by the user's own ``--column`` choices before that."""
 
-    def __init__(
-        self, words: Vocabulary, needs: Collection[Collection[str]], chosen: Mapping[str, str]
-    ) -> None:
+    def __init__(self, words: Vocabulary, needs: Collection[Collection[str]], chosen: Mapping[str, str]) -> None:
         self.words, self.needs = words, needs
         self.chosen = {
-            "".join(words_of(header)): key
-            for key, header in chosen.items()
-            if header and key in words.values()
+            "".join(words_of(header)): key for key, header in chosen.items() if header and key in words.values()
         }
         self.ignored = {key for key, header in chosen.items() if not header}
 
     def meaning(self, header: str) -> tuple[str, list[str]] | None:
         """A header's key, and its words that are left over: perhaps a unit."""
-        words = words_of(header) if len(header) < _LONGEST_HEADER else []
+        words = words_of(header) if len(header) < _LONGEST_HEADER and "{" not in header else []
         if key := self.chosen.get("".join(words)):
             return key, next(
                 (words[at:] for at in range(len(words)) if unit_scale(key, words[at:])),
@@ -72,7 +79,11 @@ class Headers:
 
     def score(self, cells: list[Cell]) -> int:
         """How many keys a row names, if they include those that the table needs."""
-        keys = {found[0] for cell in cells if isinstance(cell, str) and (found := self.meaning(cell))}
+        known = {cell: found[0] for cell in cells if isinstance(cell, str) and (found := self.meaning(cell))}
+        keys = set(known.values())
+        # "A" and "B" alone are as likely the first link of a list with no header.
+        if all(len(cell.strip()) == 1 for cell in known) and not self.chosen:
+            return 0
         return len(keys) if any(keys >= set(needed) for needed in self.needs) else 0
 
     def best(self, sheet: Sheet) -> tuple[int, int]:
@@ -91,16 +102,15 @@ class Headers:
         rivals: dict[str, list[tuple[int, int, list[str]]]] = {}
         for place, header in enumerate(headers):
             if found := self.meaning(header):
-                rank = 2 * ("".join(words_of(header)) in self.chosen) + (
-                    words_of(header) == words_of(found[0])
-                )
+                rank = 2 * ("".join(words_of(header)) in self.chosen) + (words_of(header) == words_of(found[0]))
                 rivals.setdefault(found[0], []).append((rank, place, found[1]))
         columns = {}
         for key, claims in rivals.items():
             rank, place, rest = max(claims)
             if len(equals := [quote(headers[other]) for own, other, _ in claims if own == rank]) > 1:
                 raise InputError(
-                    f"{where}: {' and '.join(equals)} both mean {key}. Rename one, or choose with --column {key}=HEADER."
+                    f"{where}: {' and '.join(equals)} both mean {key}. Rename one,"
+                    f" or choose with --column {key}=HEADER."
                 )
             if rest and measured(key) and not unit_scale(key, rest):
                 raise InputError(
@@ -121,7 +131,7 @@ class Headers:
             for place in spare
             if named.get(place) or place in filled
         ]
-        return Table(sheet, columns, rows, unused)
+        return Table(sheet, columns, rows, unused, [row for row, own in sheet.rows[:position] if len(own) > 1])
 
     def _no_header(self, sheet: Sheet) -> InputError:
         needed = next(iter(self.needs))
@@ -139,17 +149,15 @@ def _is_comment(cells: list[Cell]) -> bool:
 
 def check_choices(chosen: Mapping[str, str], keys: Collection[str], tables: Collection[Table]) -> None:
     """Refuse a ``--column`` that names no key, or a header that no table has."""
-    headers = [
-        text_of(cell) for table in tables for _, cells in table.sheet.rows[:HEADER_WITHIN] for cell in cells
-    ]
+    headers = [text_of(cell) for table in tables for _, cells in table.sheet.rows[:HEADER_WITHIN] for cell in cells]
     for key, header in chosen.items():
         if key not in keys:
             raise InputError(
-                f"--column: {quote(key)} is not a key.{did_you_mean(key, keys, f'The keys are {listing(sorted(keys), 40)}.')}"
+                f"--column: {quote(key)} is not a"
+                f" key.{did_you_mean(key, keys, f'The keys are {listing(sorted(keys), 40)}.')}"
             )
         if header and not any(
-            key in table.columns and words_of(table.columns[key].header) == words_of(header)
-            for table in tables
+            key in table.columns and words_of(table.columns[key].header) == words_of(header) for table in tables
         ):
             raise InputError(
                 f"--column: no table has a column {quote(header)} for {key}.{did_you_mean(header, headers)}"

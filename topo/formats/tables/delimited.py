@@ -24,9 +24,7 @@ def _rows(text: str, name: str, delimiter: str, first: int = 1) -> Iterator[Row]
         for number, cells in enumerate(reader, start=first):
             yield number, [_plain(cell) if cell[:1] in ("'", "=") else cell for cell in cells]
     except csv.Error as error:
-        raise InputError(
-            f"{name}, line {reader.line_num}: not valid CSV ({error}). Check its quotes."
-        ) from None
+        raise InputError(f"{name}, line {reader.line_num}: not valid CSV ({error}). Check its quotes.") from None
 
 
 def _plain(cell: str) -> str:
@@ -65,7 +63,5 @@ def read_delimited(text: str, name: str, title: str, delimiter: str) -> Sheet:
     if body.count('"') % 2:
         for number, cells in sheet.rows:
             if any("\n" in str(cell) and delimiter in str(cell) for cell in cells):
-                raise InputError(
-                    f"{name}, row {number}: a quote opens here and swallows the next rows. Close it."
-                )
+                raise InputError(f"{name}, row {number}: a quote opens here and swallows the next rows. Close it.")
     return sheet

@@ -35,9 +35,7 @@ _MOST_PROBLEMS = 100
 class NetworkTables:
     """Collects the sheets of one network from any number of files."""
 
-    def __init__(
-        self, name: str, encoding: str | None, chosen: Mapping[str, str], notices: list[str]
-    ) -> None:
+    def __init__(self, name: str, encoding: str | None, chosen: Mapping[str, str], notices: list[str]) -> None:
         self.name, self.encoding, self.chosen, self.notices = name, encoding, chosen, notices
         self.headers = {
             "records": Headers(vocabulary.RECORDS, [("record", "format")], chosen),
@@ -64,9 +62,7 @@ class NetworkTables:
     def add_folder(self, folder: Path) -> None:
         """The tables of a folder that are named for what they hold."""
         files = [
-            path
-            for path in sorted(folder.iterdir())
-            if _TABLE_FILE.search(path.name) and path.name[0] not in ".~"
+            path for path in sorted(folder.iterdir()) if _TABLE_FILE.search(path.name) and path.name[0] not in ".~"
         ]
         roles = {path: _role(path.name.partition(".")[0]) for path in files}
         if "links" not in roles.values():
@@ -85,9 +81,7 @@ class NetworkTables:
 
     def _add_best(self, role: str, sheets: list[Sheet]) -> None:
         if not sheets:
-            raise InputError(
-                f"{self.name}: its table of {role} is empty. Add a header row, or remove the table."
-            )
+            raise InputError(f"{self.name}: its table of {role} is empty. Add a header row, or remove the table.")
         self._add(
             role,
             max(sheets, key=lambda sheet: (_role(sheet.title) == role, self.headers[role].best(sheet)[0])),
@@ -108,9 +102,7 @@ class NetworkTables:
             else:
                 self._add(role, sheet)
         if "links" not in self.tables:
-            raise InputError(
-                f"{self.name}: no sheet holds links. Name one Links, with the columns from and to."
-            )
+            raise InputError(f"{self.name}: no sheet holds links. Name one Links, with the columns from and to.")
         if unread:
             self.notices.append(f"Sheets not used: {listing(unread)}.")
 
@@ -128,10 +120,7 @@ class NetworkTables:
                 f"{sheet.where} and {self.tables[role].sheet.where} both hold {role}. Keep one, or join them."
             )
         self.tables[role] = table = self.headers[role].table(sheet)
-        if table.unused:
-            self.notices.append(
-                f"{sheet.where}: columns not used: {listing(table.unused, 20)}. Use --column KEY=HEADER to read one."
-            )
+        self.notices += table.notices()
 
     def document(self) -> Document:
         """All the tables, with the names in them matched to one another."""
@@ -145,9 +134,7 @@ class NetworkTables:
                 if role != "records" or record in RECORD_KINDS:
                     found[RECORD_KINDS.get(record, role)].append((where, nested(values)))
                 else:
-                    problems.append(
-                        f"{where}: {quote(record)} is no kind of record. Use {listing(RECORD_KINDS)}."
-                    )
+                    problems.append(f"{where}: {quote(record)} is no kind of record. Use {listing(RECORD_KINDS)}.")
         for role in ("nodes", "risks"):
             if role in self.tables and "id" not in self.tables[role].columns:
                 for _, values in found[role]:
@@ -158,9 +145,7 @@ class NetworkTables:
             raise InputError(*problems[:_MOST_PROBLEMS])
         if not found["links"] and not found["nodes"]:
             raise InputError(f"{self.name}: the table has a header but no rows. Add a row for each channel.")
-        _match_names(
-            found, content, listed="nodes" in self.tables or "records" in self.tables, notices=self.notices
-        )
+        _match_names(found, content, listed="nodes" in self.tables or "records" in self.tables, notices=self.notices)
         for role in ("nodes", "links"):
             content[role] = [values for _, values in found[role]]
 
@@ -197,9 +182,7 @@ def _without_footer(
     return [(number, values) for number, values in rows if values]
 
 
-def _header(
-    found: Mapping[str, list[Located]], places: dict[schema.Path, str], problems: list[str]
-) -> dict[str, Any]:
+def _header(found: Mapping[str, list[Located]], places: dict[schema.Path, str], problems: list[str]) -> dict[str, Any]:
     """The top level of the document: settings, defaults and risks."""
     content: dict[str, Any] = {}
 
@@ -216,9 +199,7 @@ def _header(
     for where, values in found["defaults"]:
         level, name = values.pop("level", ""), values.pop("applies_to", None)
         if level not in LEVELS or (level in ("tier", "operator")) != (name is not None):
-            problems.append(
-                f"{where}: a default needs a level: node or link, or tier or operator with applies_to."
-            )
+            problems.append(f"{where}: a default needs a level: node or link, or tier or operator with applies_to.")
         else:
             put(("defaults", LEVELS[level], *([name] if name else [])), where, values)
     for where, values in found["risks"]:

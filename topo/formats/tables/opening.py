@@ -17,9 +17,7 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 def workbook_sheets(data: bytes, name: str) -> list[Sheet] | None:
     """The sheets, if these bytes are a workbook."""
     if data.startswith(_OLD_EXCEL):
-        raise InputError(
-            f"{name}: this is an old or a password-protected Excel file. Save it as plain XLSX or CSV."
-        )
+        raise InputError(f"{name}: this is an old or a password-protected Excel file. Save it as plain XLSX or CSV.")
     if not data.startswith(_ZIP):
         return None
     from topo.formats.tables.workbooks import read_workbook

@@ -23,10 +23,8 @@ def vocabulary(**spellings: str) -> Vocabulary:
 
 
 _FAILURE = vocabulary(
-    availability="sla|uptime|avail|sla availability|availability sla|доступність|готовність|"
-    "коефіцієнт готовності|кг",
-    mtbf="mttf|mean time between failures|напрацювання на відмову|"
-    "середнє напрацювання на відмову|напрацювання",
+    availability="sla|uptime|avail|sla availability|availability sla|доступність|готовність|коефіцієнт готовності|кг",
+    mtbf="mttf|mean time between failures|напрацювання на відмову|середнє напрацювання на відмову|напрацювання",
     mttr="mean time to repair|repair time|час відновлення|середній час відновлення|час ремонту",
     failure_rate="λ|lambda|інтенсивність відмов",
     repair_rate="μ|mu|інтенсивність відновлення",
@@ -88,7 +86,6 @@ SHEETS = vocabulary(
 )
 TIERS = vocabulary(
     central="centre|center|центральний|центральна|центр|центральний вузол",
-    regional="region|регіональний|регіональна|регіон|обласний|обласна|область|обласний вузол|"
-    "регіональний вузол",
+    regional="region|регіональний|регіональна|регіон|обласний|обласна|область|обласний вузол|регіональний вузол",
     district="районний|районна|район|районний вузол",
 )

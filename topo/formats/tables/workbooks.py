@@ -14,9 +14,7 @@ from topo.formats.tables.sheet import Cell, Row, Sheet, percentage, sheet_of
 from topo.formats.xml_tree import Tag, parse_xml
 
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell [^>]*?ref="([A-Z]+\d+):[A-Z]+(\d+)"')
-_UNCOMPUTED = re.compile(
-    rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
-)
+_UNCOMPUTED = re.compile(rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
 _LITERALS = re.compile(r'"[^"]*"|\\.')
 _ISO_DURATION = re.compile(r"P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 # A length of time of a day or more, in a cell formatted h:mm, reaches us as a date just after this one.
@@ -41,9 +39,7 @@ def read_workbook(data: bytes, name: str) -> list[Sheet]:
         raise
     except Exception as error:  # a damaged archive makes zipfile and openpyxl raise nearly anything
         cause = str(error).partition("\n")[0][:100] or type(error).__name__
-        raise InputError(
-            f"{name}: the workbook is damaged ({cause}). Open it and save it again as XLSX."
-        ) from None
+        raise InputError(f"{name}: the workbook is damaged ({cause}). Open it and save it again as XLSX.") from None
     return [sheet for sheet in sheets if sheet.rows]
 
 
@@ -58,13 +54,13 @@ def _xlsx(data: bytes, archive: zipfile.ZipFile, name: str) -> list[Sheet]:
         source = archive.read(page._worksheet_path)
         if uncomputed := _UNCOMPUTED.search(source):
             raise InputError(
-                f"{where}, cell {uncomputed[1].decode()}: the formula has no stored value. Open the workbook and save it again."
+                f"{where}, cell {uncomputed[1].decode()}: the formula has no stored value."
+                " Open the workbook and save it again."
             )
         spans = {coordinate_to_tuple(first.decode()): int(last) for first, last in _MERGED.findall(source)}
         page.reset_dimensions()
         rows = (
-            (number, [_xlsx_cell(cell) for cell in cells])
-            for number, cells in enumerate(page.iter_rows(), start=1)
+            (number, [_xlsx_cell(cell) for cell in cells]) for number, cells in enumerate(page.iter_rows(), start=1)
         )
         sheets.append(sheet_of(where, page.title, _unmerged(rows, spans, where)))
     return sheets
@@ -146,9 +142,7 @@ def _ods_rows(table: Tag, spans: dict[tuple[int, int], int], where: str) -> Iter
 def _ods_cell(tag: Tag) -> Cell:
     own = tag.attributes
     if "value" in own:
-        return (
-            percentage(float(own["value"])) if own.get("value-type") == "percentage" else float(own["value"])
-        )
+        return percentage(float(own["value"])) if own.get("value-type") == "percentage" else float(own["value"])
     if length := _ISO_DURATION.fullmatch(own.get("time-value", "")):
         days, hours, minutes, seconds = (float(part or 0) for part in length.groups())
         return timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)

@@ -83,10 +83,7 @@ def export(tables: Mapping[str, Rows], path: str | os.PathLike[str], needed: Seq
         value = "; ".join(value) if isinstance(value, list) else value
         return shielded(value) if isinstance(value, str) and not value.isprintable() else value
 
-    flat = {
-        title: [{key: cell(value) for key, value in row.items()} for row in rows]
-        for title, rows in tables.items()
-    }
+    flat = {title: [{key: cell(value) for key, value in row.items()} for row in rows] for title, rows in tables.items()}
     is_workbook = Path(path).suffix.lower() == ".xlsx"
     write_atomically(path, as_xlsx(flat) if is_workbook else as_csv(next(iter(flat.values())), needed))
 
@@ -99,9 +96,7 @@ def network_tables(content: Mapping[str, Any]) -> dict[str, Rows]:
         if level in ("node", "link"):
             defaults += [{"level": level, **given}] if given else []
         else:
-            defaults += [
-                {"level": level, "applies_to": name, **values} for name, values in (given or {}).items()
-            ]
+            defaults += [{"level": level, "applies_to": name, **values} for name, values in (given or {}).items()]
     tables = {
         "links": content["links"],
         "nodes": content["nodes"],
@@ -109,9 +104,7 @@ def network_tables(content: Mapping[str, Any]) -> dict[str, Rows]:
         "defaults": defaults,
         "network": [{key: value for key, value in content.items() if key not in RECORD_KINDS.values()}],
     }
-    return {
-        title: [flattened(row) for row in rows] for title, rows in tables.items() if rows or title == "links"
-    }
+    return {title: [flattened(row) for row in rows] for title, rows in tables.items() if rows or title == "links"}
 
 
 def as_one_csv(tables: Mapping[str, Rows]) -> bytes:
@@ -123,7 +116,4 @@ def as_one_csv(tables: Mapping[str, Rows]) -> bytes:
 def folder_files(tables: Mapping[str, Rows]) -> dict[str, bytes]:
     """Each table as a file. Those that the network lacks are written empty, so that no stale one is read."""
     headers = {"risks": ("id",), "defaults": ("level",)} | _NEEDED
-    return {
-        f"{title}.csv": as_csv(tables.get(title, ()), headers.get(title, ()))
-        for title in RECORD_KINDS.values()
-    }
+    return {f"{title}.csv": as_csv(tables.get(title, ()), headers.get(title, ())) for title in RECORD_KINDS.values()}

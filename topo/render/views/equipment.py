@@ -34,7 +34,8 @@ def element_view(found: ElementAvailability, most_rows: int | None) -> View:
     view: View = [f"Availability{when}: {text.availability(found.unavailability, _DIGITS)}"]
     if found.unreadiness is not None and found.mission_hours is not None:
         view.append(
-            f"Readiness for a mission of {text.span(found.mission_hours)}: {text.availability(found.unreadiness, _DIGITS)}"
+            f"Readiness for a mission of {text.span(found.mission_hours)}:"
+            f" {text.availability(found.unreadiness, _DIGITS)}"
         )
     return [*view, f"{counted(found.units, 'unit')}, each with MTTR/MTBF = {found.gamma:.6g}."]
 
@@ -42,9 +43,7 @@ def element_view(found: ElementAvailability, most_rows: int | None) -> View:
 def series_requirement_view(found: SeriesRequirement, most_rows: int | None) -> View:
     goal = f"For {counted(found.elements, 'element')} in series to reach {text.target(found.target)}"
     if found.required_availability is not None:
-        return [
-            f"{goal}, each unit needs an availability of {text.at_least(found.required_availability, _DIGITS)}."
-        ]
+        return [f"{goal}, each unit needs an availability of {text.at_least(found.required_availability, _DIGITS)}."]
     return [
         f"{goal}, each needs {counted(found.required_units or 1, 'unit')} (multiplicity {found.multiplicity:.10g})."
     ]
@@ -54,12 +53,11 @@ def network_requirement_view(found: NetworkRequirement, most_rows: int | None) -
     if found.required_availability is None:
         return [f"No unit availability brings the network to {text.target(found.target)}."]
     view: View = [
-        f"The network meets its target if each unit has an availability of {text.at_least(found.required_availability)}."
+        "The network meets its target if each unit has an availability of"
+        f" {text.at_least(found.required_availability)}."
     ]
     if found.longest_mttr_hours is not None:
-        view.append(
-            f"With the MTBFs as they are, the MTTR may be up to {found.longest_mttr_hours * (1 - 5e-5):.5g} h."
-        )
+        view.append(f"With the MTBFs as they are, the MTTR may be up to {found.longest_mttr_hours * (1 - 5e-5):.5g} h.")
     return view
 
 
@@ -83,7 +81,10 @@ def spares_view(found: Spares, most_rows: int | None) -> View:
     if found.target is None:
         first = f"{chance[:-1]}, with {counted(found.spares, 'spare')}."
     else:
-        first = f"{counted(found.spares, 'spare')} for {text.money(found.cost)}: proven cheapest for {text.target(found.target)}. {chance}"
+        first = (
+            f"{counted(found.spares, 'spare')} for {text.money(found.cost)}:"
+            f" proven cheapest for {text.target(found.target)}. {chance}"
+        )
     rows = [
         [
             each.name,
@@ -121,23 +122,21 @@ def sweep_view(found: Sweep, most_rows: int | None) -> View:
 
 
 def fit_view(found: Fit, most_rows: int | None) -> View:
-    def hours(value: float | None, low: float | None, high: float | None) -> str:
+    def with_interval(value: float | None, low: float | None, high: float | None) -> list[str]:
         if value is None or high is None or low is None:
-            return "" if low is None else f"over {text.chance(low)}"
-        return f"{text.chance(value)} ({text.chance(low)}–{text.chance(high)})"
+            return ["", "" if low is None else f"over {text.chance(low)}"]
+        return [text.chance(value), f"{text.chance(low)} to {text.chance(high)}"]
 
-    rows = [
-        [
-            each.id,
-            str(each.failures),
-            hours(each.mtbf_hours, each.mtbf_low_hours, each.mtbf_high_hours),
-            hours(each.mttr_hours, each.mttr_low_hours, each.mttr_high_hours),
-            ""
-            if each.availability is None
-            else f"{text.availability(1 - each.availability, 4)} ({text.interval(0, 1 - (each.availability_high or 1), 1 - (each.availability_low or 0), 4)})",
-        ]
-        for each in found.rates
-    ]
+    rows = []
+    for each in found.rates:
+        mtbf = with_interval(each.mtbf_hours, each.mtbf_low_hours, each.mtbf_high_hours)
+        mttr = with_interval(each.mttr_hours, each.mttr_low_hours, each.mttr_high_hours)
+        share = ["", ""]
+        if each.availability and each.availability_low and each.availability_high:
+            ends = 1 - each.availability_high, 1 - each.availability_low
+            share = [text.availability(1 - each.availability, 4), text.interval(1 - each.availability, *ends, 4)]
+        rows.append([each.id, str(each.failures), *("
+".join(filter(None, pair)) for pair in (mtbf, mttr, share))])
     failures = counted(sum(each.failures for each in found.rates), "outage")
     first = f"{failures} from {found.start} to {found.end}. Intervals have {found.confidence * 100:g}% confidence."
     return [

@@ -44,8 +44,7 @@ def headline(plan: Plan) -> str:
 def before_and_after(plan: Plan) -> str:
     """The worst site, or the terminals, before and after."""
     sides = [
-        text.availability(down)
-        + ("" if plan.terminals or site is None else f" ({plan._names.get(site, site)})")
+        text.availability(down) + ("" if plan.terminals or site is None else f" ({plan._names.get(site, site)})")
         for down, site in (
             (plan.worst_unavailability_before, plan.worst_site_before),
             (plan.worst_unavailability_after, plan.worst_site_after),
@@ -81,7 +80,8 @@ def summary(plan: Plan) -> list[str]:
         )
         miss = "" if rule.meets_target or plan.budget is not None else ", which misses the target"
         lines.append(
-            f"The usual rule (duplicate every node, triple every link, as far as max_units allows) costs {money(rule.cost)}"
+            "The usual rule (duplicate every node, triple every link,"
+            f" as far as max_units allows) costs {money(rule.cost)}"
             f" and gives {text.availability(1 - rule.worst_availability)}{miss}; {saving}."
         )
     return [*lines, *plan.assumptions]
@@ -137,5 +137,8 @@ def frontier_table(frontier: Frontier) -> Table:
 
 def frontier_view(frontier: Frontier, most_rows: int | None) -> View:
     first, last = frontier.points[0], frontier.points[-1]
-    span = f"from {text.availability(first.worst_unavailability)} at no cost to {text.availability(last.worst_unavailability)}"
+    span = (
+        f"from {text.availability(first.worst_unavailability)} at no cost to"
+        f" {text.availability(last.worst_unavailability)}"
+    )
     return [f"The worst availability goes {span} for {money(last.cost)}.", frontier_table(frontier)]

@@ -68,9 +68,7 @@ def analysis_view(analysis: Analysis, most_rows: int | None) -> View:
     if analysis.at_hours is None and analysis.mission_hours is None:
         columns[">Down a year"] = lambda site: text.downtime(site.unavailability)
     if exact and not analysis.failed and any(site.three_terminal is not None for site in sites):
-        columns[">Three terminal"] = lambda site: _blank_or(
-            text.availability, site.three_terminal_unavailability
-        )
+        columns[">Three terminal"] = lambda site: _blank_or(text.availability, site.three_terminal_unavailability)
     if any(site.outages_per_year is not None for site in sites):
         columns[">Outages a year"] = lambda site: _blank_or(text.chance, site.outages_per_year)
         columns[">Mean outage"] = lambda site: _blank_or(text.span, site.mean_outage_hours)

@@ -21,7 +21,8 @@ def reliability_view(found: Reliability, most_rows: int | None) -> View:
     view += filter(None, [text.moment(found.at_hours, found.mission_hours)])
     if found.failed and found.unreliability_before is not None:
         view.append(
-            f"That is with {listing(found.failed)} out; before, it was {about}{text.availability(found.unreliability_before, _DIGITS)}."
+            f"That is with {listing(found.failed)} out; before,"
+            f" it was {about}{text.availability(found.unreliability_before, _DIGITS)}."
         )
     return view + (_explanation(found.explanation) if found.explanation else [])
 
@@ -44,11 +45,13 @@ def _explanation(explanation: Explanation) -> View:
     else:
         view.append(
             f"The network does not reduce completely. {blocks[-1].id} stands in series with a mesh of"
-            f" {counted(explanation.nodes_left, 'node')} and {counted(explanation.blocks_left, 'block')}, which the engine solves."
+            f" {counted(explanation.nodes_left, 'node')} and {counted(explanation.blocks_left, 'block')},"
+            " which the engine solves."
         )
     if explanation.given_up:
         view.append(
-            f"The steps hold while these shared risks are up; the result above counts them: {listing(explanation.given_up)}."
+            "The steps hold while these shared risks are up; the result above counts them:"
+            f" {listing(explanation.given_up)}."
         )
     return view
 
@@ -57,9 +60,8 @@ def matrix_view(found: ReliabilityMatrix, most_rows: int | None) -> View:
     ids, low, high = found.terminals, found.unreliability_low, found.unreliability_high
 
     def cell(row: int, column: int) -> str:
-        return text.interval(
-            found.unreliability[row][column], low and low[row][column], high and high[row][column]
-        )
+        ends = (low[row][column], high[row][column]) if low and high else (None, None)
+        return text.interval(found.unreliability[row][column], *ends)
 
     pairs = sorted(
         ((row, column) for column in range(len(ids)) for row in range(column)),
@@ -68,7 +70,8 @@ def matrix_view(found: ReliabilityMatrix, most_rows: int | None) -> View:
     if not pairs:
         return ["There is only one node, so there are no pairs."]
     view: View = [
-        f"Of {counted(len(pairs), 'pair')}, the weakest is {ids[pairs[0][0]]} and {ids[pairs[0][1]]}: {cell(*pairs[0])}.",
+        f"Of {counted(len(pairs), 'pair')}, the weakest is {ids[pairs[0][0]]} and {ids[pairs[0][1]]}:"
+        f" {cell(*pairs[0])}.",
         f"Method: {METHOD_NAMES[found.method]}.",
     ]
     if len(ids) <= _WIDEST_MATRIX and found.method == "exact":

@@ -16,9 +16,7 @@ def _called(kind: str, ident: str, names: Mapping[str, str]) -> str:
 
 def members(cut: MinimalCut, names: Mapping[str, str]) -> str:
     """A cut's elements in words."""
-    return " + ".join(
-        _called(kind, ident, names) for kind, ident in zip(cut.kinds, cut.elements, strict=True)
-    )
+    return " + ".join(_called(kind, ident, names) for kind, ident in zip(cut.kinds, cut.elements, strict=True))
 
 
 def weak_point_tables(found: WeakPoints, few: int) -> list[Table]:
@@ -36,16 +34,10 @@ def weak_point_tables(found: WeakPoints, few: int) -> list[Table]:
             for cut in listed
         ]
         width = 4 if found.site is None else 2
-        return Table(
-            ["Failure of", ">Chance", ">Sites", "Cut off"][:width], [row[:width] for row in rows], title
-        )
+        return Table(["Failure of", ">Chance", ">Sites", "Cut off"][:width], [row[:width] for row in rows], title)
 
     # That a site depends on its own node goes without saying, unless it is the one site asked about.
-    points = [
-        cut
-        for cut in found.single_points
-        if found.site or cut.kinds != ("node",) or cut.sites != cut.elements
-    ]
+    points = [cut for cut in found.single_points if found.site or cut.kinds != ("node",) or cut.sites != cut.elements]
     risks = [
         [
             risk.risk,

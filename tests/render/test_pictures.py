@@ -1,0 +1,102 @@
+import itertools
+import math
+
+import networkx as nx
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+import topo
+from topo.render import text
+from topo.render.figures import bare_axes, picture
+from topo.render.scene import scene_of
+
+
+def labels_of(axes):
+    return [label for label in axes.texts if (label.get_gid() or "").startswith("label")]
+
+
+def positions(graph, layout="auto", focus=None):
+    scene = scene_of(graph, None, None, None, layout, focus)
+    return scene.layout, {spot.id: (spot.x, spot.y) for spot in scene.spots}
+
+
+@pytest.mark.parametrize("own_axes", [False, True])
+@pytest.mark.parametrize("name", ["small", "national", "topohub:sndlib/germany50", "topohub:backbone/north_america"])
+def test_labels_do_not_overlap(name, own_axes):
+    given = Figure(figsize=(7, 6)).add_subplot() if own_axes else bare_axes()
+    axes = topo.draw(topo.load(name if ":" in name else topo.example(name)), given)
+    renderer = FigureCanvasAgg(axes.figure).get_renderer()
+    axes.figure.draw(renderer)
+    boxes = [label.get_window_extent(renderer) for label in labels_of(axes)]
+    assert axes is given and len(boxes) >= 7
+    assert not any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2))
+
+
+def test_the_picture_states_the_verdict_the_assumptions_and_the_plan(networks):
+    graph = topo.load(networks / "chain.yaml")
+    axes = topo.draw(graph, bare_axes(), plan=topo.plan(graph))
+    words = " ".join(" ".join(each.get_text() for each in (*axes.texts, *axes.get_legend().get_texts())).split())
+    for expected in (
+        "2 of 2 sites miss",
+        "proven cheapest",
+        "taken to cost 1",
+        "District ×2 0.9039 → 0.9980",
+        "added by the plan",
+    ):
+        assert expected in words
+
+
+@pytest.mark.parametrize("suffix", [".png", ".svg", ".pdf"])
+def test_a_picture_is_the_same_on_every_run_and_names_stay_text(suffix):
+    graph = nx.relabel_nodes(nx.petersen_graph(), {0: "Стрий", 1: r"$\frac$", 2: "<b>&"})
+    graph.graph["name"] = "$x^$"
+    nx.set_edge_attributes(graph, "$_$", "operator")
+    first, second = (picture(lambda axes: topo.draw(graph, axes), suffix) for _ in range(2))
+    assert first == second
+    assert suffix != ".svg" or all(word in first.decode() for word in ("Стрий", r"$\frac$", "&lt;b&gt;&amp;", "$_$"))
+
+
+def test_a_map_has_equal_scales_and_places_a_node_with_no_coordinates_near_its_neighbours():
+    graph = nx.Graph([("o", "e"), ("o", "n"), ("e", "x"), ("x", "n"), ("e", "leaf")])
+    nx.set_node_attributes(
+        graph, {"o": {"lat": 59.5, "lon": 179}, "e": {"lat": 59.5, "lon": -179}, "n": {"lat": 60.5, "lon": 179}}
+    )
+    layout, at = positions(graph)
+    assert layout == "geographic"
+    assert math.dist(at["o"], at["e"]) == pytest.approx(math.dist(at["o"], at["n"]), rel=0.01)
+    assert math.dist(at["x"], at["e"]) == pytest.approx(math.dist(at["x"], at["n"]), rel=0.01)
+    assert 0 < math.dist(at["leaf"], at["e"]) < 0.2
+
+
+@pytest.mark.parametrize(
+    ("graph", "layout"),
+    [
+        (nx.balanced_tree(3, 2), "tiered"),
+        (nx.balanced_tree(8, 2), "radial"),
+        (nx.grid_2d_graph(4, 4), "graph"),
+        (nx.empty_graph(1), "tiered"),
+    ],
+)
+def test_the_layout_suits_the_network(graph, layout):
+    chosen, at = positions(graph)
+    assert chosen == layout and len(set(at.values())) == len(graph)
+    assert labels_of(topo.draw(graph, bare_axes()))
+
+
+def test_focus_keeps_a_region_and_its_routes(networks):
+    assert positions(topo.load(networks / "small.yaml"), focus="West")[1].keys() == {"HQ", "West", "Mill", "Lake"}
+
+
+def test_a_block_diagram_has_a_box_for_each_unit_and_refuses_a_bridge(networks):
+    axes = topo.draw_blocks(topo.load(networks / "small.yaml"), ["HQ", "West"], bare_axes())
+    assert len(axes.patches) == 6  # HQ, two channels, two units of West, the duct
+    with pytest.raises(topo.InputError, match="not series-parallel"):
+        topo.draw_blocks(nx.diamond_graph(), [0, 3], bare_axes())
+
+
+@pytest.mark.parametrize(
+    ("down", "shown"), [(0.0050000001, "0.994999"), (0.005, "0.995000"), (1e-18, "1 - 1e-18"), (3e-7, "0.99999970")]
+)
+def test_a_shown_availability_is_never_rounded_up(down, shown):
+    assert text.availability(down) == shown
