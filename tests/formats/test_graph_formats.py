@@ -25,7 +25,7 @@ def test_each_format_is_told_by_its_content_and_keeps_parallel_links(tmp_path, k
 
 @pytest.mark.parametrize("kind", DRAWN)
 def test_formats_with_no_failure_data(tmp_path, kind):
-    assert sorted(load(tmp_path, DRAWN[kind], "misnamed.json").edges()) == [("a", "b"), ("a", "b"), ("b", "c")]
+    assert sorted(load(tmp_path, DRAWN[kind], "network.txt").edges()) == [("a", "b"), ("a", "b"), ("b", "c")]
 
 
 def test_geographic_coordinates_are_told_from_drawing_ones(tmp_path):

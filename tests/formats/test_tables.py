@@ -60,6 +60,8 @@ FORMS = {
     "cp1252": CLEAN.replace("Kyiv", "Köln").encode("cp1252"),
     "names in another case": CLEAN.replace("Lviv,Stryi", "LVIV,Stryi").replace("Kyiv,Lviv,t", "K yiv,Lviv,t"),
     "units in cells": "from,to,mtbf,mttr\nKyiv,Lviv,999.5 h,30 min\nKyiv,Lviv,49 days,1 day\nLviv,Stryi,396,4:00\n",
+    "a row of units": "from,to,mtbf,mttr\n,,days,h\nKyiv,Lviv,1999,24\nKyiv,Lviv,49,24\nLviv,Stryi,99,24\n",
+    "a total and a remark": CLEAN + "Total,,,2.9695\nPrinted in May\n",
     "units in headers": 'from;to;MTBF (days);"MTTR, h"\nKyiv;Lviv;1 999;24\nKyiv;Lviv;24,5;12\nLviv;Stryi;99;24\n',
 }
 
@@ -89,6 +91,7 @@ def test_what_was_decided_is_said(tmp_path, form, words):
         (CLEAN.replace("availability", "Availability %"), "header says percent"),
         (CLEAN.replace("0.98", "0,98"), "row 3: it has 5 cells"),
         (CLEAN.replace("operator", "SLA").replace("availability", "uptime"), "both mean availability"),
+        ("X,Y\nA,B\nB,C\n", "no header"),
         (CLEAN.replace("from,to", "left,right"), "--column from=HEADER"),
         (CLEAN.replace(",Stryi", ","), 'row 4: this link has no "to"'),
         ("from;to;mtbf;mttr\na;b;1,000;4\n", "ambiguous"),

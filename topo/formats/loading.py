@@ -115,7 +115,7 @@ def read_structured(text: str, name: str, suffix: str) -> Document:
         try:
             return native.read_json(text, name)
         except InputError:
-            if suffix not in (".yaml", ".yml") and text.lstrip().startswith(("{", "[")):
+            if suffix not in (".yaml", ".yml") and not _YAML.match(text.lstrip()):
                 raise
     return native.read_yaml(text, name)
 

@@ -9,11 +9,12 @@ from topo.errors import InputError, did_you_mean, listing, quote
 from topo.formats.flat import NESTED
 from topo.formats.tables.delimited import HEADER_WITHIN
 from topo.formats.tables.sheet import Cell, Row, Sheet, text_of
-from topo.formats.tables.units import measured, unit_scale
+from topo.formats.tables.units import is_unit, measured, unit_scale
 from topo.formats.tables.vocabulary import Vocabulary, words_of
 
 _SET_OFF = re.compile(r"[(\[,]")
 _LONGEST_HEADER = 200
+_TOTALS = frozenset({"total", "totals", "grandtotal", "sum", "разом", "всього", "усього"})
 
 
 class Column(NamedTuple):
@@ -33,7 +34,7 @@ class Table:
     rows: list[Row]
     unused: list[str]
     skipped: list[int]
-    """The rows above the header that have more than a title."""
+    """The rows above the header that have more than a title, and those of a footer."""
 
     def notices(self) -> list[str]:
         """What of the sheet was not read."""
@@ -41,7 +42,7 @@ class Table:
         if self.unused:
             said.append(f"columns not used: {listing(self.unused, 20)}. Use --column KEY=HEADER to read one.")
         if self.skipped:
-            said.append(f"rows above the header, not used: {listing(self.skipped)}.")
+            said.append(f"rows taken for a heading or a footer, and not used: {listing(self.skipped)}.")
         return [f"{self.sheet.where}: {each}" for each in said]
 
 
@@ -99,6 +100,12 @@ class Headers:
         number, cells = sheet.rows[position]
         headers, where = [" ".join(text_of(cell).split()) for cell in cells], f"{sheet.where}, row {number}"
         rows = [row for row in sheet.rows[position + 1 :] if row[1] != cells and not _is_comment(row[1])]
+        if rows and _holds_units(rows[0][1]):
+            units = dict(enumerate(rows.pop(0)[1]))
+            headers = [f"{header} ({units[at]})" if units.get(at) else header for at, header in enumerate(headers)]
+        skipped = [row for row, own in sheet.rows[:position] if len(own) > 1]
+        while rows and _is_footer(rows[-1][1], len(headers) > 1 and "to" in self.words.values(), rows[:-1]):
+            skipped.append(rows.pop()[0])
         rivals: dict[str, list[tuple[int, int, list[str]]]] = {}
         for place, header in enumerate(headers):
             if found := self.meaning(header):
@@ -131,7 +138,7 @@ class Headers:
             for place in spare
             if named.get(place) or place in filled
         ]
-        return Table(sheet, columns, rows, unused, [row for row, own in sheet.rows[:position] if len(own) > 1])
+        return Table(sheet, columns, rows, unused, sorted(skipped))
 
     def _no_header(self, sheet: Sheet) -> InputError:
         needed = next(iter(self.needs))
@@ -144,7 +151,23 @@ class Headers:
 
 
 def _is_comment(cells: list[Cell]) -> bool:
-    return len(cells) == 1 and str(cells[0]).startswith("#")
+    return len(cells) == 1 and str(cells[0]).startswith(("#", "```"))
+
+
+def _holds_units(cells: list[Cell]) -> bool:
+    """Whether a row under the header only names the columns' units. Its first cell is empty: names have none."""
+    texts = [text_of(cell) for cell in cells]
+    return not texts[0] and not any(map(str.isdigit, "".join(texts).replace("1/", ""))) and any(map(is_unit, texts))
+
+
+def _is_footer(cells: list[Cell], needs_two: bool, others: list[Row]) -> bool:
+    """Whether the last row is a total; or, where a row needs two cells, a remark that is no name from above."""
+    words = [cell for cell in cells if isinstance(cell, str) and any(map(str.isalpha, cell))]
+    if len(words) != 1 or not (
+        "".join(words_of(words[0])) in _TOTALS or (needs_two and len(cells) == 1 and " " in words[0])
+    ):
+        return False
+    return not any(words[0] in own for _, own in others)
 
 
 def check_choices(chosen: Mapping[str, str], keys: Collection[str], tables: Collection[Table]) -> None:

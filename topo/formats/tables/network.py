@@ -129,7 +129,7 @@ class NetworkTables:
         found: defaultdict[str, list[Located]] = defaultdict(list)
         for role, table in self.tables.items():
             rows = Values(table, problems, self.notices).rows()
-            for number, values in _without_footer(table, rows, role, self.notices):
+            for number, values in (row for row in rows if row[1]):
                 where, record = f"{table.sheet.where}, row {number}", values.pop("record", "")
                 if role != "records" or record in RECORD_KINDS:
                     found[RECORD_KINDS.get(record, role)].append((where, nested(values)))
@@ -163,23 +163,6 @@ def _role(title: str) -> str | None:
         {"network"} if len(words) > 1 else set()
     )
     return roles.pop() if len(roles) == 1 else None
-
-
-def _without_footer(
-    table: Table, rows: list[tuple[int, dict[str, Any]]], role: str, notices: list[str]
-) -> list[tuple[int, dict[str, Any]]]:
-    """Drop the rows with no value in a column that is read, and a closing remark or total under a link table."""
-    while role == "links" and rows and ("from" in rows[-1][1]) + ("to" in rows[-1][1]) < 2:
-        number, cells = table.rows[len(rows) - 1]
-        first = str(next(cell for cell in cells if cell != ""))
-        is_total = vocabulary.words_of(first)[:1] in (["total"], ["разом"], ["всього"], ["усього"])
-        if not (is_total or (len(cells) == 1 and " " in first)) or any(
-            first in (row.get("from"), row.get("to")) for _, row in rows[:-1]
-        ):
-            break
-        notices.append(f"{table.sheet.where}, row {number}: {quote(first)} was taken for a footer.")
-        rows.pop()
-    return [(number, values) for number, values in rows if values]
 
 
 def _header(found: Mapping[str, list[Located]], places: dict[schema.Path, str], problems: list[str]) -> dict[str, Any]:

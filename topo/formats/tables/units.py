@@ -1,5 +1,6 @@
 """The units that a header or a cell may name, as factors to the model's own: hours, kilometres, shares."""
 
+from topo.formats.tables.vocabulary import words_of
 from topo.model.quantities import hours_in
 
 PERCENT = 0.01
@@ -22,6 +23,12 @@ def measured(key: str) -> str | None:
     if key in RATES:
         return f'"{key} (1/h)"'
     return '"length (km)"' if key == "length_km" else None
+
+
+def is_unit(text: str) -> bool:
+    """Whether a text is a unit of any column."""
+    keys = ("availability", "mttr", "failure_rate", "length_km", "cost", "lat")
+    return text.casefold() in CURRENCIES or any(unit_scale(key, words_of(text)) for key in keys)
 
 
 def unit_scale(key: str, words: list[str]) -> float | None:

@@ -135,8 +135,8 @@ def fit_view(found: Fit, most_rows: int | None) -> View:
         if each.availability and each.availability_low and each.availability_high:
             ends = 1 - each.availability_high, 1 - each.availability_low
             share = [text.availability(1 - each.availability, 4), text.interval(1 - each.availability, *ends, 4)]
-        rows.append([each.id, str(each.failures), *("
-".join(filter(None, pair)) for pair in (mtbf, mttr, share))])
+        estimates, intervals = zip(mtbf, mttr, share, strict=True)
+        rows += [[each.id, str(each.failures), *estimates], ["  interval", "", *intervals]]
     failures = counted(sum(each.failures for each in found.rates), "outage")
     first = f"{failures} from {found.start} to {found.end}. Intervals have {found.confidence * 100:g}% confidence."
     return [

@@ -1,0 +1,182 @@
+"""The timed work of each program. Reads its arguments as JSON on standard input, and prints its answer.
+
+The peers' environment has no topo, so each function imports what it needs.
+"""
+
+import json
+import resource
+import sys
+import time
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+import networkx as nx
+
+Links = list[tuple[int, int]]
+_ENOUGH_SECONDS, _MOST_REPEATS = 3.0, 20
+
+
+def timed(work: Callable[[], Any]) -> dict[str, Any]:
+    """The best of repeated runs, so that the program is warm. A run that takes long is not repeated."""
+    times: list[float] = []
+    while len(times) < _MOST_REPEATS and sum(times) < _ENOUGH_SECONDS:
+        began = time.perf_counter()
+        value = work()
+        times.append(time.perf_counter() - began)
+    return {"seconds": min(times), "value": value}
+
+
+def _peak_bytes() -> int:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
+def _graph(links: Links, node: float, link: float) -> nx.MultiGraph:
+    graph = nx.MultiGraph()
+    graph.add_edges_from(links, availability=link)
+    nx.set_node_attributes(graph, node, "availability")
+    return graph
+
+
+def _warm_topo() -> Any:
+    import topo
+
+    ring = nx.cycle_graph(4)
+    nx.set_node_attributes(ring, {0: "central", 1: "regional", 2: "district"}, "tier")
+    topo.analyze(ring)
+    topo.reliability(ring, [0, 2])
+    return topo
+
+
+def _merged(links: Links, link: float) -> dict[tuple[int, int], float]:
+    """Parallel links as one, for the peers that take none."""
+    graph = nx.MultiGraph(links)
+    return {(one, other): 1 - (1 - link) ** graph.number_of_edges(one, other) for one, other in graph.edges()}
+
+
+def topo_pair(links: Links, node: float, link: float, source: int, far: int) -> dict[str, Any]:
+    topo, graph = _warm_topo(), _graph(links, node, link)
+    pair = timed(lambda: topo.reliability(graph, [source, far], method="exact").unreliability)
+    pair["peak_bytes"] = _peak_bytes()
+    return pair | {"all_sites": timed(lambda: len(topo.analyze(graph, [source], method="exact").sites))["seconds"]}
+
+
+def topo_again(links: Links, node: float, link: float, source: int, far: int) -> dict[str, Any]:
+    import numpy as np
+
+    from topo.analysis.study import system_of
+    from topo.engine.compiling import Budget
+    from topo.engine.exact import Sites, Terminals
+    from topo.model.resolving import network_of
+
+    _warm_topo()
+    network = network_of(_graph(links, node, link))
+    system, q = system_of(network, [network.node(source)]), network.unavailabilities()
+    other, shape = q * np.random.default_rng(0).random(len(q)), (q > 0, q >= 1, Budget())
+    terminals = np.array([network.node(far)])
+    pair, sites = Terminals(system, terminals, *shape), Sites(system, *shape)
+    return {
+        "one pair": [
+            timed(lambda: Terminals(system, terminals, *shape).chances(q)),
+            timed(lambda: pair.chances(other)),
+        ],
+        "all sites": [
+            timed(lambda: len(Sites(system, *shape).unavailabilities(q))),
+            timed(lambda: len(sites.unavailabilities(other))),
+        ],
+    }
+
+
+def graphillion_pair(links: Links, node: float, link: float, source: int, far: int) -> dict[str, Any]:
+    from graphillion import GraphSet
+
+    chances = _merged(links, link)
+
+    def work() -> float:
+        GraphSet.set_universe(list(chances))
+        return 1 - GraphSet.reliability(chances, [source, far])
+
+    return timed(work)
+
+
+def repyability_pair(links: Links, node: float, link: float, source: int, far: int) -> dict[str, Any]:
+    from repyability import Network
+
+    channels = {f"link {number}": (*ends, 1 - link) for number, ends in enumerate(links)}
+    nodes = {end: 1 - node for ends in links for end in ends} if node < 1 else None
+    return timed(lambda: float(Network(channels, source, far, nodes=nodes).ff()))
+
+
+def pyrbd3_pair(links: Links, node: float, link: float, source: int, far: int) -> dict[str, Any]:
+    from pyrbd3 import evaluate_availability
+
+    chances = _merged(links, link)
+    graph = nx.Graph(list(chances))
+    nodes = dict.fromkeys(graph, node)
+    return timed(lambda: 1 - evaluate_availability(graph, nodes, source, far, count_link=True, edge_prob=chances)[-1])
+
+
+def topo_hierarchy(sites: int) -> dict[str, Any]:
+    """Regions on a ring and homed on two centres, each with 49 districts in rings of 7, under an operator's risk."""
+    topo = _warm_topo()
+    before = _peak_bytes()
+    graph = nx.MultiGraph(defaults={"node": {"availability": 0.999}, "link": {"availability": 0.99}})
+    graph.graph["risks"] = {"telco": {"availability": 0.9995}}
+    graph.add_nodes_from(["C0", "C1"], tier="central")
+    regions = [f"R{number}" for number in range(sites // 50)]
+    graph.add_nodes_from(regions, tier="regional")
+    nx.add_cycle(graph, regions, operator="own")
+    for region in regions:
+        graph.add_edges_from([("C0", region, {"operator": "own"}), ("C1", region, {"operator": "telco"})])
+        for ring in range(7):
+            districts = [f"{region}-{ring}-{place}" for place in range(7)]
+            graph.add_nodes_from(districts, tier="district")
+            nx.add_cycle(graph, [region, *districts], operator="own")
+    found = timed(lambda: sum(site.three_terminal is not None for site in topo.analyze(graph, method="exact").sites))
+    return found | {"bytes": _peak_bytes() - before}
+
+
+def topo_load(path: str, warm: str) -> dict[str, Any]:
+    import topo
+
+    topo.load(warm)
+    before = _peak_bytes()
+    return timed(lambda: topo.load(path).number_of_edges()) | {"bytes": _peak_bytes() - before}
+
+
+def topo_backbone(name: str) -> dict[str, Any]:
+    topo = _warm_topo()
+    topo.analyze(nx.complete_graph(5), method="bounds")
+    graph, began = topo.load(f"topohub:backbone/{name}", 0.9999, 0.999), time.perf_counter()
+    found = topo.analyze(graph)
+    seconds = time.perf_counter() - began
+    widths = [(site.unavailability_high or 0) / (site.unavailability_low or 1) - 1 for site in found.sites]
+    return {"seconds": seconds, "nodes": len(graph), "method": found.method, "width": max(0, *widths)}
+
+
+def topo_fyffe(path: str, weight: int) -> dict[str, Any]:
+    import topo
+
+    graph = topo.load(path)
+    return timed(lambda: topo.plan(graph, budget=130, limits={"weight": weight}).worst_after)
+
+
+def repyability_fyffe(stages: dict[str, list[tuple[float, float, float]]], weight: int) -> dict[str, Any]:
+    from repyability import ComponentOption, NonRepairableRBD
+    from surpyval import FixedEventProbability
+
+    choices = {
+        stage: [
+            ComponentOption(kind, up, {"cost": cost, "weight": mass}) for kind, (up, cost, mass) in enumerate(kinds)
+        ]
+        for stage, kinds in stages.items()
+    }
+    chain = NonRepairableRBD(
+        list(pairwise(["in", *stages, "out"])), dict.fromkeys(stages, FixedEventProbability.from_params(0.1))
+    )
+    limits = {"cost": 130, "weight": weight}
+    return timed(lambda: float(chain.allocate_redundancy(choices, budget=limits, max_units=8).reliability))
+
+
+if __name__ == "__main__":
+    print(json.dumps(globals()[sys.argv[1]](**json.load(sys.stdin))))
