@@ -1,6 +1,6 @@
 """``python -m topo``."""
 
-from topo.cli.main import main
+from topo.cli.main import run
 
 if __name__ == "__main__":
-    main(prog_name="topo")
+    run()

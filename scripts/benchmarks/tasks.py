@@ -4,23 +4,23 @@ The peers' environment has no topo, so each function imports what it needs.
 """
 
 import json
-import resource
 import sys
 import time
 from collections.abc import Callable
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import networkx as nx
 
 Links = list[tuple[int, int]]
-_ENOUGH_SECONDS, _MOST_REPEATS = 3.0, 20
+_ENOUGH_SECONDS, _LONG_SECONDS, _MOST_REPEATS = 2.0, 10.0, 20
 
 
 def timed(work: Callable[[], Any]) -> dict[str, Any]:
-    """The best of repeated runs, so that the program is warm. A run that takes long is not repeated."""
+    """The best of repeated runs, so that the program is warm. Only a very long run is not repeated."""
     times: list[float] = []
-    while len(times) < _MOST_REPEATS and sum(times) < _ENOUGH_SECONDS:
+    while len(times) < _MOST_REPEATS and sum(times) < (_LONG_SECONDS if len(times) < 3 else _ENOUGH_SECONDS):
         began = time.perf_counter()
         value = work()
         times.append(time.perf_counter() - began)
@@ -28,7 +28,8 @@ def timed(work: Callable[[], Any]) -> dict[str, Any]:
 
 
 def _peak_bytes() -> int:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    """This process's own peak. getrusage would give its parent's, where that is higher."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024
 
 
 def _graph(links: Links, node: float, link: float) -> nx.MultiGraph:

@@ -16,6 +16,7 @@ from topo.engine.methods import Settings, assess
 from topo.engine.routes import UNREACHED, routes_of
 from topo.engine.system import System
 from topo.errors import listing
+from topo.model.bulk import collector_paused
 from topo.model.element import STEADY, When, when_of
 from topo.model.network import Network
 from topo.model.quantities import HOURS_PER_YEAR, argument, complement, probability
@@ -63,6 +64,7 @@ class Analysis(Result):
     mission_hours: float | None = optional()
 
 
+@collector_paused()
 def analyze(
     graph: nx.Graph,
     sources: study.References | None = None,

@@ -11,6 +11,7 @@ from topo.cli import options
 from topo.cli.cluster import executor_at
 from topo.cli.console import complain, notify, present, show, show_json, wrote
 from topo.cli.reading import Reading, about, reading_options
+from topo.cli.startup import load_numba
 from topo.errors import InputError
 
 if TYPE_CHECKING:
@@ -48,6 +49,7 @@ def command(
       topo analyze national.yaml
       topo analyze national.yaml --fail commercial --export sites.xlsx
     """
+    load_numba()
     from topo.analysis.sites import analyze
     from topo.formats.tables import writing
 

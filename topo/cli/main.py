@@ -1,5 +1,6 @@
 """The ``topo`` command: finds each subcommand's module, and turns errors into exit statuses."""
 
+import gc
 import io
 import os
 import sys
@@ -15,6 +16,7 @@ from topo.render.text import plain
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+_ALLOCATIONS_A_COLLECTION = 500_000
 
 # Each is the function `command` of the module topo.cli.<name>.
 _COMMANDS = (
@@ -86,3 +88,12 @@ def main() -> None:
       topo analyze national.yaml
       topo plan national.yaml
     """
+
+
+def run() -> None:
+    """The command in a process of its own, where the cycle collector need not scan the libraries' objects."""
+    gc.set_threshold(_ALLOCATIONS_A_COLLECTION)
+    try:
+        main(prog_name="topo")
+    finally:
+        gc.freeze()

@@ -2,8 +2,10 @@
 
 import logging
 import threading
+import zlib
 from collections.abc import Callable
 from concurrent.futures import Future
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
@@ -19,6 +21,10 @@ at: Any = numba.uint64
 # A slot is stored in a byte, but must be shifted as a whole word.
 wide: Any = numba.int64
 _njit: Any = numba.njit
+
+# numba renews a cached kernel only when the kernel's own file changes, but kernels take constants and
+# inlined pieces from other files. This digest goes into each cache file's name.
+_ENGINE_DIGEST = zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
 
 
 class _Announcer(event.Listener):
@@ -41,6 +47,7 @@ event.register("numba:compile", _announcer)
 
 def kernel(function: Function) -> Function:
     """Compile on first use, release the GIL, and cache beside the source or in the user's cache folder."""
+    function.__qualname__ += f"_{_ENGINE_DIGEST:08x}"
     try:
         return _njit(cache=True, nogil=True, error_model="numpy")(function)
     except RuntimeError:  # neither place can be written

@@ -20,6 +20,7 @@ from topo.formats.tables.delimited import find_delimiter, read_delimited
 from topo.formats.tables.network import NetworkTables
 from topo.formats.tables.opening import workbook_sheets
 from topo.model import schema
+from topo.model.bulk import collector_paused
 from topo.model.document import Document, checked_header, raise_problems, to_graph
 from topo.model.filling import fill_availabilities
 
@@ -32,6 +33,7 @@ _YAML = re.compile(r"""^ {0,8}["']?(format|nodes|links|defaults)["']?:([ \t]*$| 
 _NUMBERED_LINK = re.compile(r"\s*\d+\s*[,;\t]\s*\d+\s*([,;\t][^,;\t\n]*)?\n")
 
 
+@collector_paused()
 def load(
     path: Source,
     node_availability: float | str | None = None,

@@ -75,7 +75,7 @@ def _sweep(sweep: Sweep, axes: Axes) -> tuple[list[tuple[Artist, str]], str]:
     return [
         *entries,
         _target_line(axes, sweep.target, sweep.target),
-    ], f"Availability against {sweep.parameter}{held}"
+    ], f"Sweep of {sweep.parameter}{held}"
 
 
 def _frontier(frontier: Frontier, axes: Axes) -> tuple[list[tuple[Artist, str]], str]:

@@ -125,7 +125,7 @@ def fit_view(found: Fit, most_rows: int | None) -> View:
     def with_interval(value: float | None, low: float | None, high: float | None) -> list[str]:
         if value is None or high is None or low is None:
             return ["", "" if low is None else f"over {text.chance(low)}"]
-        return [text.chance(value), f"{text.chance(low)} to {text.chance(high)}"]
+        return [text.chance(value), f"{text.chance(low)}–{text.chance(high)}"]
 
     rows = []
     for each in found.rates:
