@@ -60,6 +60,7 @@ def _command_seconds(*command: str) -> float:
 
 def run() -> None:
     cases = dict(_cases())
+    measure("topo_pair", 300, node=0.999, **cases["nobel-eu"])  # compiling would raise the peak of memory
     headers = ["Network", "topo", "Graphillion", "RePyability", "pyrbd3", "Lead", "All sites / pair", "topo's peak"]
     table("One pair, links failing", headers, _pair_rows(cases, 1.0))
     table("One pair, nodes and links failing", headers, _pair_rows(cases, 0.999))

@@ -45,6 +45,7 @@ def _reading_rows(folder: Path) -> Iterator[list[str]]:
 
 
 def run() -> None:
+    measure("topo_hierarchy", 300, sites=200)  # compiling would raise the peak of memory
     headers = ["10,000", "100,000", "Ratio", "Memory, 10,000", "Memory, 100,000", "Ratio"]
     hierarchy = _row("with three-terminal values", *(measure("topo_hierarchy", 300, sites=size) for size in _SIZES))
     table("A hierarchy of 10,000 and 100,000 sites", ["Analysis", *headers], [hierarchy])

@@ -1,8 +1,10 @@
 import gzip
 import json
+from pathlib import Path
 
 import networkx as nx
 import pytest
+import yaml
 
 import topo
 from topo.formats import files
@@ -184,3 +186,9 @@ def test_a_resaved_native_file_is_the_same_network(tmp_path, networks, encoding,
     text = (networks / "small.yaml").read_text(encoding="utf-8")
     resaved = load_text(tmp_path, f"\n\n{text}\n\n".replace("\n", newline).encode(encoding), "net.txt")
     assert to_content(resaved) == to_content(topo.load(networks / "small.yaml"))
+
+
+@pytest.mark.parametrize("path", sorted((Path(__file__).parent / "saved").iterdir()), ids=lambda path: path.name)
+def test_files_that_a_release_saved_open_whole(path):
+    saved = yaml.safe_load((path.parent / "format-1.yaml").read_bytes())
+    assert to_content(topo.load(path)) == saved

@@ -10,7 +10,6 @@ A risk that covers many elements would spoil the search's bound, so the widest a
 
 import logging
 import math
-import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from os import cpu_count
@@ -23,6 +22,7 @@ from topo.engine.contraction import contracted
 from topo.engine.core import NO_HOME, core_of
 from topo.engine.cuts import likeliest_subsets
 from topo.engine.exact import exact_groups
+from topo.engine.jit import now
 from topo.engine.routes import guard_chain, reached_from, routes_of
 from topo.engine.separators import Separators, find_separators, on_routes_of, route_tree
 from topo.engine.system import Group, System
@@ -48,7 +48,7 @@ def bounds(
 
     An interval is narrow enough at WANTED_WIDTH of its value, or at its ``slack``.
     """
-    deadline = time.monotonic() + budget.seconds
+    deadline = now() + budget.seconds
     risks = _widest_risks(system, q)
     likely, odds = q[risks] > 0.5, np.minimum(q[risks], 1 - q[risks]) / np.maximum(q[risks], 1 - q[risks])
     scenarios = []
@@ -60,13 +60,13 @@ def bounds(
     for position, (chance, struck) in enumerate(scenarios):
         rest = math.fsum(later for later, _ in scenarios[position:])
         allowed = np.maximum(wanted, WANTED_WIDTH / 4 * low)
-        if position and (rest <= allowed.min() / 2 or time.monotonic() > deadline):
+        if position and (rest <= allowed.min() / 2 or now() > deadline):
             high += rest
             break
         given = q.copy()
         given[risks] = struck
         share = 1.0 if position == len(scenarios) - 1 else 0.5 if position == 0 else 0.2
-        until = time.monotonic() + share * (deadline - time.monotonic())
+        until = now() + share * (deadline - now())
         part = _Refinement(system, given, groups, budget, until)
         part.refine(allowed / chance / (len(risks) + 1), WANTED_WIDTH * (0.7 if len(risks) else 1))
         low += chance * part.low
@@ -112,13 +112,13 @@ class _Refinement:
         threshold = float(np.median(fallible)) ** 2 / 4 if len(fallible) else 0.0
         waiting, first_round = (self.low < 1).nonzero()[0], True
         while len(waiting):
-            began, widths = time.monotonic(), self.high - self.low
+            began, widths = now(), self.high - self.low
             allowed = np.maximum(slack, share * self.low)
             unsure = waiting[self._unlisted()[waiting] > allowed[waiting] / 2]
             self._search(unsure, threshold, allowed[unsure].min(initial=1))
             unlisted = self._unlisted()
             # A group whose residual is still too large would only be solved again next round.
-            last_round = time.monotonic() + 3 * (time.monotonic() - began) > self.until or threshold < 1e-40
+            last_round = now() + 3 * (now() - began) > self.until or threshold < 1e-40
             ready = waiting if first_round or last_round else waiting[unlisted[waiting] <= 0.7 * allowed[waiting]]
             self._solve(ready, unlisted, np.maximum(allowed, unlisted) / 4)
             allowed = np.maximum(slack, share * self.low)
@@ -141,7 +141,7 @@ class _Refinement:
         tasks = [roots[first : first + _ROOTS_A_TASK] for first in range(0, len(roots), _ROOTS_A_TASK)]
 
         def search(task: np.ndarray) -> Separators | None:
-            if time.monotonic() > self.until:
+            if now() > self.until:
                 return None
             nodes = self.core.system.node_count
             return find_separators(self.routes, self.tree, self.core.ceilings, nodes, task, threshold, _WORK_A_TASK)
@@ -170,7 +170,7 @@ class _Refinement:
         groups = groups[np.argsort(self.first_place[groups], kind="stable")]
         cuts_of = self.victims.T.tocsr()
         clusters = [groups[first : first + _CLUSTER] for first in range(0, len(groups), _CLUSTER)]
-        while clusters and time.monotonic() < self.until + _CLUSTER_SECONDS:
+        while clusters and now() < self.until + _CLUSTER_SECONDS:
             _log.info("Bounds: %d groups of sites left to solve", len(clusters))
             cluster = clusters.pop()
             cuts = self.chains[cluster] @ cuts_of

@@ -24,8 +24,9 @@ DEFAULT_SECONDS = 60.0
 _PAIRS_A_SECOND = 6e6
 _PAIRS_BETWEEN_REPORTS = 5_000_000
 # The estimate is rough, so compiling starts unless it is this far over the budget, and stops if it proves so.
-_BENEFIT_OF_DOUBT = 4
-# A state has a key and later a weight. The extra half is the copy made while an array grows.
+_BENEFIT_OF_DOUBT = 2
+_GROWTH = 1.2
+# A state has a key and later a weight. The extra half is for growth, and for the rest of the process.
 _BYTES_EACH = {STATES: 8 * 1.5, PAIRS: 4 * 1.5, FATES: 1 * 1.5, INDEXES: 4 * 1.5}
 
 
@@ -66,7 +67,10 @@ def compile_leaves(leaves: Leaves, marked: bool, budget: Budget) -> Compiled:
     guess = {STATES: schedule.states, PAIRS: schedule.pairs, INDEXES: schedule.states + 8 * len(leaves.kind)}
     guess[FATES] = 0 if marked else schedule.pairs
     _afford({what: amount / _BENEFIT_OF_DOUBT for what, amount in guess.items()}, 0, budget)
-    return _compile(leaves, schedule, marked, guess, budget)
+    try:
+        return _compile(leaves, schedule, marked, guess, budget)
+    except MemoryError:
+        raise TooWide("it needs more memory than this machine gives") from None
 
 
 def _afford(amounts: dict[int, float], row_bytes: float, budget: Budget) -> None:
@@ -106,10 +110,8 @@ def _compile(leaves: Leaves, schedule: Schedule, marked: bool, guess: dict[int, 
         if cursor[NEXT_TABLE] == len(tables):
             break
         _log.info("Exact method: about %d%% compiled", min(99, math.floor(100 * cursor[PAIRS] / guess[PAIRS])))
-        for what, kind in kinds.items():
-            if needs[what] > len(arrays[what]):
-                grown = np.empty(int(1.5 * needs[what]), kind)
-                grown[: cursor[what]] = arrays[what][: cursor[what]]
-                arrays[what] = grown
+        for what, array in arrays.items():
+            if needs[what] > len(array):  # in place: no view of it is held here, and a copy would double the memory
+                array.resize(int(_GROWTH * needs[what]), refcheck=False)
     root = arrays[STATES][tables[-1, FIRST_STATE] : cursor[STATES]]
     return Compiled(leaves, record, width, (root & FAILED != 0).astype(np.float64))

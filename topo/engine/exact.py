@@ -178,11 +178,15 @@ class Sites(_Circuit):
             nodes = either(stepped[variable], nodes)
         return nodes.imag / _COMPLEX_STEP
 
+    def require_room_for_sensitivity(self) -> None:
+        """That pass holds a row for every state at once, so it may not fit where the others do."""
+        if 8 * (self.compiled.width + 4) * self.compiled.state_count > self.budget.memory_bytes:
+            raise TooWide(f"it needs more than the {self.budget.memory_bytes / 1e9:.3g} GB of memory allowed")
+
     def sensitivity(self, q: np.ndarray, worth: np.ndarray) -> Sensitivity:
         """Of Σ worth × unavailability over the nodes."""
         leaves, record, width, _ = self.compiled
-        if 8 * (width + 4) * self.compiled.state_count > self.budget.memory_bytes:
-            raise TooWide(f"it needs more than the {self.budget.memory_bytes / 1e9:.3g} GB of memory allowed")
+        self.require_room_for_sensitivity()
         weights = self._weights(q)
         adjoint = self._run(lambda: passes.weighted_adjoint(record, leaves, weights, worth, width))
         # The measure is linear in the weights of any one leaf; the last has a single state, of weight 1.

@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 import zlib
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -27,22 +28,36 @@ _njit: Any = numba.njit
 _ENGINE_DIGEST = zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
 
 
-class _Announcer(event.Listener):
-    """Says once that kernels are being compiled. Loading one from the cache fires no such event."""
+class _Compilations(event.Listener):
+    """Says once that kernels are being compiled, and counts the time. Loading from the cache fires no event."""
 
     message: str | None = "Compiling topo's kernels for this machine. This happens once, and can take a minute."
+    seconds = 0.0
+    # numba compiles under one lock, so the events nest.
+    depth, began = 0, 0.0
 
     def on_start(self, compilation: event.Event) -> None:
         if self.message and compilation.data["dispatcher"].py_func.__module__.startswith("topo."):
             _log.warning(self.message)
             self.message = None
+        self.depth += 1
+        if self.depth == 1:
+            self.began = time.monotonic()
 
     def on_end(self, compilation: event.Event) -> None:
-        pass
+        self.depth -= 1
+        # No caller waits for what a background thread compiles.
+        if self.depth == 0 and not threading.current_thread().daemon:
+            self.seconds += time.monotonic() - self.began
 
 
-_announcer = _Announcer()
-event.register("numba:compile", _announcer)
+_compilations = _Compilations()
+event.register("numba:compile", _compilations)
+
+
+def now() -> float:
+    """Seconds on a clock that leaves out compiling, so that a first run gets its whole time limit."""
+    return time.monotonic() - _compilations.seconds
 
 
 def kernel(function: Function) -> Function:
@@ -51,7 +66,7 @@ def kernel(function: Function) -> Function:
     try:
         return _njit(cache=True, nogil=True, error_model="numpy")(function)
     except RuntimeError:  # neither place can be written
-        _announcer.message = "Compiling topo's kernels. To keep them, name a writable folder in NUMBA_CACHE_DIR."
+        _compilations.message = "Compiling topo's kernels. To keep them, name a writable folder in NUMBA_CACHE_DIR."
         return _njit(nogil=True, error_model="numpy")(function)
 
 

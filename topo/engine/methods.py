@@ -1,6 +1,5 @@
 """Choosing a method: exact where it fits, else certified bounds, else sampling."""
 
-import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
@@ -12,6 +11,7 @@ import numpy as np
 
 from topo.engine.compiling import Budget, TooWide
 from topo.engine.exact import Terminals, exact_groups
+from topo.engine.jit import now
 from topo.engine.system import Group, System
 from topo.errors import InputError
 
@@ -57,7 +57,7 @@ def executor_or_local(executor: Executor | None) -> Iterator[Executor]:
 
 def assess(system: System, q: np.ndarray, groups: Sequence[Group], settings: Settings) -> Estimate:
     """Answer for many groups at once."""
-    began, refusal = time.monotonic(), None
+    began, refusal = now(), None
     if settings.method in ("auto", "exact") or not groups:
         try:
             value = exact_groups(system, q, groups, settings.budget)
@@ -69,7 +69,7 @@ def assess(system: System, q: np.ndarray, groups: Sequence[Group], settings: Set
 
 def assess_terminals(system: System, q: np.ndarray, terminals: Group, settings: Settings) -> tuple[Estimate, float]:
     """Answer for one group, and give its reliability too."""
-    began, refusal = time.monotonic(), None
+    began, refusal = now(), None
     if settings.method in ("auto", "exact"):
         try:
             circuit = Terminals(system, np.array(terminals), q > 0, q >= 1, settings.budget)
@@ -103,7 +103,7 @@ def _approximate(
     seconds, found = settings.budget.seconds, None
     if settings.method != "sampled":
         share = _SHARE_FOR_BOUNDS if settings.method == "auto" else 0.9
-        left = max(share * seconds - (time.monotonic() - began), 0.2 * seconds)
+        left = max(share * seconds - (now() - began), 0.2 * seconds)
         low, high = bounds(system, q, groups, replace(settings.budget, seconds=left))
         found = Estimate("bounds", (low + high) / 2, low, high, why)
         if settings.method == "bounds" or (high - low <= _POOR_WIDTH * low + _TINY_WIDTH).all():

@@ -8,7 +8,6 @@ Clopper–Pearson interval; that holds at its stated rate even when no outage is
 
 import logging
 import math
-import time
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from typing import NamedTuple
@@ -16,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betaincinv
 
-from topo.engine.jit import inline, kernel
+from topo.engine.jit import inline, kernel, now
 from topo.engine.routes import Routes, SinglePoints, flood
 from topo.engine.system import Group, System, any_of
 
@@ -51,7 +50,7 @@ def sampled(
     system: System, q: np.ndarray, groups: Sequence[Group], seconds: float, seed: int, executor: Executor
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
     """For the chance that some node of each group is unfed: estimates, interval ends, and the samples drawn."""
-    deadline = time.monotonic() + seconds
+    deadline = now() + seconds
     points = SinglePoints(system, q >= 1)
     live = np.where(q < 1, q, 0)
     single = np.array(
@@ -91,7 +90,7 @@ def sampled(
             outages += future.result()
             drawn += batch
             _log.info("Sampling: %d%% done", 100 * drawn // wanted)
-            if time.monotonic() > deadline:
+            if now() > deadline:
                 break
     finally:
         for future in futures:

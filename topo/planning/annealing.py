@@ -20,8 +20,8 @@ from topo.planning.inequalities import discounts, hazard
 
 _LEAST_CUT = 1e-4
 # Temperatures, in typical prices of one step.
-_HOT, _COLD = 0.3, 0.05
-_SWEEPS = 500
+_HOT, _COLD = 0.4, 0.05
+_SWEEPS = 1000
 _WHOLE_ATTEMPTS = 2
 _NEIGHBOURHOOD = (25, 80)
 

@@ -1,12 +1,12 @@
 """One planning problem: what can be bought, what is asked, and the time that there is."""
 
-import time
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from topo.engine.jit import now
 from topo.engine.system import either
 from topo.planning.inequalities import Inequalities
 from topo.planning.judges import Judge
@@ -18,10 +18,10 @@ class Clock:
     """A deadline. Ctrl-C brings it forward to now, for this clock and for those that it is a share of."""
 
     def __init__(self, seconds: float, whole: "Clock | None" = None) -> None:
-        self.deadline, self.whole, self.interrupted = time.monotonic() + seconds, whole, False
+        self.deadline, self.whole, self.interrupted = now() + seconds, whole, False
 
     def left(self) -> float:
-        return self.deadline - time.monotonic()
+        return self.deadline - now()
 
     def expired(self) -> bool:
         return self.left() <= 0
@@ -30,7 +30,7 @@ class Clock:
         return Clock(self.left() * part, self)
 
     def stop(self) -> None:
-        self.deadline = time.monotonic()
+        self.deadline = now()
 
     def interrupt(self) -> None:
         self.stop()

@@ -61,6 +61,7 @@ class _Compiled:
             self.circuit: Sites | Terminals = Terminals(options.system, self.nodes, *shape)
         else:
             self.circuit = Sites(options.system, *shape)
+            self.circuit.require_room_for_sensitivity()
         self.work = self.circuit.pair_count + 20 * len(options.members)
 
     def interval(self, q: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -2,7 +2,6 @@
 
 import logging
 import math
-import time
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -12,6 +11,7 @@ import numpy as np
 
 from topo.analysis import study
 from topo.engine.compiling import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Budget
+from topo.engine.jit import now
 from topo.errors import InputError
 from topo.model.element import when_of
 from topo.model.quantities import argument, probability
@@ -69,9 +69,9 @@ def plan(
     goal = brief.goal
 
     goal.judge.interval(goal.options.chances(goal.options.top))
-    began = time.monotonic()
+    began = now()
     before = goal.judge.interval(goal.options.chances(goal.options.base))[1]
-    reserve = (time.monotonic() - began) * _EVALUATIONS_A_SITE * np.count_nonzero(~meets(before, goal.allowed))
+    reserve = (now() - began) * _EVALUATIONS_A_SITE * np.count_nonzero(~meets(before, goal.allowed))
     goal = replace(goal, clock=goal.clock.share(max(0.6, 0.97 - reserve / room.seconds)))
     if budget is not None:
         return _within_budget(brief, goal, before)

@@ -7,12 +7,12 @@ is repaired into a plan. The search ends when the best plan meets the bound, or 
 import logging
 import math
 import threading
-import time
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from topo.engine.cuts import Cut
+from topo.engine.jit import now
 from topo.planning import heuristics
 from topo.planning.annealing import Annealer
 from topo.planning.goal import Goal
@@ -72,7 +72,7 @@ class _Search:
         self.ceiling = math.inf
         """No bound may pass this: the value of a plan that was set aside, though bounds could not condemn it."""
         self.seen: set[bytes] = set()
-        self.began = time.monotonic()
+        self.began = now()
         self.annealer: Annealer | None = None
 
     def run(self, start: np.ndarray | None) -> Outcome:
@@ -113,7 +113,7 @@ class _Search:
                 math.exp(-best.bound),
             )
             return
-        if not self.annealer and best.levels is not None and time.monotonic() > self.began + _SECONDS_BEFORE_ANNEALING:
+        if not self.annealer and best.levels is not None and now() > self.began + _SECONDS_BEFORE_ANNEALING:
             self.annealer = Annealer(replace(self.goal, clock=self.goal.clock.share(1)), best.levels)
             threading.Thread(target=self.annealer.run, daemon=True).start()
         cost = min(best.value, self.options.cost(self.annealer.best)) if self.annealer else best.value
