@@ -42,11 +42,11 @@ _DEEPENING = 8
 
 
 def bounds(
-    system: System, q: np.ndarray, groups: Sequence[Group], budget: Budget, slack: np.ndarray | None = None
+    system: System, q: np.ndarray, groups: Sequence[Group], budget: Budget, limits: np.ndarray | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
     """Lower and upper bounds on the chance that some node of each group is unfed.
 
-    An interval is narrow enough at WANTED_WIDTH of its value, or at its ``slack``.
+    An interval is narrow enough at WANTED_WIDTH of its value, or once it lies clear of its entry in ``limits``.
     """
     deadline = now() + budget.seconds
     risks = _widest_risks(system, q)
@@ -56,10 +56,9 @@ def bounds(
         struck = likely ^ np.isin(np.arange(len(risks)), flipped)
         scenarios.append((math.prod(np.where(struck, q[risks], 1 - q[risks])), struck))
     low, high = np.zeros(len(groups)), np.zeros(len(groups))
-    wanted = np.full(len(groups), _NEGLIGIBLE) if slack is None else np.maximum(slack, _NEGLIGIBLE)
     for position, (chance, struck) in enumerate(scenarios):
         rest = math.fsum(later for later, _ in scenarios[position:])
-        allowed = np.maximum(wanted, WANTED_WIDTH / 4 * low)
+        allowed = np.maximum(_NEGLIGIBLE, WANTED_WIDTH / 4 * low)
         if position and (rest <= allowed.min() / 2 or now() > deadline):
             high += rest
             break
@@ -68,7 +67,10 @@ def bounds(
         share = 1.0 if position == len(scenarios) - 1 else 0.5 if position == 0 else 0.2
         until = now() + share * (deadline - now())
         part = _Refinement(system, given, groups, budget, until)
-        part.refine(allowed / chance / (len(risks) + 1), WANTED_WIDTH * (0.7 if len(risks) else 1))
+        if len(risks):
+            part.refine(allowed / chance / (len(risks) + 1), WANTED_WIDTH * 0.7, None)
+        else:
+            part.refine(allowed, WANTED_WIDTH, limits)
         low += chance * part.low
         high += chance * part.high
     return np.where(low == 1, 1, low * (1 - _ROUNDING)), np.minimum(high * (1 + _ROUNDING), 1)
@@ -106,14 +108,19 @@ class _Refinement:
         self.chance, self.root = np.empty(0), np.empty(0, np.int64)
         self.members = self.victims = _rows([], size)
 
-    def refine(self, slack: np.ndarray, share: float) -> None:
-        """Narrow each interval to its slack or to this share of its value, as time allows."""
+    def refine(self, slack: np.ndarray, share: float, limits: np.ndarray | None) -> None:
+        """Narrow each interval to its slack, to this share of its value, or clear of its limit, as time allows."""
+
+        def wanted() -> np.ndarray:
+            room = 0 if limits is None else np.where(self.low > limits, np.inf, limits - self.low)
+            return np.maximum(np.maximum(slack, share * self.low), room)
+
         fallible = self.core.ceilings[self.core.ceilings > 0]
         threshold = float(np.median(fallible)) ** 2 / 4 if len(fallible) else 0.0
         waiting, first_round = (self.low < 1).nonzero()[0], True
         while len(waiting):
             began, widths = now(), self.high - self.low
-            allowed = np.maximum(slack, share * self.low)
+            allowed = wanted()
             unsure = waiting[self._unlisted()[waiting] > allowed[waiting] / 2]
             self._search(unsure, threshold, allowed[unsure].min(initial=1))
             unlisted = self._unlisted()
@@ -121,7 +128,7 @@ class _Refinement:
             last_round = now() + 3 * (now() - began) > self.until or threshold < 1e-40
             ready = waiting if first_round or last_round else waiting[unlisted[waiting] <= 0.7 * allowed[waiting]]
             self._solve(ready, unlisted, np.maximum(allowed, unlisted) / 4)
-            allowed = np.maximum(slack, share * self.low)
+            allowed = wanted()
             stuck = (self.high - self.low >= widths) & (unlisted <= allowed / 2)
             waiting = waiting[((self.high - self.low > allowed) & ~stuck)[waiting]]
             if last_round:

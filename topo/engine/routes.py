@@ -61,6 +61,13 @@ def reached_from(routes: Routes, down: np.ndarray, origin: int | None = None) ->
     return reached
 
 
+def nearest_first(routes: Routes, origin: int) -> np.ndarray:
+    """The nodes and links that ``origin`` reaches, by their distance from it."""
+    reached, queue = np.empty(routes.ground + 1, np.bool_), np.empty(routes.ground + 1, np.int64)
+    found = queue[: flood(routes, np.zeros(routes.ground, np.bool_), int(origin), reached, queue)]
+    return found[found != routes.ground]
+
+
 @kernel
 def find_guards(routes: Routes, down: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each vertex's guard (the ground, if it has no other), and the reached vertices, each after its guard."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from topo.engine.cuts import Cut
 from topo.engine.jit import at, kernel
-from topo.engine.routes import flood
+from topo.engine.routes import nearest_first
 from topo.planning import heuristics
 from topo.planning.goal import Goal
 from topo.planning.inequalities import discounts, hazard
@@ -84,8 +84,6 @@ class Annealer:
         self.open = (goal.judge.interval(options.chances(goal.floor))[1] > goal.allowed).nonzero()[0].tolist()
         self.cuts = {demand: {} for demand in self.open}
         self._learn(goal.floor)
-        routes, nothing_down = goal.inequalities.points.routes, np.zeros(len(movable), np.bool_)
-        reached, nearest = np.empty(routes.ground + 1, np.bool_), np.empty(routes.ground + 1, np.int64)
         load, remodel_at = None, 0
         for attempt in itertools.count():
             if goal.clock.expired():
@@ -97,8 +95,7 @@ class Annealer:
                 model, remodel_at = self._model(q), 4 * attempt + 10
             if load is None:
                 load = hazard(goal.judge.interval(q)[1]) / self.limits
-            count = flood(routes, nothing_down, int(random.choice(movable.nonzero()[0])), reached, nearest)
-            around = nearest[:count][nearest[:count] != routes.ground]
+            around = nearest_first(goal.inequalities.points.routes, random.choice(movable.nonzero()[0]))
             around = around[movable[around]][: None if attempt < _WHOLE_ATTEMPTS else random.integers(*_NEIGHBOURHOOD)]
             position = options.start[:-1] + self.best
             found = _anneal(

@@ -57,6 +57,7 @@ def brief_of(
     suggest_links: bool,
     when: When,
     budget: Budget,
+    to_target: bool = True,
 ) -> Brief:
     """Validate the question, and compile what answers it."""
     clock, network = Clock(budget.seconds), network_of(graph)
@@ -82,7 +83,13 @@ def brief_of(
         sites = study.required_sites(options.system, network.targets(target))
         demands, targets = [(site,) for site in sites.tolist()], network.targets(target)[sites]
     allowed = np.array([complement(each) for each in targets.tolist()])
-    goal = Goal(options, judge_for(options, demands, budget), Inequalities(options, demands), allowed, clock)
+    goal = Goal(
+        options,
+        judge_for(options, demands, budget, allowed if to_target else None),
+        Inequalities(options, demands),
+        allowed,
+        clock,
+    )
     notices += _buying_notices(network, when)
     return Brief(goal, target, targets, {link["id"]: link for link in new_links}, terminals is not None, notices)
 

@@ -27,10 +27,10 @@ def capped_by_the_network(brief: Brief, goal: Goal) -> dict[int, Unreachable]:
     """The demands that fall short with every allowed unit bought, whatever the limits."""
     options = goal.options
     q = options.chances(options.top)
-    low, high = goal.judge.interval(q)
-    short = (~meets(low, goal.allowed)).nonzero()[0].tolist()
-    if not short:
+    if meets(goal.judge.interval(q)[0], goal.allowed).all():
         return {}
+    low, high = goal.judge.interval(q, roughly=False)
+    short = (~meets(low, goal.allowed)).nonzero()[0].tolist()
     fed = reached_from(goal.inequalities.points.routes, options.system.taken_down(q >= 1))
     nodes = sorted({node for demand in short for node in goal.judge.demands[demand]})
     cuts, lifter, found = likeliest_cuts(options.system, q, nodes, _CUTS_A_SITE), _Lifter(goal), {}
@@ -112,7 +112,7 @@ def without_limits(goal: Goal, budget: Budget) -> Goal:
         dict.fromkeys(options.resources, math.inf),
     )
     demands = goal.judge.demands
-    judge = judge_for(roomy, demands, budget)
+    judge = judge_for(roomy, demands, budget, goal.allowed)
     return replace(goal, options=roomy, judge=judge, inequalities=Inequalities(roomy, demands))
 
 

@@ -66,7 +66,9 @@ def frontier(
         study.settings_of("auto", time_limit, memory_limit).budget,
         argument("target", probability, target),
     )
-    brief = brief_of(graph, wanted, sources, terminals, limits or {}, suggest_links, when_of(at, mission), room)
+    brief = brief_of(
+        graph, wanted, sources, terminals, limits or {}, suggest_links, when_of(at, mission), room, to_target=False
+    )
     goal, options, notices = brief.goal, brief.goal.options, brief.notices
 
     def worst(levels: np.ndarray) -> float:
@@ -95,7 +97,12 @@ def frontier(
         notices.append("Some site cannot be connected at any cost, so the worst availability stays 0.")
     if (brief.targets != brief.target).any():
         notices.append(_OWN_TARGETS)
-    return Frontier(brief.target, "exact" if goal.judge.exact else "bounds", _undominated(points), tuple(notices))
+    return Frontier(
+        brief.target,
+        "exact" if np.array_equal(*goal.judge.interval(options.chances(options.top))) else "bounds",
+        _undominated(points),
+        tuple(notices),
+    )
 
 
 def with_plan(curve: Frontier, plan: Plan) -> Frontier:

@@ -67,10 +67,11 @@ class Goal:
         too_weak = ~meets(options.q, tightest[options.owner])
         return np.minimum(np.add.reduceat(too_weak.astype(np.int64), options.start[:-1]), options.top)
 
-    def surely_breaks(self, values: np.ndarray, bundle: int, before: float, after: float) -> bool:
-        """Whether a bundle's fall from one chance to another fails a demand that it cuts off alone."""
-        if bundle not in self.dependants or before >= 1:
-            return False
-        demands = self.dependants[bundle]
-        raised = either((after - before) / (1 - before), values[demands])
-        return bool((raised > self.allowed[demands] * (1 + 1e-9)).any())
+    def surely_breaks(self, values: np.ndarray, bundle: int, before: float, q: np.ndarray) -> bool:
+        """A quick test of whether a demand fails once a bundle, which was at ``before``, is as in ``q``."""
+        if bundle in self.dependants and before < 1:
+            demands = self.dependants[bundle]
+            raised = either((q[bundle] - before) / (1 - before), values[demands])
+            if (raised > self.allowed[demands] * (1 + 1e-9)).any():
+                return True
+        return self.judge.fails_nearby(q, bundle, self.allowed)

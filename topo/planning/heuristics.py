@@ -47,7 +47,7 @@ def repaired(goal: Goal, levels: np.ndarray) -> np.ndarray | None:
             return levels
         worth = short / np.maximum(goal.allowed, 1e-30)
         slope = goal.judge.gradient(q, worth)
-        count = min(short.sum() // 4, short.sum() * goal.judge.work / _WORK_A_STEP)
+        count = min(short.sum() // (1 if goal.judge.wide else 4), short.sum() * goal.judge.work / _WORK_A_STEP)
         if not _upgrades(goal, levels, slope, float(worth @ (high - goal.allowed)), max(1, int(count))):
             break
     return None
@@ -56,6 +56,8 @@ def repaired(goal: Goal, levels: np.ndarray) -> np.ndarray | None:
 def trimmed(goal: Goal, levels: np.ndarray) -> np.ndarray:
     """Lower each bundle of a plan that meets every demand as far as it can go, the dearest first."""
     options, levels = goal.options, levels.copy()
+    if goal.judge.wide:  # too slow to do for every plan; the one that is shown is still checked unit by unit
+        return levels
     high = goal.judge.interval(options.chances(levels))[1]
     prices = options.uses[options.start[:-1] + levels, 0]
     bundles = sorted(levels.nonzero()[0].tolist(), key=lambda bundle: -prices[bundle])
@@ -68,11 +70,10 @@ def trimmed(goal: Goal, levels: np.ndarray) -> np.ndarray:
                 options.spent(trial)
             ):
                 continue
-            if goal.clock.expired() or goal.surely_breaks(
-                high, bundle, options.q[first + levels[bundle]], options.q[first + level]
-            ):
+            q = options.chances(trial)
+            if goal.clock.expired() or goal.surely_breaks(high, bundle, options.q[first + levels[bundle]], q):
                 break
-            after = goal.judge.interval(options.chances(trial))[1]
+            after = goal.judge.interval(q)[1]
             if not meets(after, goal.allowed).all():
                 break
             levels, high = trial, after

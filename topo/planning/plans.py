@@ -65,12 +65,14 @@ def plan(
     room = study.settings_of("auto", time_limit, memory_limit).budget
     caps = dict(limits or {}) | ({} if budget is None else {COST: budget})
     wanted = argument("target", probability, target)
-    brief = brief_of(graph, wanted, sources, terminals, caps, suggest_links, when_of(at, mission), room)
+    brief = brief_of(
+        graph, wanted, sources, terminals, caps, suggest_links, when_of(at, mission), room, to_target=budget is None
+    )
     goal = brief.goal
 
     goal.judge.interval(goal.options.chances(goal.options.top))
     began = now()
-    before = goal.judge.interval(goal.options.chances(goal.options.base))[1]
+    before = goal.judge.interval(goal.options.chances(goal.options.base), roughly=False)[1]
     reserve = (now() - began) * _EVALUATIONS_A_SITE * np.count_nonzero(~meets(before, goal.allowed))
     goal = replace(goal, clock=goal.clock.share(max(0.6, 0.97 - reserve / room.seconds)))
     if budget is not None:
@@ -129,20 +131,22 @@ def _signed(
     purchase = Purchase(goal, options.base if outcome.levels is None else outcome.levels)
     if not purchase.drop_the_needless():
         notices.append("The time ran out before every addition was shown to be needed. Raise --time-limit.")
+    low, high = goal.judge.interval(purchase.q, roughly=False)
+    exact = np.array_equal(low, high)
     additions = additions_of(brief, purchase)
     cost = float(f"{math.fsum(each.cost for each in additions):.15g}")
     proven = outcome.levels is not None and (outcome.proven or outcome.bound >= cost)
     bound = cost if proven else outcome.bound if math.isfinite(outcome.bound) else 0.0
     if stopped:
         notices.append("Interrupted: this is the best plan found so far.")
-    if not goal.judge.exact:
+    if not exact:
         notices.append("The network is too wide for the exact method, so each availability is a certified lower bound.")
     notices += study.standby_notices(network, options.when, purchase.units.tolist())
 
     def worst(values: np.ndarray) -> tuple[float, str | None]:
         return (float(values.max()), brief.demand_id(int(values.argmax()))) if len(values) else (0.0, None)
 
-    (down_before, site_before), (down_after, site_after) = worst(before), worst(purchase.high)
+    (down_before, site_before), (down_after, site_after) = worst(before), worst(high)
     return Plan(
         status=status or ("unknown" if outcome.levels is None else "optimal" if proven else "feasible"),
         cost=cost,
@@ -151,7 +155,7 @@ def _signed(
         target=brief.target,
         budget=None,
         sources=tuple(network.ids[source] for source in options.system.sources),
-        method="exact" if goal.judge.exact else "bounds",
+        method="exact" if exact else "bounds",
         worst_before=availability_of(down_before),
         worst_after=availability_of(down_after),
         worst_unavailability_before=down_before,

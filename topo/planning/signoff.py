@@ -44,10 +44,10 @@ class Purchase:
             bundle = self.options.bundle_of[variable]
             for count in range(self.standing[variable], self.units[variable]):
                 q = self._changed(self.q, self.units, variable, count)
-                if goal.surely_breaks(self.high, bundle, self.q[bundle], q[bundle]):
-                    continue
                 if goal.clock.expired():
                     return False
+                if goal.surely_breaks(self.high, bundle, self.q[bundle], q):
+                    continue
                 if meets(high := goal.judge.interval(q)[1], goal.allowed).all():
                     self.units[variable], self.q, self.high = count, q, high
                     break
