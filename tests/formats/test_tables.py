@@ -151,7 +151,7 @@ def workbook():
         links.append(row)
     links["C4"].number_format, links["E5"].number_format = "0.00%", "[h]:mm"
     links.merge_cells("A4:A5")
-    for row in (["Site", "Tier"], [7.0, "central"], ["Lviv", "regional"], ["Stryi", "district"]):
+    for row in (["Site", "Site type"], [7.0, "central"], ["Lviv", "regional"], ["Stryi", "district"]):
         nodes.append(row)
     return book
 

@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -114,7 +115,9 @@ def test_a_budget_buys_the_best_worst_site_at_the_least_cost(seed):
 def test_a_target_for_terminals_under_a_limit(seed):
     problem = Problem(seed)
     terminals = list(range(min(problem.system.node_count, 2 + seed % 2)))
-    down = problem.unavailabilities(problem.system.fed_from([0]), lambda unfed: unfed[:, terminals].any(axis=1))
+    down = problem.unavailabilities(
+        replace(problem.system, sources=np.array([0])), lambda unfed: unfed[:, terminals].any(axis=1)
+    )
     (target,), power = targets_between(down[:, None], seed), int(np.median(problem.power))
     good = (down <= 1 - target + 1e-15) & (problem.power <= power)
 

@@ -33,7 +33,7 @@ def command(name: str | None, output: str | None, as_json: bool) -> None:
     if name is None and not place.is_dir():
         raise InputError(f"{place}: all the examples need a folder that exists. Make it, or name one example.")
     copies = {place / file.name if place.is_dir() else place: file.read_bytes() for file in files}
-    if taken := [str(path) for path, data in copies.items() if path.exists() and path.read_bytes() != data]:
+    if taken := [str(path) for path, data in copies.items() if path.exists() and path.read_bytes() not in (data, b"")]:
         raise InputError(
             *(f"{path}: it is there already, and differs. Move it, or choose a place with -o." for path in taken)
         )

@@ -4,8 +4,7 @@ Variables are numbered nodes first, then links, then risks. Probabilities travel
 one array ``q``: the chance that each variable is down.
 """
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,15 +28,6 @@ class System:
     @property
     def first_risk(self) -> int:
         return self.node_count + len(self.ends)
-
-    @cached_property
-    def exposure_starts(self) -> np.ndarray:
-        """Where each element's rows begin in ``exposures``."""
-        return np.searchsorted(self.exposures[:, 0], np.arange(self.first_risk + 1))
-
-    def fed_from(self, sources: ArrayLike) -> "System":
-        """The same structure with other sources."""
-        return replace(self, sources=np.array(sources, dtype=np.int64))
 
     def taken_down(self, failed: np.ndarray) -> np.ndarray:
         """The mask of failed variables, with the elements that its failed risks cover."""

@@ -12,18 +12,17 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from scipy.spatial import KDTree
 
-from topo.analysis.sites import Site
 from topo.analysis.study import References
 from topo.planning.records import Plan
-from topo.render import figures, labels, text
+from topo.render import figures, labels
 from topo.render.figures import FAINT_INK, INK
+from topo.render.labels import SMALL
 from topo.render.scene import ADDITION_COLOUR, GRADES, Scene, Spot, grade, scene_of
 
 # For each tier: the marker, and its size against a district's.
 _SHAPES = {"central": ("s", 1.45), "regional": ("D", 1.15), "district": ("o", 1.0), None: ("o", 1.0)}
 _DASHES: tuple[Any, ...] = ("solid", (0, (5, 1.6)), (0, (1.2, 1.2)), (0, (5, 1.3, 1.2, 1.3)), "solid")
 _OFFER_COLOUR, _RISK_COLOUR = "#c4c4c4", "#6a3d00"
-_ALL_LABELLED, _WORST_LABELLED, _HUBS_LABELLED = 70, 14, 40
 _MOST_LINES_EACH, _MOST_LINES = 4, 12
 _MOST_RISKS = 12
 
@@ -90,9 +89,9 @@ class _Painter:
         """The legend's entries, each with its rank."""
         count, points = len(scene.spots), np.array([(spot.x, spot.y) for spot in scene.spots])
         spread = np.maximum(np.ptp(points, axis=0), 1e-9)
-        margin = np.array([85.0, 32.0] if count <= _ALL_LABELLED else [50.0, 25.0])
+        margin = np.array([85.0, 32.0] if count <= SMALL else [50.0, 25.0])
         side = min(8.5 + 0.42 * math.sqrt(count), 17) * 72
-        side *= min(max(spread[0] / spread[1] / 1.6, 1), 1.6) if count > _ALL_LABELLED else 1
+        side *= min(max(spread[0] / spread[1] / 1.6, 1), 1.6) if count > SMALL else 1
         scale = min((side - 2 * margin[0]) / spread[0], (min(side, 950) * 0.85 - 2 * margin[1]) / spread[1])
         figures.resize(
             axes,
@@ -149,7 +148,7 @@ class _Painter:
         """Parallel channels side by side, one line for each unit."""
         scene, gap = self.scene, self.width * 2.5
         ranks = {operator: rank for rank, operator in enumerate(scene.operators)}
-        show_offers = len(scene.spots) <= _ALL_LABELLED and scene.plan is None
+        show_offers = len(scene.spots) <= SMALL and scene.plan is None
         lines, added, ticks = defaultdict(list), [], []
         for bundle in scene.bundles():
             ends = bundle[0].ends
@@ -322,37 +321,8 @@ class _Painter:
             )
 
     def names(self) -> None:
-        """Every node of a small network; of a large one the sources, the worst sites and the hubs."""
-        spots, small = self.scene.spots, len(self.scene.spots) <= _ALL_LABELLED
-        size = 9.0 if len(spots) <= 15 else 7.5
-        degrees = Counter(end for bundle in self.scene.bundles() for end in bundle[0].ends)
-        sites = [(place, spot.before) for place, spot in enumerate(spots) if spot.before and spot.before.target > 0]
-        worst = [
-            place
-            for place, site in sorted(sites, key=lambda item: (item[1].meets_target is True, -item[1].unavailability))
-        ]
-        valued = worst if small else worst[:_WORST_LABELLED]
-        hubs = sorted(worst, key=lambda place: (spots[place].tier != "regional", -degrees[place]))[:_HUBS_LABELLED]
-        if any(spots[place].tier == "district" for place in hubs):
-            hubs = [place for place in hubs if spots[place].tier == "regional"]
-        sources = [place for place, spot in enumerate(spots) if spot.before is None]
-        wanted = []
-        for place in dict.fromkeys([*sources, *valued, *(range(len(spots)) if small else hubs)]):
-            spot = spots[place]
-            words = text.plain(spot.name if len(spot.name) <= 28 else f"{spot.name[:27]}…") + (
-                f" ×{spot.units}" if spot.units > 1 else ""
-            )
-            if place in valued and spot.before and spot.after:
-                words += "\n" + " → ".join(dict.fromkeys(map(_short_value, (spot.before, spot.after))))
-            wanted.append(
-                labels.Label(
-                    place,
-                    words,
-                    size + (place in sources),
-                    place in sources,
-                    small or place not in hubs or place in valued or spot.tier == "regional",
-                )
-            )
+        """The labels that find room, on a leader where they stand away."""
+        wanted = labels.wanted(self.scene)
         centres, radii = (np.array(column) for column in zip(*self.obstacles, strict=True))
         for label, offset, led in labels.place(wanted, centres, radii, np.concatenate(self.along_lines), self.frame):
             point = self.points[label.anchor]
@@ -380,7 +350,3 @@ class _Painter:
                     "alpha": 1 if led else 0.8,
                 },
             )
-
-
-def _short_value(site: Site) -> str:
-    return text.availability(site.unavailability_high or site.unavailability, max(4, len(text.target(site.target)) - 2))

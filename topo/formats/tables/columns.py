@@ -10,10 +10,11 @@ from topo.formats.flat import NESTED
 from topo.formats.tables.delimited import HEADER_WITHIN
 from topo.formats.tables.sheet import Cell, Row, Sheet, text_of
 from topo.formats.tables.units import is_unit, measured, unit_scale
-from topo.formats.tables.vocabulary import Vocabulary, words_of
+from topo.formats.tables.vocabulary import TIERS, Vocabulary, words_of
 
 _SET_OFF = re.compile(r"[(\[,]")
 _LONGEST_HEADER = 200
+_KINDS = frozenset({"type", "kind", "class", "category", "тип"})
 _TOTALS = frozenset({"total", "totals", "grandtotal", "sum", "разом", "всього", "усього"})
 
 
@@ -111,6 +112,9 @@ class Headers:
             if found := self.meaning(header):
                 rank = 2 * ("".join(words_of(header)) in self.chosen) + (words_of(header) == words_of(found[0]))
                 rivals.setdefault(found[0], []).append((rank, place, found[1]))
+        kinds = [place for place, header in enumerate(headers) if _holds_tiers(header, place, rows)]
+        if kinds and "tier" in self.words and "tier" not in self.ignored:
+            rivals.setdefault("tier", [(0, kinds[0], [])])
         columns = {}
         for key, claims in rivals.items():
             rank, place, rest = max(claims)
@@ -152,6 +156,12 @@ class Headers:
 
 def _is_comment(cells: list[Cell]) -> bool:
     return len(cells) == 1 and str(cells[0]).startswith(("#", "```"))
+
+
+def _holds_tiers(header: str, place: int, rows: list[Row]) -> bool:
+    """A column headed "type" may hold anything, so it is the tier only if all its values are tiers."""
+    values = (cells[place] for _, cells in rows if place < len(cells) and cells[place] != "")
+    return not _KINDS.isdisjoint(words_of(header)) and all("".join(words_of(text_of(cell))) in TIERS for cell in values)
 
 
 def _holds_units(cells: list[Cell]) -> bool:

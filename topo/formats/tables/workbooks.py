@@ -141,7 +141,7 @@ def _ods_rows(table: Tag, spans: dict[tuple[int, int], int], where: str) -> Iter
 
 def _ods_cell(tag: Tag) -> Cell:
     own = tag.attributes
-    if "value" in own:
+    if "value" in own and own.get("value-type") != "error":
         return percentage(float(own["value"])) if own.get("value-type") == "percentage" else float(own["value"])
     if length := _ISO_DURATION.fullmatch(own.get("time-value", "")):
         days, hours, minutes, seconds = (float(part or 0) for part in length.groups())
