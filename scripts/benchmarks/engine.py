@@ -13,7 +13,7 @@ from scripts.benchmarks.harness import CORPUS, disagreements, measure, shown, ta
 from scripts.benchmarks.tasks import timed
 
 _PEERS = ("graphillion", "repyability", "pyrbd3")
-_PEER_SECONDS = 30
+_PEER_SECONDS = 20
 _FILES = (
     "sndlib/nobel-eu.txt",
     "sndlib/germany50.txt",
@@ -35,15 +35,19 @@ def _cases() -> Iterator[tuple[str, dict[str, Any]]]:
         yield name, {"links": list(graph.edges()), "link": 0.99, "source": source, "far": max(hops, key=hops.get)}
 
 
+def _peer(peer: str, node: float, case: dict[str, Any]) -> dict[str, Any] | None:
+    if peer != "graphillion":
+        return measure(f"{peer}_pair", _PEER_SECONDS, node=node, **case)
+    # Its nodes cannot fail, and its speed depends much on the order of the links: it gets the better of two.
+    orders = ("greedy", "bfs") if node == 1 else ()
+    answers = [measure("graphillion_pair", _PEER_SECONDS, node=node, order=order, **case) for order in orders]
+    return min(answers, key=lambda answer: answer.get("seconds", _PEER_SECONDS), default=None)
+
+
 def _pair_rows(cases: dict[str, dict[str, Any]], node: float) -> Iterator[list[str]]:
     for name, case in cases.items():
         ours = measure("topo_pair", 300, node=node, **case)
-        theirs = {
-            peer: None
-            if peer == "graphillion" and node < 1
-            else measure(f"{peer}_pair", _PEER_SECONDS, node=node, **case)
-            for peer in _PEERS
-        }
+        theirs = {peer: _peer(peer, node, case) for peer in _PEERS}
         answered = {peer: answer for peer, answer in theirs.items() if answer and "value" in answer}
         for peer, answer in answered.items():
             if abs(answer["value"] - ours["value"]) > 1e-9 * ours["value"] + 1e-12:

@@ -88,13 +88,13 @@ def topo_again(links: Links, node: float, link: float, source: int, far: int) ->
     }
 
 
-def graphillion_pair(links: Links, node: float, link: float, source: int, far: int) -> dict[str, Any]:
+def graphillion_pair(links: Links, node: float, link: float, source: int, far: int, order: str) -> dict[str, Any]:
     from graphillion import GraphSet
 
     chances = _merged(links, link)
 
     def work() -> float:
-        GraphSet.set_universe(list(chances))
+        GraphSet.set_universe(list(chances), traversal=order)
         return 1 - GraphSet.reliability(chances, [source, far])
 
     return timed(work)

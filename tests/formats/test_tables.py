@@ -139,7 +139,7 @@ def workbook():
     book = openpyxl.Workbook()
     book.active.title = "Read me"
     book.active.append(["Our network"])
-    links, nodes = book.create_sheet("Канали"), book.create_sheet("Sheet3")
+    links, nodes = book.create_sheet("Канали"), book.create_sheet("Sites")
     for row in (
         ["Channels"],
         [],

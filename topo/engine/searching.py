@@ -10,7 +10,8 @@ from topo.engine.states import fits
 
 # Effort is counted in pairs of states, not in seconds, so that a search is the same on every run.
 _TRIAL_PAIRS_A_LEAF = 22
-_SHARE_OF_EFFORT = 0.2
+_SHARE_OF_EFFORT, _SHARE_OF_FRUITLESS = 0.2, 0.03
+_FEW_PAIRS = 100_000
 _MOST_EFFORT = 2e7
 _FIRST_LOOK = 12
 _HOPELESS = 1000
@@ -33,7 +34,7 @@ def _strategies() -> Iterator[Strategy]:
 
 def best_schedule(leaves: Leaves, marked: bool, most_pairs: float) -> Schedule | None:
     """The cheapest schedule found, or None where no order keeps a state within one integer."""
-    best = None
+    best, improved_at = None, 0
     room = 1 << (4 * len(leaves.scope) + 1024).bit_length()
     for trial, strategy in enumerate(_strategies(), start=1):
         outcome, order = eliminate(leaves, strategy, room)
@@ -43,9 +44,12 @@ def best_schedule(leaves: Leaves, marked: bool, most_pairs: float) -> Schedule |
         if outcome == FOUND:
             schedule = make_schedule(leaves, order)
             if fits(schedule.node_slots, schedule.risk_slots, marked) and (not best or schedule.pairs < best.pairs):
-                best = schedule
+                best, improved_at = schedule, trial
         effort = trial * _TRIAL_PAIRS_A_LEAF * len(leaves.kind)
-        if best and effort > _SHARE_OF_EFFORT * best.pairs:
+        fruitless = effort * (1 - improved_at / trial)
+        if best and (
+            effort > _SHARE_OF_EFFORT * best.pairs or fruitless > _SHARE_OF_FRUITLESS * best.pairs + _FEW_PAIRS
+        ):
             break
         hopeless = not best or best.pairs > _HOPELESS * most_pairs
         if trial >= _FIRST_LOOK and effort > (_MOST_EFFORT / 20 if hopeless else min(_MOST_EFFORT, most_pairs)):

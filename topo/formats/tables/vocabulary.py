@@ -63,12 +63,12 @@ LINKS = (
     | _ROUTE
     | vocabulary(
         id="link id|channel id|circuit id|код|ідентифікатор|ід",
-        from_="source|src|site from|node from|endpoint a|a|a end|end a|a side|side a|node a|site a|a node|a site"
-        "|node 1|site 1|"
+        from_="source|src|site from|node from|endpoint a|a|a end|end a|a side|side a|node a|site a|"
+        "a node|a site|node 1|site 1|"
         "from node|from site|source node|start|origin|від|з|звідки|початок|джерело|вузол а|"
         "пункт а|вузол 1|кінець а",
-        to="target|dst|site to|node to|endpoint b|endpoint z|dest|destination|z|b|z end|b end|end z|end b|z"
-        " side|b side|side z|side b|"
+        to="target|dst|site to|node to|endpoint b|endpoint z|dest|destination|z|b|z end|b end|end z|end b|"
+        "z side|b side|side z|side b|"
         "node z|node b|site z|site b|z node|b node|z site|b site|node 2|site 2|to node|"
         "to site|target node|end|до|куди|кінець|призначення|вузол б|пункт б|вузол 2|кінець б",
         operator="carrier|provider|service provider|isp|оператор|провайдер|постачальник",
