@@ -29,8 +29,8 @@ def _cases() -> Iterator[tuple[str, dict[str, Any]]]:
     graphs["north_america"] = topo.load("topohub:backbone/north_america")
     graphs |= {f"grid {side}×{side}": nx.grid_2d_graph(side, side) for side in (8, 10)}
     for name, named in graphs.items():
-        graph = nx.convert_node_labels_to_integers(named, first_label=1)
-        source = 1 if name.startswith("grid") else max(graph, key=graph.degree)
+        graph = nx.convert_node_labels_to_integers(named)  # pyrbd3 gives wrong values unless they start at 0
+        source = 0 if name.startswith("grid") else max(graph, key=graph.degree)
         hops = nx.shortest_path_length(graph, source)
         yield name, {"links": list(graph.edges()), "link": 0.99, "source": source, "far": max(hops, key=hops.get)}
 

@@ -9,7 +9,8 @@ from topo.engine.schedule import Schedule, make_schedule
 from topo.engine.states import fits
 
 # Effort is counted in pairs of states, not in seconds, so that a search is the same on every run.
-_TRIAL_PAIRS_A_LEAF = 22
+# A pair costs more where there is a down pass, so there a trial is worth fewer of them.
+_TRIAL_PAIRS_A_LEAF = {True: 22, False: 8}
 _SHARE_OF_EFFORT, _SHARE_OF_FRUITLESS = 0.2, 0.03
 _FEW_PAIRS = 100_000
 _MOST_EFFORT = 2e7
@@ -45,7 +46,7 @@ def best_schedule(leaves: Leaves, marked: bool, most_pairs: float) -> Schedule |
             schedule = make_schedule(leaves, order)
             if fits(schedule.node_slots, schedule.risk_slots, marked) and (not best or schedule.pairs < best.pairs):
                 best, improved_at = schedule, trial
-        effort = trial * _TRIAL_PAIRS_A_LEAF * len(leaves.kind)
+        effort = trial * _TRIAL_PAIRS_A_LEAF[marked] * len(leaves.kind)
         fruitless = effort * (1 - improved_at / trial)
         if best and (
             effort > _SHARE_OF_EFFORT * best.pairs or fruitless > _SHARE_OF_FRUITLESS * best.pairs + _FEW_PAIRS
