@@ -95,7 +95,7 @@ class Annealer:
                 model, remodel_at = self._model(q), 4 * attempt + 10
             if load is None:
                 load = hazard(goal.judge.interval(q)[1]) / self.limits
-            around = nearest_first(goal.inequalities.points.routes, random.choice(movable.nonzero()[0]))
+            around = nearest_first(goal.inequalities.points.routes, int(random.choice(movable.nonzero()[0])))
             around = around[movable[around]][: None if attempt < _WHOLE_ATTEMPTS else random.integers(*_NEIGHBOURHOOD)]
             position = options.start[:-1] + self.best
             found = _anneal(
