@@ -71,7 +71,7 @@ def _keep_what_matters(graph: nx.Graph, terminals: list[int]) -> set[int]:
     blocks.add_nodes_from(terminals)
     for block in nx.biconnected_components(graph):
         nx.add_star(blocks, [frozenset(block), *block])
-    above = dict(nx.bfs_predecessors(blocks, terminals[0]))
+    above = {lower: upper for upper, lower in nx.bfs_edges(blocks, terminals[0])}
     kept: set[int | frozenset[int]] = {terminals[0]}
     for step in terminals:
         while step not in kept:
