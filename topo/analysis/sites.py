@@ -95,7 +95,7 @@ def analyze(
     wanted = argument("target", probability, target)
     general = network.target if wanted is None else wanted
     notices += study.own_targets(network, wanted)
-    names = (fail,) if isinstance(fail, str) else tuple(map(str, fail))
+    names = study.as_names(fail)
     failed = study.failed_variables(network, names)
     if failed:
         settings = replace(settings, budget=replace(settings.budget, seconds=settings.budget.seconds / 2))

@@ -152,10 +152,14 @@ def standby_notices(network: Network, when: When, units: Sequence[int] | None = 
     return [f"{listing(ids)}: {warning}" for warning, ids in about.items()]
 
 
+def as_names(references: References) -> tuple[str, ...]:
+    """References as text. A lone name stands for a list of one."""
+    return (references,) if isinstance(references, str) else tuple(map(str, references))
+
+
 def failed_variables(network: Network, references: References) -> list[int]:
     """What ``--fail`` names: a node, a channel, an operator or a risk. A prefix such as ``link:`` settles a clash."""
-    listed = [references] if isinstance(references, str) else references
-    return [variable for reference in listed for variable in _failed(network, str(reference))]
+    return [variable for name in as_names(references) for variable in _failed(network, name)]
 
 
 def _failed(network: Network, reference: str) -> list[int]:

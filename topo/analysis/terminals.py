@@ -86,7 +86,7 @@ def reliability(
     nodes = terminals_of(network, terminals)
     system, q = study.system_of(network, nodes[:1]), network.unavailabilities(when)
     notices = network.notices + study.standby_notices(network, when)
-    names, before = (fail,) if isinstance(fail, str) else tuple(map(str, fail)), None
+    names, before = study.as_names(fail), None
     if failed := study.failed_variables(network, names):
         before = assess_terminals(system, q, tuple(nodes), settings)[0]
         q[failed] = 1

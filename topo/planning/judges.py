@@ -103,13 +103,12 @@ class _Afresh:
         self.seconds, self.routes = max(seconds / 10, _LEAST_SECONDS), routes_of(options.system)
         self.demand_at = {node: position for position, demand in enumerate(demands) for node in demand}
         self.known: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}
-        self.wide = False
         self.wide = self._exactly(options.chances(options.base)) is None
         self.work = _WIDE_WORK if self.wide else _WIDE_WORK // 100
 
     def _exactly(self, q: np.ndarray) -> np.ndarray | None:
         try:
-            return None if self.wide else exact_groups(self.system, q, self.demands, self.budget)
+            return exact_groups(self.system, q, self.demands, self.budget)
         except TooWide:
             return None
 
@@ -122,7 +121,7 @@ class _Afresh:
         )
 
     def interval(self, q: np.ndarray, roughly: bool = True) -> tuple[np.ndarray, np.ndarray]:
-        if (value := self._exactly(q)) is not None:
+        if not self.wide and (value := self._exactly(q)) is not None:
             return value, value
         # Bounds are slow, and depend on the time that they get: a plan that has passed must pass again.
         key, everyone = hashlib.sha256(q.tobytes()).digest(), list(range(len(self.demands)))

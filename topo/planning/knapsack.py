@@ -12,7 +12,7 @@ from topo.engine.routes import reached_from
 from topo.planning.goal import Goal
 from topo.planning.inequalities import hazard
 from topo.planning.milp import shadow_prices
-from topo.planning.options import undominated
+from topo.planning.options import LIMIT_TOLERANCE, undominated
 from topo.results import TOLERANCE
 
 _MOST_CANDIDATES = 1_000_000
@@ -35,7 +35,7 @@ def best_in_series(goal: Goal, for_worst: bool) -> np.ndarray | None:
         return None
 
     # The columns: what to minimise, then what is limited. The hazard is one or the other.
-    hazards, limits = hazard(options.q), options.limits * (1 + 1e-12)
+    hazards, limits = hazard(options.q), options.limits * (1 + LIMIT_TOLERANCE)
     if for_worst:
         columns = np.column_stack((hazards, options.uses))
     else:

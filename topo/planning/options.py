@@ -22,7 +22,7 @@ from topo.model.network import Network
 
 COST = "cost"
 # A sum such as 0.1 + 0.2 must fit a limit of 0.3.
-_LIMIT_TOLERANCE = 1e-12
+LIMIT_TOLERANCE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +72,7 @@ class Options:
 
     def affords(self, spent: np.ndarray) -> np.ndarray:
         """Whether a row of amounts, or each of many, is within the limits."""
-        return (spent <= self.limits * (1 + _LIMIT_TOLERANCE)).all(axis=-1)
+        return (spent <= self.limits * (1 + LIMIT_TOLERANCE)).all(axis=-1)
 
     def units_at(self, levels: np.ndarray) -> np.ndarray:
         """The units of each of the network's variables."""
@@ -172,7 +172,7 @@ def _levels(
         figures[:, 1:] += np.outer(choices[chosen] - element.units, each)
         units = np.column_stack((units[earlier], choices[chosen]))
         if len(figures) > 1:
-            rows = (figures[:, 1:] <= caps * (1 + _LIMIT_TOLERANCE)).all(axis=1).nonzero()[0]
+            rows = (figures[:, 1:] <= caps * (1 + LIMIT_TOLERANCE)).all(axis=1).nonzero()[0]
             rows = rows[np.lexsort((units[rows].sum(axis=1), *figures[rows].T[::-1]))]
             rows = rows[undominated(figures[rows])][::-1]
             rows = np.append(0, rows[figures[rows, 0] < figures[0, 0]])

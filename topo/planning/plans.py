@@ -70,6 +70,7 @@ def plan(
     )
     goal = brief.goal
 
+    # The first evaluation loads kernels, so the second is the one that is timed.
     goal.judge.interval(goal.options.chances(goal.options.top))
     began = now()
     before = goal.judge.interval(goal.options.chances(goal.options.base), roughly=False)[1]
