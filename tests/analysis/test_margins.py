@@ -30,6 +30,13 @@ def test_the_margin_of_one_link_in_closed_form(values, margin):
     assert topo.analyze(link(**values)).margin == pytest.approx(margin, rel=1e-8)
 
 
+def test_the_margin_keeps_its_digits_where_only_one_of_the_sites_has_a_target():
+    graph = link(availability=0.999)
+    graph.add_node("Relay", target=0)
+    graph.add_edge("HQ", "Relay", availability=0.9)
+    assert topo.analyze(graph).margin == pytest.approx(999 / 199, rel=1e-8)
+
+
 @pytest.mark.parametrize(("method", "near"), [("exact", 1 + 1e-7), ("bounds", 1.02)])
 @pytest.mark.parametrize("seed", range(25))
 def test_the_sites_hold_at_the_margin_and_not_beyond(seed, method, near):

@@ -13,7 +13,7 @@ import numpy as np
 
 from topo.clock import Clock
 from topo.engine.evaluator import Evaluator
-from topo.engine.questions import Groups, Question
+from topo.engine.questions import Estimate, Groups, Question
 from topo.model.element import STEADY, Element, When
 from topo.model.failure import Failure
 from topo.model.network import Network
@@ -73,18 +73,21 @@ def is_cheap(pairs: int) -> bool:
 
 
 def margin_of(
-    evaluator: Evaluator, chances: Chances, demands: Groups, allowed: np.ndarray, values: np.ndarray, clock: Clock
+    evaluator: Evaluator, chances: Chances, demands: Groups, allowed: np.ndarray, found: Estimate, clock: Clock
 ) -> float | None:
     """The largest factor at which every demand is met; None where finding it would take long.
 
-    ``values`` are the demands' unavailabilities as things are. Under bounds the margin errs on the small side.
+    ``found`` has the demands' unavailabilities as things are. Under bounds the margin errs on the small side.
     """
-    asked = (allowed < 1).nonzero()[0]
+    asked, values = (allowed < 1).nonzero()[0], found.high
     if not len(asked):
         return math.inf
     if (values[asked] == 1).any() or (values[allowed == 0] > 0).any():
         return 0.0
-    pairs = evaluator.work_of(Question(chances(1.0), demands, clock))
+    question = Question(chances(1.0), demands, clock)
+    if found.method == "exact" and evaluator.work_of(question) is None:
+        evaluator.assess(question)  # the values came from a circuit for other groups than these
+    pairs = evaluator.work_of(question)
     is_exact = pairs is not None
     if not is_cheap(pairs or 0) or (not is_exact and evaluator.system.variable_count > _MOST_VARIABLES_UNDER_BOUNDS):
         return None

@@ -267,8 +267,9 @@ def _margin_within(study: Study, found: Estimate, clock: Clock) -> float | None:
     units = np.array([element.units for element in study.network.elements])
     units[study.failed] = 0
     chances = chances_of(study.network.elements, units, study.when)
-    values = found.high[: len(study.sites)][study.targets[study.sites] > 0]
-    return margin_of(study.evaluator, chances, study.demands, study.allowed, values, clock)
+    required = (study.targets[study.sites] > 0).nonzero()[0]
+    of_demands = Estimate(found.method, found.value[required], found.low[required], found.high[required])
+    return margin_of(study.evaluator, chances, study.demands, study.allowed, of_demands, clock)
 
 
 def _ranked_sites(study: Study, found: Estimate, details: Details) -> tuple[Site, ...]:

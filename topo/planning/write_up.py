@@ -172,7 +172,7 @@ def _margin(problem: Problem, units: np.ndarray, after: Estimate, clock: Clock) 
         return given.bundled(of_elements(factor))
 
     goal = problem.goal
-    return margin_of(goal.demands.evaluator, chances, goal.demands.groups, goal.allowed, after.high, clock)
+    return margin_of(goal.demands.evaluator, chances, goal.demands.groups, goal.allowed, after, clock)
 
 
 def _ending_at(additions: tuple[Addition, ...], after: Estimate, goal: Goal) -> tuple[Addition, ...]:
