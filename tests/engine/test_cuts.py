@@ -1,9 +1,12 @@
+import itertools
+
 import numpy as np
 import pytest
 
 from tests.brute import outcomes, random_system
 from topo.engine.cuts.listing import cuts_above, likeliest_cuts
 from topo.engine.routes import SinglePoints
+from topo.engine.system import System
 
 
 def minimal_cuts_by_enumeration(system, q, site):
@@ -31,3 +34,16 @@ def test_the_likeliest_cuts_come_first(seed):
     for site, cuts in likeliest_cuts(system, q, range(system.node_count), 5).items():
         expected = sorted((q[list(cut)].prod() for cut in minimal_cuts_by_enumeration(system, q, site)), reverse=True)
         assert [chance for chance, _ in cuts] == pytest.approx(expected[:5])
+
+
+def test_a_long_ring_short_of_time_lists_its_likeliest_cuts_and_says_where_it_stopped():
+    count = 40
+    ends = np.array([(node, (node + 1) % count) for node in range(count)])
+    system = System(count, 2 * count, ends, np.empty((0, 2), np.int64), np.array([0]))
+    q = np.append(np.zeros(count), np.random.default_rng(0).uniform(0.001, 0.01, count))
+    by_site, complete_above = cuts_above(system, q, range(1, count), 0.0, seconds=0.02)
+    assert 0 < complete_above < 1e-4 and sum(map(len, by_site.values())) <= 3000
+    for site, cuts in by_site.items():
+        pairs = itertools.product(range(count, count + site), range(count + site, 2 * count))
+        likely = {frozenset(pair) for pair in pairs if q[pair[0]] * q[pair[1]] > complete_above}
+        assert {cut for _, cut in cuts} == likely

@@ -8,14 +8,14 @@ import heapq
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from itertools import combinations, groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from topo.clock import Clock, now
 from topo.engine.cuts import cases
-from topo.engine.cuts.separators import find_separators, on_routes_of, route_tree
+from topo.engine.cuts.separators import Separators, Tree, find_separators, on_routes_of, route_tree
 from topo.engine.routes import UNREACHED, Routes, SinglePoints, find_blocks, guard_chain, routes_of
 from topo.engine.system import System
 
@@ -24,6 +24,10 @@ Cut = frozenset[int]
 _MOST_SCENARIOS = 400
 _MOST_WORK = 60_000_000
 _WORK_A_SECOND = 2e7
+# Each cut is listed once for each site that it cuts off. On a long ring that takes far longer than finding it.
+_LISTINGS_A_SECOND = 1.5e5
+# A cut of up to this many members has fewer subsets than there are, as a rule, cuts to compare it with.
+_FEW_MEMBERS = 4
 _MOST_FORKS = 500_000
 _SITES_FOR_FULL_WORK = 20
 _DEEPENING = 30
@@ -55,8 +59,14 @@ def minimal(cuts: Iterable[Cut]) -> list[Cut]:
     """The cuts that hold no other."""
     kept: list[Cut] = []
     by_least: defaultdict[int, list[Cut]] = defaultdict(list)
-    for cut in sorted(set(cuts), key=len):
-        if not any(smaller <= cut for member in cut for smaller in by_least[member]):
+    distinct = set(cuts)
+    for cut in sorted(distinct, key=len):
+        if len(cut) <= _FEW_MEMBERS:
+            subsets = (subset for size in range(1, len(cut)) for subset in combinations(cut, size))
+            holds_another = not distinct.isdisjoint(map(frozenset, subsets))
+        else:
+            holds_another = any(smaller <= cut for member in cut for smaller in by_least[member])
+        if not holds_another:
             kept.append(cut)
             by_least[min(cut)].append(cut)
     return kept
@@ -79,8 +89,9 @@ def cuts_above(
     if (block[reached] == reached).all():
         return _in_a_tree(system, q, sites)
     work = int(min(_MOST_WORK, seconds * _WORK_A_SECOND))
-    search = _from_cases if cases.suits(system, q) else _from_separators
-    return search(system, q, sites, threshold, work)
+    if cases.suits(system, q):
+        return _from_cases(system, q, sites, threshold, work)
+    return _from_separators(system, q, sites, threshold, work, seconds * _LISTINGS_A_SECOND)
 
 
 def _in_a_tree(system: System, q: np.ndarray, sites: Sequence[int]) -> Cuts:
@@ -106,7 +117,9 @@ def _from_cases(system: System, q: np.ndarray, sites: Sequence[int], threshold: 
     return Cuts(by_site, left)
 
 
-def _from_separators(system: System, q: np.ndarray, sites: Sequence[int], threshold: float, most_work: int) -> Cuts:
+def _from_separators(
+    system: System, q: np.ndarray, sites: Sequence[int], threshold: float, most_work: int, most_listings: float
+) -> Cuts:
     routes, chances = routes_of(system), q.tolist()
     risks = [risk for risk in range(system.first_risk, len(q)) if 0 < q[risk] < 1]
     found: dict[int, set[Cut]] = {site: set() for site in sites}
@@ -123,8 +136,9 @@ def _from_separators(system: System, q: np.ndarray, sites: Sequence[int], thresh
         struck = frozenset(risks[position] for position in positions)
         failed = q >= 1
         failed[list(struck)] = True
-        work = most_work // len(scenarios) if struck else most_work
-        standing, unlisted = _structural(system, routes, q, failed, live, threshold / chance, work)
+        shares = len(scenarios) if struck else 1
+        work, listings = most_work // shares, most_listings / shares
+        standing, unlisted = _structural(system, routes, q, failed, live, threshold / chance, work, listings)
         left = max(left, chance * unlisted)
         if not struck:
             live = [site for site in live if site in standing]
@@ -148,11 +162,13 @@ def _structural(
     sites: list[int],
     threshold: float,
     work: int,
+    most_listings: float,
 ) -> tuple[dict[int, list[Cut]], float]:
     """The cuts of elements for each site that is still reached, and the likeliest one that may be missing."""
     tree = route_tree(routes, q, system.taken_down(failed))
     roots = on_routes_of(tree, np.array(sites, dtype=np.int64))
     found = find_separators(routes, tree, q, system.node_count, roots, threshold, work)
+    found = _likeliest_that_fit(found, _sites_behind(tree, sites), most_listings)
     own: defaultdict[int, list[Cut]] = defaultdict(list)
     members, victims = iter(found.members.tolist()), iter(found.victims.tolist())
     for member_count, victim_count in zip(found.member_counts.tolist(), found.victim_counts.tolist(), strict=True):
@@ -164,6 +180,34 @@ def _structural(
     reached = [site for site in sites if tree.guard[site] != UNREACHED]
     cuts = {site: [cut for vertex in guard_chain(tree.guard, site) for cut in own[vertex]] for site in reached}
     return cuts, found.likeliest_left
+
+
+def _sites_behind(tree: Tree, sites: list[int]) -> np.ndarray:
+    """For each vertex, how many of the sites are cut off whenever it is."""
+    counts, guard = np.bincount(np.array(sites, dtype=np.int64), minlength=len(tree.guard)).tolist(), tree.guard.tolist()
+    for vertex in tree.order[::-1].tolist():
+        counts[guard[vertex]] += counts[vertex]
+    return np.array(counts)
+
+
+def _likeliest_that_fit(found: Separators, sites_behind: np.ndarray, most_listings: float) -> Separators:
+    """The likeliest separators, as many as can be listed for all the sites that they cut off."""
+    if not len(found.chance):
+        return found
+    firsts = np.cumsum(found.victim_counts) - found.victim_counts
+    listings = np.add.reduceat(np.maximum(sites_behind, 1)[found.victims], firsts)
+    order = np.argsort(-found.chance, kind="stable")
+    kept = np.empty(len(order), np.bool_)
+    kept[order] = np.cumsum(listings[order]) <= most_listings
+    return found._replace(
+        chance=found.chance[kept],
+        root=found.root[kept],
+        member_counts=found.member_counts[kept],
+        members=found.members[np.repeat(kept, found.member_counts)],
+        victim_counts=found.victim_counts[kept],
+        victims=found.victims[np.repeat(kept, found.victim_counts)],
+        likeliest_left=float(found.chance[~kept].max(initial=found.likeliest_left)),
+    )
 
 
 def likeliest_cuts(
