@@ -1,3 +1,4 @@
+import logging
 import os
 from pathlib import Path
 
@@ -5,6 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from topo.cli.main import main
+from topo.planning.search import proof
 
 ROOT = Path(__file__).parent.parent
 CORPUS = Path(os.environ.get("TOPO_CORPUS", ROOT.parent / "shared")).resolve()
@@ -32,3 +34,15 @@ def run():
         return CliRunner().invoke(main, [str(a) for a in arguments], input=stdin, catch_exceptions=False)
 
     return invoke
+
+
+@pytest.fixture(autouse=True)
+def contradictions():
+    """What the planner has caught its solvers in. A test that leaves any here fails."""
+    caught, handler = [], logging.Handler()
+    handler.emit = lambda record: caught.append(record.getMessage())
+    proof.contradictions.setLevel(logging.DEBUG)
+    proof.contradictions.addHandler(handler)
+    yield caught
+    proof.contradictions.removeHandler(handler)
+    assert not caught

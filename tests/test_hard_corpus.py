@@ -33,3 +33,11 @@ def test_bounds_under_many_risks_agree_with_another_programs(corpus):
         last_digit = 1 + 5e-10  # the file has ten
         assert low <= float(row["unavailability_high"]) * last_digit
         assert float(row["unavailability_low"]) / last_digit <= high <= 1.005 * low
+
+
+@pytest.mark.parametrize("row", expected("loop-plans.csv"))
+def test_each_plan_on_loops_is_proven_at_its_known_optimum(corpus, row):
+    graph = topo.load(corpus / "plans" / "loops" / row["file"])
+    plan = topo.plan(graph, time_limit=600)
+    assert plan.status == "optimal" and plan.cost == float(row["cost"] or plan.cost)
+    assert all(site.meets_target for site in topo.analyze(plan.apply(graph)).sites)

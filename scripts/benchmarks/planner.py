@@ -11,7 +11,7 @@ import topo
 from scripts.benchmarks.harness import CORPUS, disagreements, measure, shown, table
 from topo.analysis.study import study_of
 from topo.planning.problem import problem_of
-from topo.planning.search.greedy import first_plan
+from topo.planning.search.solvers.greedy import first_plan
 
 
 def _greedy_cost(graph: nx.Graph) -> float:

@@ -73,7 +73,7 @@ def test_ctrl_c_while_compiling_is_status_130(tmp_path):
 def test_no_thread_that_runs_native_code_is_a_daemon(hard, monkeypatch):
     started, start = [], threading.Thread.start
     monkeypatch.setattr(threading.Thread, "start", lambda thread: (started.append(thread), start(thread)))
-    monkeypatch.setattr("topo.planning.search.proof._SECONDS_BEFORE_ANNEALING", 0)
+    monkeypatch.setattr("topo.planning.search.solvers.annealing._SECONDS_BEFORE_STARTING", 0)
     topo.plan(topo.load(hard), time_limit=3)
     assert started and not any(thread.daemon for thread in started)
     for thread in started:

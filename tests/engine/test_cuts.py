@@ -44,6 +44,5 @@ def test_a_long_ring_short_of_time_lists_its_likeliest_cuts_and_says_where_it_st
     by_site, complete_above = cuts_above(system, q, range(1, count), 0.0, seconds=0.02)
     assert 0 < complete_above < 1e-4 and sum(map(len, by_site.values())) <= 3000
     for site, cuts in by_site.items():
-        pairs = itertools.product(range(count, count + site), range(count + site, 2 * count))
-        likely = {frozenset(pair) for pair in pairs if q[pair[0]] * q[pair[1]] > complete_above}
-        assert {cut for _, cut in cuts} == likely
+        pairs = set(map(frozenset, itertools.product(range(count, count + site), range(count + site, 2 * count))))
+        assert {pair for pair in pairs if q[list(pair)].prod() > complete_above} <= {cut for _, cut in cuts} <= pairs

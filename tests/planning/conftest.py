@@ -1,37 +1,50 @@
 import pytest
 
+from topo.analysis.study import study_of
 from topo.engine.exact import elimination
 from topo.engine.questions import TooWide
-from topo.planning.search import bisection, folding, pieces, proof, solving
-from topo.planning.search.goal import Outcome
+from topo.planning.plans import plan_to_target, plan_within_budget
+from topo.planning.problem import problem_of
+from topo.planning.search.solvers import EVERY_MEANS
+
+SOLVERS = {solver.name: solver for solver in EVERY_MEANS.solvers}
 
 
-def plan_by(means, patch):
-    """Take away the planner's short cuts, so that a small network goes the way of a large one."""
-    if means != "any":
-        patch.setattr(proof, "best_by_listing", lambda goal, for_worst: Outcome())
-        patch.setattr(proof, "best_in_series", lambda goal, for_worst: None)
-    if means == "solver":
-        patch.setattr(solving, "folding_of", lambda goal: None)
-        patch.setattr(solving, "gains_by_parts", lambda goal: False)
-        patch.setattr(solving, "forced_spares", lambda goal: None)
-    if means == "cores":
-        patch.setattr(bisection, "_FEW_VARIABLES", 0)
-        patch.setattr(pieces, "_MOST_TABLED", 2)
-        patch.setattr(folding, "elements_in_turn", lambda pieces, piece: None)
-    if means == "rings":
-        patch.setattr(bisection, "_FEW_VARIABLES", 0)
-        patch.setattr(pieces, "_MOST_TABLED", 3)
-    if means == "bounds":
-
-        def too_wide(*_):
-            raise TooWide("the test says so")
-
-        patch.setattr(elimination.Elimination, "_circuit", too_wide)
-        patch.setattr("topo.engine.cuts.cases.suits", lambda system, q: True)
-        patch.setattr("topo.engine.bounds.splitting.suits", lambda system, q: True)
+def only(*names, **ways):
+    """These solvers and no others. A budget's bisection needs the decomposition."""
+    return EVERY_MEANS._replace(solvers=tuple(SOLVERS[name] for name in names), **ways)
 
 
-@pytest.fixture(params=["any", "solver", "cores"])
-def means(request, monkeypatch):
-    plan_by(request.param, monkeypatch)
+# Without the short cuts for small networks, so that one goes the way of a large one.
+MEANS = {
+    "any": EVERY_MEANS,
+    "programme": only("greedy", "programme"),
+    "cores": only("decomposition", "bisection", "greedy", "programme", searches_pieces=False),
+    "chains": only("decomposition", "bisection", "greedy", "programme", lists_loops=False),
+}
+
+
+def plan_by(means, graph, target=None, *, budget=None, limits=None, diverse=False, margin=None, **options):
+    """As ``topo.plan``, by these means or by those of this name."""
+    limits = (limits or {}) | ({} if budget is None else {"cost": budget})
+    study = study_of(graph, target=target, **options)
+    means = MEANS[means] if isinstance(means, str) else means
+    problem = problem_of(study, limits=limits, diverse=diverse, margin=margin, means=means)
+    return plan_to_target(problem) if budget is None else plan_within_budget(problem)
+
+
+@pytest.fixture(params=MEANS)
+def means(request):
+    return request.param
+
+
+@pytest.fixture
+def bounds_alone(monkeypatch):
+    """The engine finds every network too wide for the exact method."""
+
+    def too_wide(*_):
+        raise TooWide("the test says so")
+
+    monkeypatch.setattr(elimination.Elimination, "_circuit", too_wide)
+    monkeypatch.setattr("topo.engine.cuts.cases.suits", lambda system, q: True)
+    monkeypatch.setattr("topo.engine.bounds.splitting.suits", lambda system, q: True)

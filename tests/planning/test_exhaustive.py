@@ -10,6 +10,7 @@ import pytest
 
 import topo
 from tests.brute import outcomes, random_system
+from tests.planning.conftest import plan_by
 
 
 class Problem:
@@ -90,7 +91,7 @@ def test_the_cheapest_plan_is_found_and_proven(seed, means):
     reachable = met.any(axis=0)
     good = met[:, reachable].all(axis=1)
 
-    plan = topo.plan(problem.graph, sources=problem.sources)
+    plan = plan_by(means, problem.graph, sources=problem.sources)
     assert plan.status == ("optimal" if reachable.all() else "infeasible")
     assert {site.id for site in plan.unreachable} == {f"e{site}" for site in np.array(problem.sites)[~reachable]}
     for site in plan.unreachable:
@@ -107,7 +108,7 @@ def test_a_budget_buys_the_best_worst_site_at_the_least_cost(seed, means):
     budget, power = float(np.quantile(problem.costs, 0.5, method="lower")), int(np.median(problem.power)) + 1
     affordable = (problem.costs <= budget + 1e-12) & (problem.power <= power)
 
-    plan = topo.plan(problem.graph, sources=problem.sources, budget=budget, limits={"power": power})
+    plan = plan_by(means, problem.graph, sources=problem.sources, budget=budget, limits={"power": power})
     assert plan.status == "optimal"
     assert affordable[problem.row_of(plan)]
     assert worst[problem.row_of(plan)] == pytest.approx(worst[affordable].min(), rel=1e-6)
@@ -127,7 +128,7 @@ def test_a_target_for_terminals_under_a_limit(seed, means):
     (target,), power = targets_between(down[:, None], seed), int(np.median(problem.power))
     good = (down <= 1 - target + 1e-15) & (problem.power <= power)
 
-    plan = topo.plan(problem.graph, float(target), terminals=[f"e{t}" for t in terminals], limits={"power": power})
+    plan = plan_by(means, problem.graph, float(target), terminals=[f"e{t}" for t in terminals], limits={"power": power})
     assert plan.status == ("optimal" if good.any() else "infeasible")
     if good.any():
         assert plan.cost == pytest.approx(problem.costs[good].min())

@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 import topo
-from tests.planning.conftest import plan_by
+from tests.planning.conftest import MEANS, plan_by
 from topo.planning import trials
 
 
@@ -50,12 +50,9 @@ def hierarchy(seed, regions=None):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_a_plan_in_parts_costs_what_the_plan_of_the_whole_does(seed, monkeypatch):
-    graph, plans = hierarchy(seed), {}
-    for means in ("any", "rings", "cores", "solver"):
-        with monkeypatch.context() as patch:
-            plan_by(means, patch)
-            plans[means] = topo.plan(graph, time_limit=600)
+def test_a_plan_in_parts_costs_what_the_plan_of_the_whole_does(seed):
+    graph = hierarchy(seed)
+    plans = {means: plan_by(means, graph, time_limit=600) for means in MEANS}
     assert len({(plan.status, plan.cost, plan.lower_bound) for plan in plans.values()}) == 1
     for plan in plans.values():
         missing = {site.id for site in topo.analyze(plan.apply(graph)).sites if not site.meets_target}
@@ -65,7 +62,9 @@ def test_a_plan_in_parts_costs_what_the_plan_of_the_whole_does(seed, monkeypatch
 @pytest.mark.parametrize("seed", range(30, 38))
 def test_checking_piece_by_piece_agrees_with_checking_the_whole(seed, monkeypatch):
     graph = hierarchy(seed)
+    monkeypatch.setattr(trials, "_MANY_SITES", 10**6)
     whole = topo.plan(graph)
+    monkeypatch.setattr(trials, "_MANY_SITES", 0)
     monkeypatch.setattr(trials, "_MANY_PIECES", 0)
     piecewise = topo.plan(graph)
     assert [(each.id, each.needed_by) for each in piecewise.additions] == [
@@ -76,7 +75,7 @@ def test_checking_piece_by_piece_agrees_with_checking_the_whole(seed, monkeypatc
     )
 
 
-def test_parts_run_on_the_executor(monkeypatch):
+def test_parts_run_on_the_executor():
     class Counting(ThreadPoolExecutor):
         tasks = 0
 
@@ -84,10 +83,9 @@ def test_parts_run_on_the_executor(monkeypatch):
             self.tasks += 1
             return super().submit(*arguments)
 
-    plan_by("cores", monkeypatch)
     graph = hierarchy(3, regions=5)
     with Counting(2) as executor:
-        assert topo.plan(graph, executor=executor) == topo.plan(graph)
+        assert plan_by("cores", graph, executor=executor) == plan_by("cores", graph)
     assert executor.tasks > 1
 
 
@@ -101,12 +99,10 @@ def test_a_run_with_no_time_gives_a_plan_and_a_bound_above_0(seed):
 
 
 @pytest.mark.parametrize("seed", range(40, 46))
-def test_a_budget_in_parts_buys_what_it_does_for_the_whole(seed, monkeypatch):
+@pytest.mark.parametrize("means", ["any", "cores"])
+def test_a_budget_in_parts_buys_what_it_does_for_the_whole(seed, means):
     graph = hierarchy(seed, regions=2)
     budget = topo.plan(graph).cost + 20
-    monkeypatch.setattr("topo.planning.search.bisection._FEW_VARIABLES", 0)
-    in_parts = topo.plan(graph, budget=budget, time_limit=600)
-    plan_by("solver", monkeypatch)
-    whole = topo.plan(graph, budget=budget, time_limit=600)
+    in_parts, whole = (plan_by(each, graph, budget=budget, time_limit=600) for each in (means, "programme"))
     assert in_parts.status == whole.status == "optimal" and in_parts.cost <= budget
     assert in_parts.worst_unavailability_after == pytest.approx(whole.worst_unavailability_after, rel=1e-6)

@@ -4,7 +4,7 @@ import pytest
 import topo
 from topo.engine.exact import elimination
 from topo.engine.questions import TooWide
-from topo.planning.search import programme as milp
+from topo.planning.search.programme import model as milp
 
 
 def pair(*links, **graph):
@@ -112,8 +112,9 @@ def test_each_point_of_the_frontier_is_what_its_cost_can_buy(networks):
 def test_ctrl_c_gives_the_best_plan_so_far_with_its_gap(monkeypatch):
     solve = milp.Programme.solve
 
-    def interrupted(self, seconds, gap, start, on_bound):
-        on_bound(solve(self, seconds, gap, start, on_bound).bound / 2)
+    def interrupted(self, seconds, gap, best):
+        *_, last = solve(self, seconds, gap, best)
+        yield milp.Solve(last.bound / 2, [], False)
         raise KeyboardInterrupt
 
     monkeypatch.setattr(milp.Programme, "solve", interrupted)

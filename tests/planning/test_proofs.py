@@ -13,7 +13,7 @@ from tests.brute import outcomes
 from tests.planning.conftest import plan_by
 from tests.planning.test_exhaustive import Problem
 from tests.planning.test_plans import mesh, pair
-from topo.planning.search import programme
+from topo.planning.search.programme import model
 from topo.planning.shopping_list import Purchase
 
 PRICES = {
@@ -45,7 +45,7 @@ def assert_cheapest(problem, plan, good):
 def test_the_cheapest_plan_whatever_the_prices(seed, prices, means):
     problem = Problem(seed, PRICES[prices], greenfield=seed % 5 == 0)
     target, good = tight_target(problem, seed)
-    assert_cheapest(problem, topo.plan(problem.graph, target, sources=problem.sources), good)
+    assert_cheapest(problem, plan_by(means, problem.graph, target, sources=problem.sources), good)
 
 
 @pytest.mark.parametrize("prices", PRICES)
@@ -54,7 +54,7 @@ def test_a_budget_whatever_the_prices_and_with_nothing_built(seed, prices, means
     problem = Problem(seed, PRICES[prices], greenfield=seed % 2)
     worst, budget = problem.by_site().max(axis=1), float(np.quantile(problem.costs, 0.6, method="lower"))
     affordable = problem.costs <= budget * (1 + 1e-12)
-    plan = topo.plan(problem.graph, sources=problem.sources, budget=budget)
+    plan = plan_by(means, problem.graph, sources=problem.sources, budget=budget)
     reached = worst[problem.row_of(plan)]
     assert affordable[problem.row_of(plan)]
     assert 1 - plan.best_possible <= worst[affordable].min() * (1 + 1e-6) + 1e-15
@@ -65,8 +65,7 @@ def test_a_budget_whatever_the_prices_and_with_nothing_built(seed, prices, means
 
 
 @pytest.mark.parametrize("seed", range(345, 375))
-def test_a_plan_judged_by_bounds_alone(seed, monkeypatch):
-    plan_by("bounds", monkeypatch)
+def test_a_plan_judged_by_bounds_alone(seed, bounds_alone):
     problem = Problem(seed)
     target, good = tight_target(problem, seed)
     plan = topo.plan(problem.graph, target, sources=problem.sources)
@@ -80,7 +79,7 @@ def test_with_a_margin_the_plan_holds_when_everything_is_that_much_worse(seed, m
     as_given = problem.by_site().max(axis=1)
     problem.unit_q = factor * problem.unit_q / (1 - problem.unit_q + factor * problem.unit_q)
     target, good = tight_target(problem, seed)
-    plan = topo.plan(problem.graph, target, sources=problem.sources, margin=factor)
+    plan = plan_by(means, problem.graph, target, sources=problem.sources, margin=factor)
     assert_cheapest(problem, plan, good)
     if good.any():
         assert plan.worst_after == pytest.approx(1 - as_given[problem.row_of(plan)]) and plan.margin >= factor
@@ -93,7 +92,7 @@ def test_a_plan_meets_the_target_with_an_element_out(seed, means):
     problem.unit_q[out] = 1
     target, good = tight_target(problem, seed)
     name = f"e{out}" if out < problem.system.first_risk else f"r{out}"
-    assert_cheapest(problem, topo.plan(problem.graph, target, sources=problem.sources, fail=name), good)
+    assert_cheapest(problem, plan_by(means, problem.graph, target, sources=problem.sources, fail=name), good)
 
 
 def single_points_by_enumeration(problem, unfed, units):
@@ -129,7 +128,7 @@ def test_a_diverse_plan_is_the_cheapest_of_all_that_are(seed, means):
     can_be_diverse = diverse.any(axis=0) & reachable
     good = met[:, reachable].all(axis=1) & diverse[:, can_be_diverse].all(axis=1)
 
-    plan = topo.plan(problem.graph, target, sources=problem.sources, diverse=True)
+    plan = plan_by(means, problem.graph, target, sources=problem.sources, diverse=True)
     assert plan.status == ("optimal" if can_be_diverse.all() else "infeasible")
     assert {site.id for site in plan.unreachable} == {f"e{site}" for site in np.array(problem.sites)[~can_be_diverse]}
     assert good[problem.row_of(plan)] and plan.cost == plan.lower_bound == pytest.approx(problem.costs[good].min())
@@ -147,23 +146,24 @@ def test_a_site_behind_one_duct_is_told_to_look_for_new_links():
 
 def with_a_lying_solver(monkeypatch, lies):
     """The solver claims that the best plan so far is optimal, whenever ``lies`` says so of its programme."""
-    solve = programme.Programme.solve
+    solve = model.Programme.solve
 
-    def lying(self, seconds, gap, start, on_bound):
+    def lying(self, seconds, gap, best):
         answer = lies(self)
         if answer is None:
-            return solve(self, seconds, gap, start, on_bound)
-        return programme.Solve(self.options.cost(start) if answer else 0.0, [], answer)
+            return solve(self, seconds, gap, best)
+        return [model.Solve(self.options.cost(best) if answer else 0.0, [], answer)]
 
-    monkeypatch.setattr(programme.Programme, "solve", lying)
+    monkeypatch.setattr(model.Programme, "solve", lying)
 
 
-def test_a_false_bound_from_presolve_is_caught_by_the_second_solve(monkeypatch):
+def test_a_false_bound_from_presolve_is_caught_by_the_second_solve(monkeypatch, contradictions):
     honest = topo.plan(mesh(4), 0.9985)
-    monkeypatch.setattr("topo.planning.search.greedy.first_plan", lambda goal: None)
+    monkeypatch.setattr("topo.planning.search.solvers.greedy.first_plan", lambda goal: None)
     with_a_lying_solver(monkeypatch, lambda own: True if own.seed == 0 else None)
     plan = topo.plan(mesh(4), 0.9985)
     assert honest.status == plan.status == "optimal" and plan.cost == honest.cost > 0
+    assert "tentative bound" in contradictions.pop()
 
 
 def test_a_bound_that_cannot_be_confirmed_is_no_proof(monkeypatch):
@@ -176,7 +176,7 @@ def test_of_plans_that_tie_but_for_rounding_a_budget_takes_the_cheapest(means):
     graph = pair(
         {"availability": 0.9, "units": 0, "max_units": 4, "cost": 2}, {"availability": 0.9999, "units": 0, "cost": 500}
     )
-    assert topo.plan(graph, budget=500).cost == 8
+    assert plan_by(means, graph, budget=500).cost == 8
 
 
 def star(*prices):
@@ -229,7 +229,47 @@ def test_a_spare_that_harms_availability_is_still_bought_for_diversity():
 
     graph = with_a_harmful_spare(plan.worst_after + 1e-4)
     dearer = topo.plan(graph, diverse=True)
-    assert dearer.lower_bound <= dearer.cost == 5 and topo.analyze(dearer.apply(graph), diverse=True).passes
+    assert (dearer.status, dearer.cost) == ("optimal", 5) and topo.analyze(dearer.apply(graph), diverse=True).passes
+
+
+def test_of_two_harmful_spares_only_the_one_with_no_way_round_is_bought(means):
+    switched = {"mtbf": 1000, "mttr": 1, "standby": {"glitch_ratio": 50, "switch_failure": 0.1}, "max_units": 2}
+    graph = pair(switched | {"cost": 1}, {"availability": 0.99, "units": 0, "cost": 5}, target=0.998)
+    graph.nodes["A"].clear()
+    graph.nodes["A"].update(switched, cost=9)
+    plan = plan_by(means, graph, diverse=True)
+    assert (plan.status, plan.cost) == ("optimal", 5)
+
+
+def test_a_site_whose_only_spare_would_cost_it_the_target_keeps_the_target(means):
+    graph = with_a_harmful_spare(0.989)
+    (site,) = (plan := plan_by(means, graph, diverse=True)).unreachable
+    assert (plan.status, site.reason, site.capped_by) == ("infeasible", "diversity", ("HQ",))
+    assert plan.worst_after >= 0.989 and "switch-overs" in site.remedy
+
+
+def test_within_a_limit_the_most_available_choice_need_not_be_the_diverse_one(means):
+    fibre, radio = {"availability": 0.9999, "cost": 10}, {"availability": 0.98, "max_units": 2, "cost": 3}
+    graph = pair(fibre | {"units": 0}, radio | {"units": 0})
+    graph.add_node("B", availability=1)
+    graph.add_edge("HQ", "B", availability=0.999, units=2)
+    plan = plan_by(means, graph, 0.99, diverse=True, limits={"cost": 10})
+    assert (plan.status, plan.cost) == ("optimal", 6)
+
+
+def test_at_the_start_when_nothing_is_down_diversity_still_takes_a_spare(means):
+    plan = plan_by(means, pair({"mtbf": 1000, "mttr": 1}), diverse=True, at=0)
+    assert (plan.status, plan.cost) == ("optimal", 1)
+
+
+@pytest.mark.parametrize("seed", range(470, 500))
+def test_a_budget_judged_by_bounds_alone_leaves_no_plan_above_its_best_possible(seed, bounds_alone):
+    problem = Problem(seed)
+    worst, budget = problem.by_site().max(axis=1), float(np.quantile(problem.costs, 0.5, method="lower"))
+    plan = topo.plan(problem.graph, sources=problem.sources, budget=budget)
+    least = worst[problem.costs <= budget + 1e-12].min()
+    assert 1 - plan.best_possible <= least + 1e-15
+    assert plan.status == "feasible" or worst[problem.row_of(plan)] == pytest.approx(least, rel=1e-6)
 
 
 def test_a_limit_that_cuts_a_site_off_is_said_before_its_want_of_diversity():
@@ -248,7 +288,7 @@ def test_under_a_limit_the_frontier_ends_at_the_best_that_fits():
 def test_a_budget_buys_no_gain_that_nobody_could_see(means):
     graph = pair({"availability": 0.9999999, "units": 2, "cost": 40})
     graph.nodes["A"].update(availability=0.9, cost=3)
-    assert topo.plan(graph, budget=100).cost == 3
+    assert plan_by(means, graph, budget=100).cost == 3
 
 
 def test_ctrl_c_while_a_plan_is_checked_still_gives_it(monkeypatch):

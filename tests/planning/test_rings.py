@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 
 import topo
-from tests.planning.conftest import plan_by
+from tests.planning.conftest import only, plan_by
 from tests.planning.test_exhaustive import Problem, targets_between
 from topo.engine.system import System
-from topo.planning.search import folding, rings
+from topo.planning.search.decomposition import chains, folding
+
+AS_CHAINS = only("decomposition", "bisection", lists_loops=False)
 
 
 def ring_below_a_region(seed):
@@ -36,23 +38,9 @@ def ring_on_the_sources(seed):
     return System(nodes, nodes + len(ends), np.array(ends), np.empty((0, 2), np.int64), sources)
 
 
-@pytest.fixture
-def passes(monkeypatch):
-    """What the rings' own method gave, each time that it was asked."""
-    found, method = [], rings.RingPlanner._worthwhile
-
-    def recorded(*arguments):
-        found.append(method(*arguments))
-        return found[-1]
-
-    monkeypatch.setattr(rings.RingPlanner, "_worthwhile", recorded)
-    return found
-
-
 @pytest.mark.parametrize("prices", [(0, 1, 1, 2, 3), (1e-3, 0.37, 5.1, 2e6)])
 @pytest.mark.parametrize("shape", [ring_below_a_region, ring_on_the_sources])
-def test_a_ring_gets_the_cheapest_of_all_plans(shape, prices, passes, monkeypatch):
-    plan_by("rings", monkeypatch)
+def test_a_ring_gets_the_cheapest_of_all_plans(shape, prices):
     for seed in range(80):
         problem = Problem(seed, prices, greenfield=seed % 7 == 0, system=shape(seed))
         down = problem.by_site()
@@ -63,10 +51,9 @@ def test_a_ring_gets_the_cheapest_of_all_plans(shape, prices, passes, monkeypatc
         met = down <= 1 - targets + 1e-15
         good = met[:, met.any(axis=0)].all(axis=1)
 
-        plan = topo.plan(problem.graph, sources=problem.sources)
+        plan = plan_by(AS_CHAINS, problem.graph, sources=problem.sources)
         assert plan.cost == plan.lower_bound == pytest.approx(problem.costs[good].min(), rel=1e-9), seed
         assert good[problem.row_of(plan)], seed
-    assert len(passes) > 30 and None not in passes
 
 
 def region_with_rings(seed, sizes, alike=False):
@@ -90,65 +77,61 @@ def region_with_rings(seed, sizes, alike=False):
 
 
 @pytest.mark.parametrize(("seed", "alike"), [(0, True), (1, False), (2, False), (3, False)])
-def test_larger_rings_cost_what_the_solver_proves(seed, alike, passes, monkeypatch):
+def test_larger_rings_cost_what_the_programme_proves(seed, alike):
     graph = region_with_rings(seed, [6 + seed % 2], alike)
-    folded = topo.plan(graph, time_limit=600)
-    assert len(passes) == 1 and passes[0] is not None
-    plan_by("solver", monkeypatch)
-    whole = topo.plan(graph, time_limit=600)
+    folded, whole = (plan_by(means, graph, time_limit=600) for means in (AS_CHAINS, "programme"))
     assert (folded.status, folded.cost) == (whole.status, whole.cost) and whole.status == "optimal"
 
 
-def test_a_ring_with_too_many_partial_plans_is_left_to_the_search(passes, monkeypatch):
-    graph = region_with_rings(4, [6])
-    folded = topo.plan(graph, time_limit=600)
-    monkeypatch.setattr(rings, "_MOST_PARTIAL_PLANS", 20)
-    searched = topo.plan(graph, time_limit=600)
-    assert passes[0] is not None and passes[1] is None
-    assert (searched.status, searched.cost) == ("optimal", folded.cost)
+@pytest.mark.parametrize("seed", range(4))
+def test_labels_that_are_rounded_outwards_lead_to_the_same_proof(seed, monkeypatch):
+    graph = region_with_rings(seed, [12])
+    monkeypatch.setattr(chains, "_FIRST_WIDTH", 4096)
+    exact = plan_by(AS_CHAINS, graph, time_limit=600)
+    monkeypatch.setattr(chains, "_FIRST_WIDTH", 1)
+    rounded = plan_by(AS_CHAINS, graph, time_limit=600)
+    assert (rounded.status, rounded.cost) == ("optimal", exact.cost)
 
 
 @pytest.mark.parametrize("options", [{}, {"sources": ["region"]}, {"diverse": True}])
-def test_many_rings_are_proven_with_no_solver(options, monkeypatch):
-    monkeypatch.setattr("topo.planning.search.solving.Search", None)
-    monkeypatch.setattr("topo.planning.search.cores.Search", None)
+def test_many_rings_are_proven_with_no_integer_programme(options):
     graph = region_with_rings(5, [7, 9, 12, 14])
-    plan = topo.plan(graph, time_limit=600, **options)
+    plan = plan_by(only("forced spares", "decomposition"), graph, time_limit=600, **options)
     assert plan.status == "optimal"
     assert all(site.meets_target for site in topo.analyze(plan.apply(graph), **options).sites)
 
 
 @pytest.mark.parametrize("shape", [ring_below_a_region, ring_on_the_sources])
-def test_a_budget_on_a_ring_buys_the_best_of_all_plans(shape, passes, monkeypatch):
-    plan_by("rings", monkeypatch)
+def test_a_budget_on_a_ring_buys_the_best_of_all_plans(shape):
     for seed in range(30):
         problem = Problem(seed, system=shape(seed))
         worst = problem.by_site().max(axis=1)
         budget = float(np.quantile(problem.costs, 0.6, method="lower"))
-        plan = topo.plan(problem.graph, sources=problem.sources, budget=budget)
+        plan = plan_by("chains", problem.graph, sources=problem.sources, budget=budget)
         assert plan.status == "optimal" and plan.cost <= budget + 1e-12, seed
         assert worst[problem.row_of(plan)] == pytest.approx(worst[problem.costs <= budget + 1e-12].min(), rel=1e-6), (
             seed
         )
-    assert len(passes) > 30
 
 
 @pytest.mark.parametrize("question", [{"target": 0.999}, {"budget": 10}])
-def test_a_lone_ring_is_proven_with_no_solver(question, monkeypatch):
-    monkeypatch.setattr("topo.planning.search.solving.Search", None)
+def test_a_lone_ring_is_proven_with_no_integer_programme(question):
     ring = nx.cycle_graph(13)
     ring.graph["defaults"] = {"node": {"availability": 0.9995}, "link": {"availability": 0.99}}
-    assert topo.plan(ring, sources=[0], **question).status == "optimal"
+    assert plan_by(AS_CHAINS, ring, sources=[0], **question).status == "optimal"
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_rings_folded_in_a_hurry_give_a_sound_plan_and_a_true_bound(seed, monkeypatch):
     graph = region_with_rings(seed, [7, 8, 9])
+    nx.add_path(graph, ["centre", "relay", "region"], availability=0.99)
+    graph.remove_edge("centre", "region")
+    graph.nodes["relay"].update(availability=0.999)
     best = topo.plan(graph, time_limit=600)
     monkeypatch.setattr(folding, "_SHARE_FOR_RINGS", 0)
-    # The search of the whole would go on from here, so it is told that the time is up.
-    monkeypatch.setattr("topo.planning.search.proof.Search._rounds", lambda search: None)
-    rough = topo.plan(graph, time_limit=600)
-    assert rough.status == "feasible"
+    searched = plan_by(AS_CHAINS, graph, time_limit=600)
+    assert (searched.status, searched.cost) == ("optimal", best.cost)
+
+    rough = plan_by(only("decomposition", "listing", searches_pieces=False), graph, time_limit=600)
     assert 0.6 * best.cost < rough.lower_bound <= best.cost <= rough.cost < 1.15 * best.cost
     assert all(site.meets_target for site in topo.analyze(rough.apply(graph)).sites)

@@ -43,8 +43,6 @@ class Catalogue:
     """The network's variables in each bundle."""
     units: list[np.ndarray]
     """For each bundle, a row of its members' units at each level."""
-    is_complete: bool
-    """False where some bundle had too many levels to list."""
 
     @cached_property
     def bundle_of(self) -> dict[int, int]:
@@ -57,7 +55,7 @@ class Catalogue:
 
     def units_at(self, levels: np.ndarray) -> np.ndarray:
         units = self.standing.copy()
-        for bundle in levels.nonzero()[0].tolist():
+        for bundle in (levels != self.options.standing).nonzero()[0].tolist():
             units[self.members[bundle]] = self.units[bundle][levels[bundle]]
         return units
 
@@ -76,19 +74,6 @@ class Catalogue:
         """The bundles' chances, from those of the network's variables."""
         order, firsts = self._in_bundles
         return np.multiply.reduceat(q[order], firsts)
-
-    def at_their_worst(self) -> Options:
-        """The options, with no level shown better than it, or a level after it, really is."""
-        options, units = self.options, self.standing.copy()
-        q = options.q.copy()
-        for bundle, members in enumerate(self.members):
-            if any(self.network.elements[member].standby is not None for member in members):
-                real = []
-                for row in self.units[bundle]:
-                    units[members] = row
-                    real.append(self.chance_with(bundle, units))
-                q[options.start[bundle] : options.start[bundle + 1]] = np.maximum.accumulate(real[::-1])[::-1]
-        return replace(options, q=q)
 
     def is_fragile_with(self, bundle: int, units: np.ndarray) -> bool:
         elements = self.network.elements
@@ -110,8 +95,8 @@ def catalogue_of(
     members, system = _bundled(network, sources)
     lister = _Lister(when, resources, caps, diverse, clock)
     listed = [lister.levels([network.elements[member] for member in own]) for own in members]
-    options = Options.of(system, caps, [levels for levels, _ in listed])
-    return Catalogue(network, when, resources, options, members, [units for _, units in listed], lister.is_complete)
+    options = replace(Options.of(system, caps, [levels for levels, _ in listed]), is_complete=lister.is_complete)
+    return Catalogue(network, when, resources, options, members, [units for _, units in listed])
 
 
 def _bundled(network: Network, sources: np.ndarray) -> tuple[list[list[int]], System]:
@@ -192,7 +177,7 @@ class _Lister:
             if key not in self.known:
                 self.known[key] = self._with_another(*found, element)
             found = self.known[key]
-        return found
+        return _harmful_first(*found) if self.diverse else found
 
     def _likeness(self, element: Element) -> Hashable:
         standby = None if element.standby is None else tuple(element.standby.items())
@@ -204,8 +189,7 @@ class _Lister:
     def _with_another(self, levels: Levels, units: np.ndarray, element: Element) -> tuple[Levels, np.ndarray]:
         counts = self._counts(element)
         earlier, chosen = self._pairings(len(levels.q), len(counts))
-        # A harmful spare is listed as doing no harm, since levels never get worse. ``at_their_worst`` undoes that.
-        own_q = np.minimum.accumulate([element.unavailability(count, self.when) for count in counts])
+        own_q = np.array([element.unavailability(count, self.when) for count in counts])
         own_strength = np.array([_strength(element, count) for count in counts])
         own_units = np.array(counts)[chosen]
         strength = np.where(levels.q == 1, _UNBUILT, np.where(levels.fragile, _FRAGILE, _STURDY))
@@ -218,11 +202,11 @@ class _Lister:
         return Levels(q[rows], uses[rows], strength[rows] == _FRAGILE), kept_units
 
     def _counts(self, element: Element) -> list[int]:
-        """For diversity the first spare counts, even where it does nothing for availability."""
+        """For diversity the first spare counts, even where it does nothing for availability, or does harm."""
         counts, with_a_spare = worthwhile_units(element, self.when), element.main_units + 1
         is_offered = element.units < with_a_spare <= element.max_units
-        if self.diverse and is_offered and element.standby is not None and not element.fails_together:
-            return sorted({*counts, with_a_spare})
+        if self.diverse and is_offered and not element.fails_together:
+            return sorted({*counts, *worthwhile_units(element._replace(units=with_a_spare), self.when)})
         return counts
 
     def _pairings(self, levels: int, counts: int) -> tuple[np.ndarray, np.ndarray]:
@@ -247,6 +231,15 @@ class _Lister:
         rows = rows[np.argsort(q[rows], kind="stable")][::-1]
         is_better = (q[rows] < q[0]) | (self.diverse & (strength[rows] > strength[0]))
         return np.append(0, rows[is_better])
+
+
+def _harmful_first(levels: Levels, units: np.ndarray) -> tuple[Levels, np.ndarray]:
+    """Move what stands, which is listed first, behind the levels that are less available."""
+    harmful = int(np.count_nonzero(levels.q > levels.q[0]))
+    if not harmful:
+        return levels, units
+    order = np.argsort(-levels.q, kind="stable")
+    return Levels(levels.q[order], levels.uses[order], levels.fragile[order], harmful), units[order]
 
 
 _NO_UNITS = np.empty((1, 0), np.int64)

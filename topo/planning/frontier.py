@@ -17,8 +17,9 @@ from topo.model.quantities import complement, switch
 from topo.planning.plans import THINNED
 from topo.planning.problem import Problem, problem_of
 from topo.planning.records import Plan
-from topo.planning.search.goal import Goal, Outcome
-from topo.planning.search.solving import cheapest, strongest
+from topo.planning.search.goal import Goal
+from topo.planning.search.objectives import LeastCost
+from topo.planning.search.proof import Outcome, cheapest, strongest
 from topo.planning.write_up import BOUNDS_NOTICE
 from topo.results import Record, Result, availability_of, meets, optional
 
@@ -138,15 +139,15 @@ def frontier_of(problem: Problem, clock: Clock) -> Frontier:
     goal = replace(problem.goal, diverse=np.zeros_like(problem.goal.diverse), clock=clock.share(0.95))
     figures = [goal.values(goal.options.base), goal.values(goal.options.top)]
     present, utmost = map(_worst, figures)
-    steps, points = _steps(present, utmost, complement(study.target)), [_point(present, 0.0, 0.0, present)]
+    steps = _steps(present, utmost, complement(study.target))
+    points = [_point(present, Outcome(LeastCost(), goal.options.base, 0.0), present)]
     for position, allowed in enumerate(steps):
         if points[-1].status == "optimal" and meets(points[-1].worst_unavailability, allowed):
             continue
         _log.info("The cost curve: point %d of %d", position + 1, len(steps))
         share = goal.clock.share(min(1, 2 / (len(steps) - position + 1)))
-        found = Outcome() if goal.clock.expired() else cheapest(goal.aside(np.full(len(goal.allowed), allowed), share))
-        if not problem.catalogue.is_complete:
-            found = found.without_proof()
+        point = goal.aside(np.full(len(goal.allowed), allowed), share)
+        found = Outcome(LeastCost()) if goal.clock.expired() else cheapest(point)
         if found.levels is None:
             why = "the limits allow no plan" if found.proven else "no plan was found in the time"
             notices.append(f"{_STOPS_SHORT} {availability_of(allowed):.12g}: {why}.")
@@ -154,8 +155,7 @@ def frontier_of(problem: Problem, clock: Clock) -> Frontier:
                 points += _strongest_point(goal, figures)
             break
         figures.append(goal.values(found.levels))
-        bound = max(found.bound, points[-1].lower_bound)
-        points.append(_point(allowed, found.value, bound, _worst(figures[-1])))
+        points.append(_point(allowed, found.bounded_by(points[-1].lower_bound), _worst(figures[-1])))
         if goal.clock.interrupted:
             notices.append("Interrupted: the curve is not complete.")
             break
@@ -164,7 +164,7 @@ def frontier_of(problem: Problem, clock: Clock) -> Frontier:
         "Some site cannot be connected at any cost, so the worst availability stays 0.": utmost == 1,
         _OWN_TARGETS: (study.demand_targets != study.target).any(),
         "The curve is of availability alone, without diversity.": problem.goal.diverse.any(),
-        THINNED: not problem.catalogue.is_complete,
+        THINNED: not goal.options.is_complete,
         BOUNDS_NOTICE: not is_exact,
     }
     return Frontier(
@@ -185,16 +185,15 @@ def _strongest_point(goal: Goal, figures: list[Estimate]) -> list[FrontierPoint]
     figures.append(goal.values(levels))
     down = _worst(figures[-1])
     found = cheapest(goal.aside(np.full(len(goal.allowed), down), goal.clock), levels)
-    return [_point(down, found.value, found.bound, down)]
+    return [_point(down, found, down)]
 
 
 def _worst(found: Estimate) -> float:
     return float(found.high.max(initial=0))
 
 
-def _point(allowed: float, cost: float, bound: float, down: float) -> FrontierPoint:
-    status = "optimal" if bound >= cost else "feasible"
-    return FrontierPoint(availability_of(allowed), cost, min(bound, cost), status, availability_of(down), down)
+def _point(allowed: float, found: Outcome, down: float) -> FrontierPoint:
+    return FrontierPoint(availability_of(allowed), found.value, found.bound, found.status, availability_of(down), down)
 
 
 def with_plan(curve: Frontier, plan: Plan) -> Frontier:

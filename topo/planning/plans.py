@@ -19,9 +19,14 @@ from topo.model.quantities import switch
 from topo.planning.catalogue import COST
 from topo.planning.problem import Problem, caps_of, problem_of
 from topo.planning.records import Plan
-from topo.planning.search.goal import WORST_TOLERANCE, Goal, Outcome
-from topo.planning.search.solving import cheapest, strongest
-from topo.planning.unreachable import capped_by_limits, capped_by_the_network
+from topo.planning.search.goal import Goal, hazard
+from topo.planning.search.proof import cheapest, strongest
+from topo.planning.unreachable import (
+    capped_by_harmful_spares,
+    capped_by_limits,
+    capped_by_the_network,
+    without_diversity,
+)
 from topo.planning.write_up import written_up
 from topo.results import meets
 
@@ -32,10 +37,12 @@ _STALLED = (
     "The search stopped early: some plan is too near the target, or the best cost, for its arithmetic to tell."
     " More time would not close the gap."
 )
+# A search that ends unproven with this share of the time left has stalled. One that is cut short leaves less.
 _MUCH_TIME_LEFT = 0.3
 # Checking and ordering a plan takes about this many evaluations for each site that falls short.
 _EVALUATIONS_A_SITE = 3
 _LEAST_SHARE_FOR_SEARCH, _MOST_SHARE_FOR_SEARCH = 0.7, 0.97
+# The rest goes to finding the cheapest plan that does as well, which is one search where this is dozens.
 _SHARE_FOR_THE_STRONGEST = 0.85
 # Under a budget, a plan within this share of the least unavailability does as well. No money buys a smaller gain.
 _AS_WELL = 1e-9
@@ -136,7 +143,7 @@ def plan(
             executor=executor,
         )
         problem = problem_of(study, limits=caps, suggest_links=suggest_links, diverse=diverse, margin=margin)
-    return plan_to_target(problem) if budget is None else _plan_within_budget(problem)
+    return plan_to_target(problem) if budget is None else plan_within_budget(problem)
 
 
 def _check_beside_a_budget(budget: object, caps: Mapping[str, float], others: Mapping[str, object]) -> None:
@@ -155,58 +162,41 @@ def plan_to_target(problem: Problem) -> Plan:
     roomy = problem.without_limits()
     unreachable, goal = capped_by_the_network(roomy, goal)
     outcome = cheapest(replace(goal, report=_report_cost))
-    if not problem.catalogue.is_complete and outcome.value > 0:
+    if outcome.status == "infeasible" and (conflicts := capped_by_harmful_spares(roomy, goal)):
+        unreachable, goal = unreachable | conflicts, without_diversity(goal, list(conflicts))
+        outcome = cheapest(replace(goal, report=_report_cost))
+    if not outcome.proven and not goal.options.is_complete:
         problem = replace(problem, notices=(*problem.notices, THINNED))
-        outcome = outcome.without_proof()
     elif not outcome.proven and goal.clock.left() > _MUCH_TIME_LEFT * problem.study.settings.budget.seconds:
         problem = replace(problem, notices=(*problem.notices, _STALLED))
-    if outcome.levels is None and outcome.proven and goal.options.is_limited:
+    if outcome.status == "infeasible" and goal.options.is_limited:
         limited, goal, outcome = capped_by_limits(problem, goal, roomy)
         unreachable |= limited
-    if goal.diverse.any():
-        outcome = _allowing_for_harmful_spares(problem, goal, outcome)
     return written_up(problem, goal, before, outcome, unreachable)
 
 
-def _allowing_for_harmful_spares(problem: Problem, goal: Goal, outcome: Outcome) -> Outcome:
-    """The search takes a spare that is bought for diversity to do no harm. If the plan fails by that, search again."""
-    catalogue = problem.catalogue
-    if outcome.levels is None:
-        return outcome
-    real = catalogue.chances_with(catalogue.units_at(outcome.levels))
-    is_flattered = not meets(real, goal.options.chances(outcome.levels)).all()
-    if not is_flattered or meets(goal.demands.assess(real, goal.clock, goal.allowed).high, goal.allowed).all():
-        return outcome
-    safe = cheapest(replace(goal, options=catalogue.at_their_worst()))
-    return Outcome(safe.levels, safe.value, min(outcome.bound, safe.value))
-
-
-def _plan_within_budget(problem: Problem) -> Plan:
+def plan_within_budget(problem: Problem) -> Plan:
+    """The plan whose worst site is best off within a problem's limits, at the least cost that takes."""
     before, goal = _opening(problem)
     best = strongest(replace(goal, clock=goal.clock.share(_SHARE_FOR_THE_STRONGEST), report=_report_worst))
-    levels = goal.options.base if best.levels is None else best.levels
-    worst = float(goal.values(levels).high.max(initial=0))
+    worst = -math.expm1(-best.value)
     # Among the plans that do as well, the cheapest: money that buys nothing stays unspent.
     _log.info("Planning: the cheapest plan that does as well")
     goal = replace(goal, allowed=np.full(len(goal.allowed), min(worst * (1 + _AS_WELL), 1)))
-    outcome = cheapest(goal, levels)
-    if outcome.levels is None:
-        outcome = Outcome(levels, goal.options.cost(levels))
-    notices = []
-    if not problem.catalogue.is_complete:
-        notices.append(THINNED)
-        best, outcome = best.without_proof(), outcome.without_proof()
+    outcome = cheapest(goal, best.levels)
+    notices = [] if goal.options.is_complete else [THINNED]
     if worst == 1 and best.proven:
         notices.append("No plan within the budget connects every site, so the worst availability stays 0.")
     found = written_up(replace(problem, notices=(*problem.notices, *notices)), goal, before, outcome, {})
-    least = min(-math.expm1(-best.bound), found.worst_unavailability_after)
+    best = best.revalued(float(hazard(np.array(found.worst_unavailability_after))))
+    least = -math.expm1(-best.bound)
     return replace(
         found,
-        status="optimal" if best.proven else "feasible",
+        status=best.status,
         target=None,
         budget=float(goal.options.limits[0]),
         gap=0.0 if best.proven else 1 - least / found.worst_unavailability_after,
-        best_possible=1 - least * (1 - WORST_TOLERANCE) if least < 1 else 0.0,
+        best_possible=1 - least * (1 - best.objective.tolerance) if least < 1 else 0.0,
     )
 
 

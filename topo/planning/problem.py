@@ -15,9 +15,12 @@ from topo.model.network import Network
 from topo.model.quantities import amount, argument, positive
 from topo.planning.catalogue import Catalogue, catalogue_of, worthwhile_units
 from topo.planning.records import with_links
+from topo.planning.search.claims import Means
 from topo.planning.search.demands import Demands
 from topo.planning.search.goal import Goal
+from topo.planning.search.solvers import EVERY_MEANS
 
+# Of the time. Past it, bundles with very many levels are thinned harder.
 _SHARE_FOR_LISTING = 0.3
 
 
@@ -66,6 +69,7 @@ def problem_of(
     suggest_links: bool = False,
     diverse: bool = False,
     margin: float | str | None = None,
+    means: Means = EVERY_MEANS,
 ) -> Problem:
     """Validate the question, and list what can be bought."""
     caps, factor = caps_of(limits), argument("margin", positive, margin)
@@ -87,6 +91,7 @@ def problem_of(
         allowed=study.allowed,
         diverse=np.full(len(study.demands), bool(diverse)),
         clock=study.clock,
+        means=means,
         executor=study.settings.executor,
     )
     return Problem(

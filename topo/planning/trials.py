@@ -9,15 +9,21 @@ from topo.clock import Clock
 from topo.engine.evaluator import Evaluator
 from topo.engine.jit import kernel
 from topo.engine.questions import Groups, Question
-from topo.engine.truth_table import weighed
+from topo.engine.truth_table import unfed_table, weighed
+from topo.planning.search.decomposition.pieces import Local, Piece, Pieces, in_order
 from topo.planning.search.demands import Demands
 from topo.planning.search.goal import hazard
-from topo.planning.search.pieces import TOP, Piece, Pieces
 from topo.results import TOLERANCE, meets
 
-_MANY_PIECES = 40
+# With fewer, one evaluation of the whole is as quick.
+_MANY_SITES, _MANY_PIECES = 40, 8
+# Each variable doubles a table of outcomes. A larger piece gets a circuit.
+_MOST_TABLED = 13
 # About what cutting a network into pieces takes, and one trial of each addition.
 _SECONDS_A_VARIABLE = 5e-5
+
+Measure = Callable[[np.ndarray], np.ndarray]
+"""Gives the hazards of a piece's own nodes from its head, for all the bundles' chances."""
 
 
 class Trials(Protocol):
@@ -40,9 +46,9 @@ class Trials(Protocol):
 def trials_maker(demands: Demands, clock: Clock) -> Callable[[np.ndarray], Trials]:
     """For plans whose chances the demands' circuit covers."""
     has_time = clock.left() > _SECONDS_A_VARIABLE * demands.system.variable_count
-    if has_time and demands.pairs is not None and len(demands.groups) > _MANY_PIECES:
-        pieces = Pieces(demands.system, demands.never_built)
-        if len(pieces.listed) > _MANY_PIECES and (layout := _layout_of(pieces, demands, clock)):
+    if has_time and demands.pairs is not None and len(demands.groups) > _MANY_SITES:
+        pieces = _independent(demands.pieces)
+        if len(pieces) > _MANY_PIECES and (layout := _layout_of(pieces, demands, clock)):
             return lambda q: _Piecewise(layout, q)
     return lambda q: _Whole(demands, q, clock)
 
@@ -72,8 +78,7 @@ class _Span(NamedTuple):
     first: int
     own_end: int
     end: int
-    hazards: Callable[[np.ndarray], np.ndarray]
-    """Of its own nodes from its head, given all the bundles' chances."""
+    hazards: Measure
 
 
 class _Layout(NamedTuple):
@@ -85,45 +90,74 @@ class _Layout(NamedTuple):
     place_of_demand: np.ndarray
 
 
-def _layout_of(pieces: Pieces, demands: Demands, clock: Clock) -> _Layout | None:
-    place = {node: number for number, node in enumerate(node for piece in pieces.listed for node in piece.nodes)}
+def _independent(pieces: Pieces) -> list[Piece]:
+    """The pieces in order, with each that shares a risk with what is above it joined to its parent."""
+    if not any(piece.shared for piece in pieces.listed):
+        return pieces.listed
+    host = {top: Piece(top.ends, is_top=True) for top in pieces.tops}
+    for piece in pieces.listed:
+        host[piece].nodes += piece.nodes
+        host[piece].links += piece.links
+        for child in piece.children:
+            host[child] = host[piece] if child.shared else Piece(child.ends)
+            host[piece].children += [] if child.shared else [host[child]]
+    return in_order([host[top] for top in pieces.tops])
+
+
+def _layout_of(pieces: list[Piece], demands: Demands, clock: Clock) -> _Layout | None:
+    place = {node: number for number, node in enumerate(node for piece in pieces for node in piece.nodes)}
     head = np.full(len(place) + 2, len(place))
     ends: dict[Piece, int] = {}
     spans: list[_Span] = []
-    known: dict[tuple[int, bytes], np.ndarray] = {}
+    tables = _Tables()
     spans_of: dict[int, list[_Span]] = {}
-    for piece in reversed(pieces.listed):
-        if (measure := _measure_of(pieces, piece, demands, clock, known)) is None:
+    for piece in reversed(pieces):
+        local = demands.pieces.local(piece.ends, piece.nodes, piece.links, piece.is_top)
+        is_small = len(local.variables) - (not piece.is_top) <= _MOST_TABLED
+        measure = (
+            tables.measure_of(local, piece.is_top) if is_small else _by_circuit(local, piece.is_top, demands, clock)
+        )
+        if measure is None:
             return None
         first = place[piece.nodes[0]]
         own_end = first + len(piece.nodes)
         ends[piece] = max([own_end, *(ends[child] for child in piece.children)])
         spans.append(_Span(first, own_end, ends[piece], measure))
-        if piece.head != TOP:
-            head[first:own_end] = place[piece.head]
-        for bundle in (*piece.sources, *piece.nodes, *piece.links):
+        if not piece.is_top:
+            head[first:own_end] = place[piece.ends[0]]
+        for bundle in (*(piece.ends if piece.is_top else ()), *piece.nodes, *piece.links):
             spans_of.setdefault(bundle, []).append(spans[-1])
     places = np.array([place.get(node, len(place) + 1) for node in demands.groups.nodes.tolist()])
     return _Layout(spans, spans_of, head, places)
 
 
-def _measure_of(
-    pieces: Pieces, piece: Piece, demands: Demands, clock: Clock, known: dict[tuple[int, bytes], np.ndarray]
-) -> Callable[[np.ndarray], np.ndarray] | None:
-    """A hierarchy has many small pieces that are alike, so their values are ``known`` by shape and chances."""
-    if (tabled := pieces.table_of(piece)) is not None:
-        bundles, table = np.array(tabled[0]), tabled[1]
+class _Tables:
+    """A hierarchy has many small pieces that are alike, so their values are kept by shape and chances."""
 
-        def of_small_piece(q: np.ndarray) -> np.ndarray:
-            key = id(table), q[bundles].tobytes()
+    def __init__(self) -> None:
+        self.of_shape: dict[tuple[object, ...], tuple[np.ndarray, dict[bytes, np.ndarray]]] = {}
+
+    def measure_of(self, local: Local, is_top: bool) -> Measure:
+        system, first = local.system, int(not is_top)
+        shape = first, local.feeders, system.node_count, system.ends.tobytes(), system.exposures.tobytes()
+        if shape not in self.of_shape:
+            nothing_dead = np.zeros(system.variable_count, np.bool_)
+            unfed = unfed_table(system, np.arange(first, system.variable_count), nothing_dead)
+            self.of_shape[shape] = np.ascontiguousarray(unfed[:, local.feeders :]), {}
+        (table, known), bundles = self.of_shape[shape], np.array(local.variables[first:])
+
+        def hazards(q: np.ndarray) -> np.ndarray:
+            key = q[bundles].tobytes()
             if key not in known:
                 known[key] = hazard(weighed(table, list(q[bundles, None]))[0])
             return known[key]
 
-        return of_small_piece
-    local = pieces.local_of(piece)
+        return hazards
+
+
+def _by_circuit(local: Local, is_top: bool, demands: Demands, clock: Clock) -> Measure | None:
     variables = np.array(local.variables)
-    counts = np.arange(len(variables)) >= (piece.head != TOP)
+    counts = np.arange(len(variables)) >= (not is_top)
     groups = Groups((node,) for node in range(local.feeders, local.system.node_count))
     evaluator = Evaluator(local.system, demands.evaluator.settings)
     if evaluator.prepare(groups, demands.may_fail[variables] & counts, demands.never_built[variables] & counts) is None:

@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -11,8 +12,8 @@ from topo.engine.cuts.listing import Cut, likeliest_cuts
 from topo.errors import listing
 from topo.planning.problem import Problem
 from topo.planning.records import Unreachable
-from topo.planning.search.goal import Goal, Outcome
-from topo.planning.search.solving import cheapest, strongest
+from topo.planning.search.goal import Goal
+from topo.planning.search.proof import Outcome, cheapest, strongest
 from topo.results import availability_of, meets
 
 _log = logging.getLogger(__name__)
@@ -23,6 +24,10 @@ Found = dict[int, Unreachable]
 _CUTS_A_SITE = 12
 _MOST_EXTRA_UNITS = 6
 _NO_ROUTE = "No route reaches it, even with every offer built. Add a link, or try --suggest-links."
+_HARMFUL_SPARE = (
+    "A standby spare would make it diverse, but its switch-overs would put a site under its target."
+    " Add a link that avoids these, or improve the switch."
+)
 
 
 def capped_by_the_network(roomy: Problem, goal: Goal) -> tuple[Found, Goal]:
@@ -32,7 +37,7 @@ def capped_by_the_network(roomy: Problem, goal: Goal) -> tuple[Found, Goal]:
     """
     utmost = replace(roomy.goal, clock=goal.clock.share(0.2))
     top = utmost.options.top
-    short, flaws = (~meets(utmost.sides(top).low, utmost.allowed)).nonzero()[0].tolist(), utmost.flaws(top)
+    short, flaws = (~meets(utmost.sides(top).low, utmost.allowed)).nonzero()[0].tolist(), utmost.lasting_flaws()
     if not short and not flaws:
         return {}, goal
     low = utmost.values(top).low
@@ -51,9 +56,24 @@ def capped_by_the_network(roomy: Problem, goal: Goal) -> tuple[Found, Goal]:
         if demand not in found:
             remedy = _remedy_for_diversity(roomy, points)
             found[demand] = _record(roomy, demand, best[demand], _ids(roomy, points), remedy, "diversity")
-    diverse = goal.diverse.copy()
-    diverse[list(flaws)] = False
-    return found, set_aside(replace(goal, diverse=diverse), short)
+    return found, set_aside(without_diversity(goal, list(flaws)), short)
+
+
+def capped_by_harmful_spares(roomy: Problem, goal: Goal) -> Found:
+    """The demands whose diversity is given up, since the standby spares that it takes would cost some site its target.
+
+    ``goal`` has no plan, though each of its demands can be met, and can be made diverse.
+    """
+    options = roomy.goal.options
+    unlimited = replace(goal.aside(goal.allowed, goal.clock.share(0.5)), options=options, demands=roomy.goal.demands)
+    if not options.standing.any() or cheapest(unlimited).status != "infeasible":
+        return {}
+    rest, _ = _as_many_as_fit(unlimited, without_diversity)
+    best, points = _as_given(roomy, unlimited, options.top), unlimited.flaws(options.top)
+    return {
+        demand: _record(roomy, demand, best[demand], _ids(roomy, points.get(demand, [])), _HARMFUL_SPARE, "diversity")
+        for demand in (goal.diverse & ~rest.diverse).nonzero()[0].tolist()
+    }
 
 
 def _as_given(problem: Problem, goal: Goal, levels: np.ndarray) -> np.ndarray:
@@ -163,9 +183,9 @@ def capped_by_limits(problem: Problem, goal: Goal, roomy: Problem) -> tuple[Foun
     more_room, alone = _more_room(problem, goal, roomy), _best_alone(problem, goal)
     hopeless = [demand for demand, (_, can) in alone.items() if can is False]
     rest = set_aside(goal, hopeless)
-    outcome = cheapest(rest.aside(rest.allowed, goal.clock.share(0.5))) if hopeless else Outcome()
-    if outcome.levels is None:
-        rest, levels = _as_many_as_fit(rest)
+    outcome = cheapest(rest.aside(rest.allowed, goal.clock.share(0.5))) if hopeless else None
+    if outcome is None or outcome.levels is None:
+        rest, levels = _as_many_as_fit(rest, set_aside)
         outcome = cheapest(rest, levels)
     remedies = {
         False: ("limits", more_room),
@@ -208,27 +228,34 @@ def _best_alone(problem: Problem, goal: Goal) -> dict[int, tuple[float, bool | N
     return found
 
 
-def _as_many_as_fit(goal: Goal) -> tuple[Goal, np.ndarray]:
+def _as_many_as_fit(goal: Goal, giving_up: Callable[[Goal, list[int]], Goal]) -> tuple[Goal, np.ndarray]:
     """The demands can be served one by one but not together. Take them on, the easiest first, while the limits last."""
     levels, clock = goal.options.base, goal.clock.share(0.5)
     waiting, left_out = _unmet(goal, levels)[::-1], list[int]()
     count = (len(waiting) + 1) // 2
     while waiting and not clock.expired():
-        wider = goal.aside(set_aside(goal, left_out + waiting[count:]).allowed, clock.share(0.3))
-        if (found := cheapest(wider).levels) is not None:
+        wider = giving_up(goal, left_out + waiting[count:])
+        if (found := cheapest(wider.aside(wider.allowed, clock.share(0.3))).levels) is not None:
             levels, waiting = found, waiting[count:]
         elif count == 1:
             left_out.append(waiting.pop(0))
         count = max(1, min(count, len(waiting)) // 2)
     left_out += waiting
-    return set_aside(goal, sorted(set(left_out).intersection(_unmet(goal, levels)))), levels
+    return giving_up(goal, sorted(set(left_out).intersection(_unmet(goal, levels)))), levels
 
 
 def set_aside(goal: Goal, demands: list[int]) -> Goal:
     """The goal that asks nothing of these demands."""
-    allowed, diverse = goal.allowed.copy(), goal.diverse.copy()
-    allowed[demands], diverse[demands] = 1, False
-    return replace(goal, allowed=allowed, diverse=diverse)
+    allowed = goal.allowed.copy()
+    allowed[demands] = 1
+    return replace(without_diversity(goal, demands), allowed=allowed)
+
+
+def without_diversity(goal: Goal, demands: list[int]) -> Goal:
+    """The goal that asks only availability of these demands."""
+    diverse = goal.diverse.copy()
+    diverse[demands] = False
+    return replace(goal, diverse=diverse)
 
 
 def _more_room(problem: Problem, goal: Goal, roomy: Problem) -> str:

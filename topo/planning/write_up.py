@@ -17,7 +17,8 @@ from topo.engine.questions import Estimate
 from topo.model.bulk import collector_paused
 from topo.planning.problem import Problem
 from topo.planning.records import Addition, Plan, Unreachable, UsualRule
-from topo.planning.search.goal import Goal, Outcome
+from topo.planning.search.goal import Goal
+from topo.planning.search.proof import Outcome
 from topo.planning.shopping_list import Purchase, additions_of, usual_rule, usual_units
 from topo.results import availability_beside, availability_of
 
@@ -102,17 +103,16 @@ def written_up(
             problem, goal, before, outcome, notices
         )
     cost = _total(each.cost for each in additions)
-    proven = outcome.levels is not None and (outcome.proven or outcome.bound >= cost)
-    bound = cost if proven else outcome.bound if math.isfinite(outcome.bound) else 0.0
+    outcome = outcome.revalued(cost)
+    bound = outcome.bound if math.isfinite(outcome.bound) else 0.0
     if not is_exact:
         notices.append(BOUNDS_NOTICE + (" What a site can reach at best is an upper bound." if unreachable else ""))
     if unreachable and outcome.levels is None:
         notices.append("No plan was found in the time for the other sites either. Raise --time-limit.")
     notices += remarks.standby_groups(problem.as_given.network, study.when, units.tolist())
-    status = "unknown" if outcome.levels is None else "optimal" if proven else "feasible"
     worst_before, worst_after = _Worst.of(problem, before), _Worst.of(problem, after)
     return Plan(
-        status="infeasible" if unreachable else status,
+        status="infeasible" if unreachable else outcome.status,
         cost=cost,
         lower_bound=bound,
         gap=1.0 if outcome.levels is None else 1 - bound / cost if cost else 0.0,

@@ -184,7 +184,10 @@ def _structural(
 
 def _sites_behind(tree: Tree, sites: list[int]) -> np.ndarray:
     """For each vertex, how many of the sites are cut off whenever it is."""
-    counts, guard = np.bincount(np.array(sites, dtype=np.int64), minlength=len(tree.guard)).tolist(), tree.guard.tolist()
+    counts, guard = (
+        np.bincount(np.array(sites, dtype=np.int64), minlength=len(tree.guard)).tolist(),
+        tree.guard.tolist(),
+    )
     for vertex in tree.order[::-1].tolist():
         counts[guard[vertex]] += counts[vertex]
     return np.array(counts)

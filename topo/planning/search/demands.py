@@ -13,6 +13,7 @@ from topo.clock import Clock, now
 from topo.engine.evaluator import Evaluator
 from topo.engine.questions import Budget, Estimate, Groups, Question, Settings
 from topo.engine.routes import SinglePoints, nearest_first, routes_of
+from topo.planning.search.decomposition.pieces import Pieces
 from topo.planning.search.options import Options
 from topo.results import meets
 
@@ -23,12 +24,17 @@ _LEAST_SECONDS = 0.5
 _SECONDS_FOR_A_PART = 0.03
 # A large but narrow network is quickest by the exact method, whatever the limit.
 _SECONDS_A_VARIABLE = 2e-5
+# One evaluation by bounds may take this share of the time limit, which leaves room for a plan's first few.
 _SHARE_FOR_BOUNDS = 0.1
 # Even with no time left an evaluation gets this long, which is all that a small network needs.
 _LAST_SECONDS = 0.05
+# At this long an evaluation, the default time limit allows too few to try each bundle of each plan.
 _SLOW_SECONDS = 0.15
+# A weakened bundle fails one of the dozen sites nearest to it, as a rule, if it fails any.
 _NEARBY = 12
-_WORK_WITHOUT_A_CIRCUIT, _WORK_WHEN_SLOW = 300_000, 30_000_000
+# The circuits that take about as long as quick bounds do, and slow ones; and what each variable adds to a circuit.
+_WORK_WITHOUT_A_CIRCUIT, _WORK_WHEN_SLOW, _WORK_A_VARIABLE = 300_000, 30_000_000, 20
+# Each is three floats, so they stay under 250 MB.
 _MOST_REMEMBERED_VALUES = 10_000_000
 
 
@@ -39,7 +45,7 @@ class Demands:
         self.system = options.system
         self.groups = groups
         self.budget = budget
-        self.may_fail = options.chances(options.base) > 0
+        self.may_fail = options.q[options.start[:-1]] > 0
         self.never_built = options.chances(options.top) >= 1
         seconds = max(budget.seconds / _EVALUATIONS, _LEAST_SECONDS)
         if is_a_part and len(self.system.exposures):
@@ -59,6 +65,10 @@ class Demands:
         return SinglePoints(self.system, self.never_built)
 
     @cached_property
+    def pieces(self) -> Pieces:
+        return Pieces(self.system, self.never_built)
+
+    @cached_property
     def singles(self) -> list[list[int]]:
         """Each demand's single points of failure, with everything built."""
         points = self.points
@@ -76,7 +86,7 @@ class Demands:
     def work(self) -> int:
         """A rough measure of one evaluation, in pairs of states."""
         if self.pairs is not None:
-            return self.pairs + 20 * self.system.variable_count
+            return self.pairs + _WORK_A_VARIABLE * self.system.variable_count
         return _WORK_WHEN_SLOW if self.is_slow else _WORK_WITHOUT_A_CIRCUIT
 
     def assess(self, q: np.ndarray, clock: Clock, limits: np.ndarray | None = None) -> Estimate:

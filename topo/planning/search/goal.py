@@ -1,4 +1,4 @@
-"""One problem for a search: what can be bought, what is asked, and the time that there is. And its outcome."""
+"""One problem for a search: what can be bought, what is asked, and the time that there is."""
 
 import math
 from collections import defaultdict
@@ -13,14 +13,10 @@ from topo.analysis.diversity import single_points
 from topo.clock import Clock
 from topo.engine.questions import Estimate
 from topo.engine.system import either
+from topo.planning.search.claims import Means
 from topo.planning.search.demands import Demands
 from topo.planning.search.options import Options
 from topo.results import meets
-
-COST_TOLERANCE = 1e-9
-"""``optimal`` means that no plan is cheaper by this share."""
-WORST_TOLERANCE = 5e-7
-"""Under a budget, it means that no plan lowers the worst unavailability by this share."""
 
 
 def hazard(unavailability: np.ndarray) -> np.ndarray:
@@ -29,22 +25,7 @@ def hazard(unavailability: np.ndarray) -> np.ndarray:
         return -np.log1p(-np.minimum(unavailability, 1))
 
 
-@dataclass
-class Outcome:
-    """The best plan found, its cost or worst hazard, and a lower bound on that."""
-
-    levels: np.ndarray | None = None
-    value: float = math.inf
-    bound: float = 0.0
-    proven: bool = False
-    """With no levels, that there is no plan."""
-
-    def without_proof(self) -> "Outcome":
-        """The plan alone, where the search did not see every choice and so its bound says nothing."""
-        return Outcome(self.levels, self.value)
-
-
-def _say_nothing(value: float, bound: float) -> None:
+def say_nothing(value: float, bound: float) -> None:
     """Only the search for the user's own plan shows its figures."""
 
 
@@ -57,14 +38,19 @@ class Goal:
     diverse: np.ndarray
     """Whether each demand must outlast any single failure too."""
     clock: Clock
+    means: Means
     executor: Executor | None = None
     has_a_spare_core: bool = True
-    report: Callable[[float, float], None] = _say_nothing
+    report: Callable[[float, float], None] = say_nothing
     """Hears the best value so far, and its bound."""
 
     def aside(self, allowed: np.ndarray, clock: Clock) -> "Goal":
         """A question on the side, whose figures are not shown."""
-        return replace(self, allowed=allowed, diverse=self.diverse & (allowed < 1), clock=clock, report=_say_nothing)
+        return replace(self, allowed=allowed, diverse=self.diverse & (allowed < 1), clock=clock, report=say_nothing)
+
+    def allowing(self, worst_hazard: float) -> "Goal":
+        """The goal that allows the same to every demand of which something is asked."""
+        return self.aside(np.where(self.allowed < 1, -math.expm1(-worst_hazard), 1.0), self.clock)
 
     def values(self, levels: np.ndarray) -> Estimate:
         """Each demand's unavailability under a plan."""
@@ -85,6 +71,12 @@ class Goal:
     def flaws(self, levels: np.ndarray) -> dict[int, list[int]]:
         """The demands that should be diverse and are not, each with its single points. One cut off has none."""
         return self.flaws_with(self.options.chances(levels), self.options.fragile[self.options.start[:-1] + levels])
+
+    def lasting_flaws(self) -> dict[int, list[int]]:
+        """The flaws that no plan mends."""
+        options = self.options
+        always_fragile = np.logical_and.reduceat(options.fragile | (options.q >= 1), options.start[:-1])
+        return self.flaws_with(options.chances(options.top), always_fragile)
 
     def flaws_with(self, q: np.ndarray, fragile: np.ndarray) -> dict[int, list[int]]:
         if not self.diverse.any():
@@ -118,7 +110,7 @@ class Goal:
         prices = options.uses[:, 0]
         above_the_floor = np.where(options.step >= self.floor[options.owner], prices, np.inf)
         forced = float(np.minimum.reduceat(above_the_floor, options.start[:-1]).sum())
-        return max(forced, float(prices[options.step > 0].min(initial=np.inf)))
+        return max(forced, float(prices[options.step != options.standing[options.owner]].min(initial=np.inf)))
 
     def surely_breaks(self, low: np.ndarray, bundle: int, before: float, q: np.ndarray) -> bool:
         """A quick test of whether a demand fails once a bundle, which was at ``before``, is as in ``q``."""

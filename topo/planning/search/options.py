@@ -1,7 +1,7 @@
 """What a search chooses among: a system, and for each of its variables some levels with their prices.
 
-Level 0 is what stands; the rest follow by falling unavailability. A plan is one level for each variable, which is
-called a *bundle* here, since it may stand for several parallel channels.
+Levels are in order of falling unavailability. A plan is one level for each variable, which is called a *bundle*
+here, since it may stand for several parallel channels. A later level need not be dearer, nor less fragile.
 """
 
 from collections.abc import Sequence
@@ -25,6 +25,8 @@ class Levels(NamedTuple):
     """A row for each level: its cost, then its use of each other limited resource."""
     fragile: np.ndarray
     """Whether the failure of one unit takes it down."""
+    standing: int = 0
+    """The level that is built. Any before it have a standby spare that does harm, and is bought only for diversity."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,16 +40,21 @@ class Options:
     q: np.ndarray
     uses: np.ndarray
     fragile: np.ndarray
+    standing: np.ndarray
+    is_complete: bool = True
+    """False where some bundle had too many levels to list."""
 
     @classmethod
     def of(cls, system: System, limits: np.ndarray, bundles: Sequence[Levels]) -> "Options":
         start = np.cumsum([0, *(len(levels.q) for levels in bundles)])
-        q, uses, fragile = (np.concatenate(column) for column in zip(*bundles, strict=True))
-        return cls(system, limits, start, q, uses, fragile)
+        q, uses, fragile, standing = zip(*bundles, strict=True)
+        return cls(
+            system, limits, start, np.concatenate(q), np.concatenate(uses), np.concatenate(fragile), np.array(standing)
+        )
 
     @cached_property
     def top(self) -> np.ndarray:
-        """The best level of each bundle."""
+        """The most available level of each bundle."""
         return np.diff(self.start) - 1
 
     @cached_property
@@ -62,15 +69,21 @@ class Options:
 
     @property
     def base(self) -> np.ndarray:
-        return np.zeros(len(self.top), np.int64)
+        """The plan that buys nothing."""
+        return self.standing.copy()
 
     @property
     def is_limited(self) -> bool:
         return bool(np.isfinite(self.limits).any())
 
+    @property
+    def has_further_limits(self) -> bool:
+        """Whether any resource but the cost is limited."""
+        return bool(np.isfinite(self.limits[1:]).any())
+
     def levels_of(self, bundle: int) -> Levels:
         own = slice(self.start[bundle], self.start[bundle + 1])
-        return Levels(self.q[own], self.uses[own], self.fragile[own])
+        return Levels(self.q[own], self.uses[own], self.fragile[own], int(self.standing[bundle]))
 
     def chances(self, levels: np.ndarray) -> np.ndarray:
         return self.q[self.start[:-1] + levels]

@@ -1,4 +1,4 @@
-"""Good plans without a proof: build up by gain for the money, then drop what is not needed."""
+"""A good plan and a plain bound, however little time there is: build up by gain for the money, then trim."""
 
 import math
 from dataclasses import replace
@@ -6,24 +6,50 @@ from dataclasses import replace
 import numpy as np
 
 from topo.clock import Clock, now
-from topo.planning.search.cut_rows import remedies_of_flaws
+from topo.planning.search.claims import Claim, Claims, Solver
 from topo.planning.search.goal import Goal
+from topo.planning.search.objectives import BestWorstSite, LeastCost
+from topo.planning.search.programme.cut_rows import remedies_of_flaws
+from topo.planning.search.proof import Proof
 from topo.results import meets
 
 # In pairs of states: above this, one step of the greedy search takes several upgrades at once.
 _WORK_A_STEP = 3e6
+# Under a budget a demand weighs as this power of its unavailability, so those near the worst count, and no others.
 _SHARPNESS = 8
 # A first plan is worth this long even when no time is left.
 _LAST_SECONDS = 0.3
+# In the search for a price: as many as give a usable plan with no time left, and as many as still change it.
 _LEAST_HALVINGS, _MOST_HALVINGS = 4, 12
+# Of the time left. Most is kept for the solvers that can prove.
 _SHARE_FOR_BUILDING, _SHARE_FOR_TRIMMING = 0.3, 0.2
+
+
+def _least_cost(proof: Proof) -> Claims:
+    goal, options = proof.goal, proof.goal.options
+    if not meets(goal.sides(options.base).low, goal.allowed).all() or goal.flaws(options.base):
+        yield Claim(bound=goal.least_cost())
+    if (proof.levels is None or not goal.clock.expired()) and (levels := first_plan(goal)) is not None:
+        yield Claim(levels, options.cost(levels))
+    if proof.levels is None:
+        yield Claim(options.top)
+
+
+def _best_worst_site(proof: Proof) -> Claims:
+    goal = proof.goal
+    yield Claim(bound=goal.worst_hazard(goal.values(goal.options.top).low))
+    yield Claim(spent_on_the_worst(goal, goal.options.base if proof.levels is None else proof.levels))
+
+
+SOLVER = Solver("greedy", {LeastCost: _least_cost, BestWorstSite: _best_worst_site}, needs_time=False)
 
 
 def first_plan(goal: Goal) -> np.ndarray | None:
     """A plan by gain for the money alone, with nothing to spare if time allows."""
-    if not goal.options.affords(goal.options.spent(goal.floor)):
+    least = np.maximum(goal.floor, goal.options.standing)
+    if not goal.options.affords(goal.options.spent(least)):
         return None
-    levels = repaired(replace(goal, clock=_at_least_a_moment(goal.clock)), goal.floor)
+    levels = repaired(replace(goal, clock=_at_least_a_moment(goal.clock)), least)
     if levels is None:
         levels = at_one_price(replace(goal, clock=_at_least_a_moment(goal.clock.share(_SHARE_FOR_BUILDING))))
     return None if levels is None else trimmed(goal, levels)
@@ -74,7 +100,8 @@ def _upgrades(goal: Goal, levels: np.ndarray, slope: np.ndarray, most_gain: floa
     # Under limits, the price of a step is its share of each of them.
     limited = np.isfinite(options.limits) & (options.limits > 0)
     price = np.maximum(extra[:, limited] @ (1 / options.limits[limited]) if limited.any() else extra[:, 0], 1e-300)
-    candidates = ((gain > 0) & options.affords(spent + extra)).nonzero()[0]
+    loses_a_spare = goal.diverse.any() & options.fragile & ~options.fragile[current] & (options.q[current] < 1)
+    candidates = ((gain > 0) & options.affords(spent + extra) & ~loses_a_spare).nonzero()[0]
     with np.errstate(over="ignore"):
         ranked = candidates[np.argsort(-gain[candidates] / price[candidates], kind="stable")]
     taken: set[int] = set()
@@ -125,7 +152,6 @@ def _mend_flaws(goal: Goal, levels: np.ndarray, remedies: list[tuple[int | None,
             own = options.levels_of(bundle)
             extra = own.uses - own.uses[levels[bundle]]
             helps = (own.q < 1) & ~(own.fragile & (bundle == point)) & options.affords(options.spent(levels) + extra)
-            helps[: levels[bundle] + 1] = False
             offers += [(extra[level, 0], bundle, level) for level in helps.nonzero()[0].tolist()]
         if not offers:
             return False

@@ -8,27 +8,60 @@ import itertools
 import math
 from collections import defaultdict
 from concurrent.futures import Future, wait
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from topo.clock import now
 from topo.engine.cuts.listing import Cut
 from topo.engine.jit import at, kernel
 from topo.engine.routes import nearest_first
 from topo.engine.workers import threads
-from topo.planning.search import greedy
-from topo.planning.search.cut_rows import cut_terms, discounts
+from topo.planning.search.claims import Claim, Claims, Solver
 from topo.planning.search.goal import Goal, hazard
+from topo.planning.search.objectives import LeastCost
+from topo.planning.search.programme.cut_rows import cut_terms, discounts
+from topo.planning.search.proof import Proof
+from topo.planning.search.solvers import greedy
 
+# Most searches end sooner than this, and are spared the compiling and the thread.
+_SECONDS_BEFORE_STARTING = 1.0
+# The model leaves out cuts under this share of an allowance. The engine's repair makes up for them.
 _LEAST_CUT = 1e-4
 # Temperatures, in typical prices of one step.
 _HOT, _COLD = 0.4, 0.05
-_SWEEPS = 1000
-_MOST_MOVES = 1_000_000
+# One annealing cannot be stopped, so it is held to about a second.
+_SWEEPS, _MOST_MOVES = 1000, 1_000_000
+# It is not waited for longer than this, so that the time limit holds.
 _SECONDS_TO_STOP = 0.1
+# The first plan is a poor one, so the whole is annealed this often before any neighbourhood is.
 _WHOLE_ATTEMPTS = 2
+# After this many fruitless attempts for each bundle, every neighbourhood has been tried several times.
 _FRUITLESS_A_BUNDLE = 0.2
+# In bundles: enough to hold a few whole cuts, and few enough to anneal in milliseconds.
 _NEIGHBOURHOOD = (25, 80)
+
+
+def _least_cost(proof: Proof) -> Claims:
+    goal, due = proof.goal, now() + _SECONDS_BEFORE_STARTING
+    while now() < due or proof.levels is None or goal.demands.is_slow or goal.clock.expired():
+        yield Claim()
+    annealer = Annealer(replace(goal, clock=goal.clock.share(1)), proof.levels)
+    try:
+        annealer.start()
+        while True:
+            best = annealer.best
+            yield Claim(best, goal.options.cost(best))
+    finally:
+        annealer.stop()
+
+
+def _applies(proof: Proof) -> bool:
+    return proof.goal.has_a_spare_core
+
+
+SOLVER = Solver("annealing", {LeastCost: _least_cost}, _applies, runs_alongside=True)
 
 
 class _Model(NamedTuple):

@@ -6,7 +6,8 @@ so the programme's optimum is always a true bound. Hazards are in units of what 
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from concurrent.futures import wait
 from typing import Any, NamedTuple
 
@@ -21,6 +22,7 @@ from topo.planning.search.options import Options
 
 # HiGHS drops coefficients under 1e-9, which could tighten a row. Multiples of this are never dropped.
 _GRAIN = 2.0**-28
+# Each row is loosened by more than the rounding of its sum.
 _SLACK = 1e-8
 # A hazard beyond this many allowances forbids a level as well as a larger one would, and scales better.
 _CAP = 4.0
@@ -28,7 +30,9 @@ _CAP = 4.0
 _BEST_COST = 1e4
 # In those units: how far a bound may be too high.
 _BOUND_SLACK = 2e-6
+# A bound is rounded up to a whole coin only if it passes the last one by this share.
 _DOUBT_BEFORE_ROUNDING = 1e-5
+# HiGHS is looked in on often enough for a progress bar, and looks at its own clock about this seldom.
 _POLL_SECONDS, _SECONDS_TO_STOP = 0.1, 0.3
 
 Row = dict[int, float]
@@ -54,19 +58,17 @@ def _coins_to_one(prices: np.ndarray) -> int | None:
     return None
 
 
-class Programme:
-    """Minimises the cost or, given ``worst_scale``, the worst hazard in units of that scale."""
+class Programme(ABC):
+    """The columns and rows. What is minimised, in units of ``scale``, is left to the two kinds below."""
 
-    def __init__(self, options: Options, floor: np.ndarray, clock: Clock, worst_scale: float | None = None) -> None:
+    def __init__(self, options: Options, floor: np.ndarray, clock: Clock) -> None:
         self.options = options
         self.clock = clock
-        self.worst_scale = worst_scale
-        self.scale = worst_scale or 1.0
+        self.scale = 1.0
         self.highs = highspy.Highs()
         self._set(output_flag=False, threads=1, mip_abs_gap=1e-9, mip_feasibility_tolerance=1e-7)
         self.seed = 0
         self.is_strict = False
-        self.coins = _coins_to_one(options.uses[:, 0])
         self.pending: list[tuple[float, float, Row]] = []
         self.remainders: dict[tuple[tuple[int, int], ...], tuple[int, Row]] = {}
         self.alternatives: set[tuple[Cut, int | None]] = set()
@@ -78,15 +80,24 @@ class Programme:
         self.columns = np.arange(count, dtype=np.int32)
         self.highs.addVars(count, self.forced.astype(np.float64), np.ones(count))
         self.highs.changeColsIntegrality(count, self.columns, np.ones(count, np.uint8))
-        if worst_scale is not None:
-            self.highs.addCol(1.0, 0.0, highspy.kHighsInf, 0, [], [])
-        self.worst_column = count
-        self.column_count = self.highs.getNumCol()
+        self.column_count = count
         for column in (self.step > 1).nonzero()[0].tolist():
             self._add({column - 1: 1.0, column: -1.0}, low=0)
         for uses, limit in zip(options.uses.T, options.limits.tolist(), strict=True):
             if limit < math.inf:
                 self._limit(self._rises(uses), limit)
+
+    @abstractmethod
+    def _allowance(self, allowed: float) -> tuple[float, Row, float]:
+        """The unit of a demand's row, the terms that it starts with, and its upper side."""
+
+    @abstractmethod
+    def _prepare(self, best: np.ndarray | None) -> None:
+        """Make ready for a solve, given the best plan so far."""
+
+    @abstractmethod
+    def _bound(self, claimed: float) -> float:
+        """The bound that follows from the one that HiGHS gives in its own units."""
 
     def change_means(self) -> None:
         """From now on solve without presolve, and along another path: the errors of one way are not the other's."""
@@ -107,29 +118,13 @@ class Programme:
             self.highs.setOptionValue(name, value)
 
     def _rises(self, values: np.ndarray) -> np.ndarray:
-        """How much a figure of each level rises at each step."""
-        return np.where(self.step > 0, np.diff(values, prepend=0), 0)
+        """How much a figure of each level rises at each step. The step to level 0 is from nothing."""
+        return np.where(self.step > 0, np.diff(values, prepend=0), values)
 
     def _limit(self, rises: np.ndarray, limit: float) -> None:
         unit = max(limit / 1000, np.abs(rises).max() / 1e6) or 1.0
         floored = _floored(rises / unit)
         self._add({column: floored[column] for column in floored.nonzero()[0].tolist()}, high=limit / unit + _SLACK)
-
-    def _price(self, best: np.ndarray | None) -> None:
-        """Scale the objective by the best plan's cost, and set aside the levels that alone cost more than that."""
-        options, prices = self.options, self.options.uses[:, 0]
-        most = float(np.maximum.reduceat(prices, options.start[:-1]).sum()) if best is None else options.cost(best)
-        most = min(most, float(options.limits[0])) or 1.0
-        self.scale = 10.0 ** math.floor(math.log10(most / _BEST_COST))
-        # Twice the best cost rules a level out as surely as its own price does.
-        costs = self._rises(np.minimum(prices, 2 * most)) / self.scale
-        self.highs.changeColsCost(len(costs), self.columns, costs)
-        is_affordable = prices <= most * (1 + 1e-9)
-        highest = np.maximum.reduceat(np.where(is_affordable, self.step, 0), options.start[:-1])
-        is_open = self.forced | (self.step <= highest[options.owner])
-        self.highs.changeColsBounds(
-            len(costs), self.columns, self.forced.astype(np.float64), is_open.astype(np.float64)
-        )
 
     def _add(self, row: Row, low: float = -math.inf, high: float = math.inf) -> None:
         self.pending.append((low, high, row))
@@ -163,8 +158,7 @@ class Programme:
         self, allowed: float, singles: Iterable[int], terms: Sequence[tuple[float, Cut]], levels: np.ndarray
     ) -> None:
         """Keep a demand's hazard within what is allowed, or under the worst. ``terms`` hold at ``levels``."""
-        unit = self.worst_scale or allowed
-        row: Row = {}
+        unit, row, high = self._allowance(allowed)
         constant = 0.0
         for bundle in singles:
             hazards = _floored(np.minimum(hazard(self._chances(bundle, 0)) / unit, _CAP))
@@ -179,9 +173,7 @@ class Programme:
             constant += weight
             for step, fall in falls.items():
                 row[step] = row.get(step, 0.0) + float(_floored(-weight * fall))
-        if self.worst_scale:
-            row[self.worst_column] = -1.0
-        self._add(row, high=(not self.worst_scale) - constant + _SLACK)
+        self._add(row, high=high - constant + _SLACK)
 
     def require_one_of(self, built: Cut, sturdy: int | None = None) -> None:
         """One of these unbuilt bundles must be built, or else that one must outlast the failure of a unit."""
@@ -234,20 +226,21 @@ class Programme:
         taken = np.asarray(solution[: len(self.step)]) > 0.5
         return np.add.reduceat(taken.astype(np.int64), self.options.start[:-1]) - 1
 
-    def solve(self, seconds: float, gap: float, start: np.ndarray | None, on_bound: Callable[[float], None]) -> Solve:
-        """Solve to a relative gap. ``start`` is the best plan so far, and ``on_bound`` hears each bound on the way."""
+    def solve(self, seconds: float, gap: float, best: np.ndarray | None) -> Iterator[Solve]:
+        """Solve to a relative gap, given the best plan so far. All but the last answer are bounds on the way."""
         highs = self.highs
         self._flush()
-        if self.worst_scale is None:
-            self._price(start)
         self._set(time_limit=max(seconds, 0.01), mip_rel_gap=gap)
         highs.clearSolver()
-        if start is not None:
-            taken = (self.step <= start[self.options.owner]).astype(np.float64)
-            highs.setSolution(len(taken), self.columns, taken)
+        self._prepare(best)
         plans: list[np.ndarray] = []
-        if not self._run(plans, on_bound):
-            return Solve(0.0, list(plans), False)
+        if (yield from self._run(plans)):
+            yield self._ending(plans)
+        else:
+            yield Solve(0.0, list(plans), False)
+
+    def _ending(self, plans: list[np.ndarray]) -> Solve:
+        highs = self.highs
         status, statuses, info = highs.getModelStatus(), highspy.HighsModelStatus, highs.getInfo()
         if status == statuses.kInfeasible:
             return Solve(math.inf, [], True)
@@ -256,16 +249,7 @@ class Programme:
         is_trusted = status in (statuses.kOptimal, statuses.kTimeLimit)
         return Solve(self._bound(info.mip_dual_bound) if is_trusted else 0.0, plans, status == statuses.kOptimal)
 
-    def _bound(self, claimed: float) -> float:
-        if self.worst_scale:
-            return max(claimed, 0) * self.scale
-        bound = max(claimed - _BOUND_SLACK, 0) * self.scale
-        if self.coins is None or bound == math.inf:
-            return bound
-        # Every plan costs a whole number of the smallest coin.
-        return max(bound, math.ceil(bound * (1 - _DOUBT_BEFORE_ROUNDING) * self.coins) / self.coins)
-
-    def _run(self, plans: list[np.ndarray], on_bound: Callable[[float], None]) -> bool:
+    def _run(self, plans: list[np.ndarray]) -> Generator[Solve, None, bool]:
         """Run HiGHS on a thread of its own. False if it is still running well after the deadline.
 
         It is then left to stop at its next look at the clock, and this programme must not be used again.
@@ -284,7 +268,7 @@ class Programme:
                 running = pool.submit(highs.run)
                 while not wait([running], _POLL_SECONDS).done:
                     if latest[0] < math.inf:
-                        on_bound(latest[0])
+                        yield Solve(latest[0], [], False)
                     if own_clock.expired():
                         return bool(wait([running], _SECONDS_TO_STOP).done)
             finally:
@@ -293,21 +277,60 @@ class Programme:
         return True
 
 
-def shadow_prices(groups: Sequence[np.ndarray], limits: np.ndarray) -> np.ndarray | None:
-    """The prices of the limits, when one row of each group, or a blend, is taken to minimise column 0."""
-    rows = np.concatenate(groups)
-    scales = np.append(max(sum(np.median(group[:, 0]) for group in groups), 1e-300), np.clip(limits, 1e-300, 1e300))
-    highs, count = highspy.Highs(), len(rows)
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("presolve", "off")
-    columns = np.arange(count, dtype=np.int32)
-    highs.addVars(count, np.zeros(count), np.ones(count))
-    highs.changeColsCost(count, columns, rows[:, 0] / scales[0])
-    for resource in range(1, len(scales)):
-        highs.addRow(-math.inf, 1.0, count, columns, rows[:, resource] / scales[resource])
-    starts = np.cumsum([0, *map(len, groups[:-1])], dtype=np.int32)
-    highs.addRows(len(groups), np.ones(len(groups)), np.ones(len(groups)), count, starts, columns, np.ones(count))
-    highs.run()
-    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        return None
-    return np.maximum(-np.array(highs.getSolution().row_dual[: len(limits)]), 0) * scales[0] / scales[1:]
+class CostProgramme(Programme):
+    """Minimises the cost."""
+
+    def __init__(self, options: Options, floor: np.ndarray, clock: Clock) -> None:
+        super().__init__(options, floor, clock)
+        self.coins = _coins_to_one(options.uses[:, 0])
+
+    def _allowance(self, allowed: float) -> tuple[float, Row, float]:
+        return allowed, {}, 1.0
+
+    def _prepare(self, best: np.ndarray | None) -> None:
+        self._price(best)
+        if best is not None:
+            taken = (self.step <= best[self.options.owner]).astype(np.float64)
+            self.highs.setSolution(len(taken), self.columns, taken)
+
+    def _price(self, best: np.ndarray | None) -> None:
+        """Scale the objective by the best plan's cost, and set aside the levels that alone cost more than that."""
+        options, prices = self.options, self.options.uses[:, 0]
+        most = float(np.maximum.reduceat(prices, options.start[:-1]).sum()) if best is None else options.cost(best)
+        most = min(most, float(options.limits[0])) or 1.0
+        self.scale = 10.0 ** math.floor(math.log10(most / _BEST_COST))
+        # Twice the best cost rules a level out as surely as its own price does.
+        costs = self._rises(np.minimum(prices, 2 * most)) / self.scale
+        self.highs.changeColsCost(len(costs), self.columns, costs)
+        is_affordable = prices <= most * (1 + 1e-9)
+        highest = np.maximum.reduceat(np.where(is_affordable, self.step, 0), options.start[:-1])
+        is_open = self.forced | (self.step <= highest[options.owner])
+        self.highs.changeColsBounds(
+            len(costs), self.columns, self.forced.astype(np.float64), is_open.astype(np.float64)
+        )
+
+    def _bound(self, claimed: float) -> float:
+        bound = max(claimed - _BOUND_SLACK, 0) * self.scale
+        if self.coins is None or bound == math.inf:
+            return bound
+        # Every plan costs a whole number of the smallest coin.
+        return max(bound, math.ceil(bound * (1 - _DOUBT_BEFORE_ROUNDING) * self.coins) / self.coins)
+
+
+class WorstProgramme(Programme):
+    """Minimises the worst hazard, which has a column of its own."""
+
+    def __init__(self, options: Options, floor: np.ndarray, clock: Clock, scale: float) -> None:
+        super().__init__(options, floor, clock)
+        self.scale = scale
+        self.highs.addCol(1.0, 0.0, highspy.kHighsInf, 0, [], [])
+        self.worst_column, self.column_count = self.column_count, self.column_count + 1
+
+    def _allowance(self, allowed: float) -> tuple[float, Row, float]:
+        return self.scale, {self.worst_column: -1.0}, 0.0
+
+    def _prepare(self, best: np.ndarray | None) -> None:
+        """The rows are to exclude the best plan, so it is no place to start from."""
+
+    def _bound(self, claimed: float) -> float:
+        return max(claimed, 0) * self.scale

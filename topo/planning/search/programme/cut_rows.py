@@ -14,11 +14,12 @@ from topo.engine.cuts.closure import Closure
 from topo.engine.cuts.listing import Cut, cuts_above, minimal, ranked
 from topo.engine.jit import kernel
 from topo.planning.search.goal import Goal, hazard
-from topo.planning.search.programme import Programme
+from topo.planning.search.programme.model import Programme
 from topo.results import meets
 
 Terms = list[tuple[float, Cut]]
 
+# The discounts take time by the square of a demand's cuts.
 _MOST_CUTS = 600
 # Cuts less likely than this share of a demand's allowance stay out of its rows.
 _LEAST_TERM = 2e-4

@@ -4,6 +4,7 @@ The table of every outcome is weighed one bundle at a time, so the deep levels o
 branch ends when even the best level that each later bundle could afford by itself would not do.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,15 +12,22 @@ import numpy as np
 from topo.engine.jit import at, inline, kernel
 from topo.engine.truth_table import unfed_table, weighed
 from topo.engine.workers import interruptible
-from topo.planning.search.goal import Goal, Outcome
+from topo.planning.search.claims import Claim, Claims, Solver
+from topo.planning.search.goal import Goal, hazard
+from topo.planning.search.objectives import BestWorstSite, LeastCost
 from topo.planning.search.options import LIMIT_TOLERANCE
+from topo.planning.search.proof import Proof
 from topo.results import TOLERANCE
 
-_MOST_VARIABLES = 15
+# The table has a row for each outcome of those that can fail, and is made with a column for every variable.
+_MOST_FALLIBLE, _MOST_VARIABLES = 15, 300
+# In table entries weighed: ten seconds of a slow machine, after which the integer programme is the better hope.
 _MOST_WORK = 1_500_000_000
 _WORK_A_SECOND = 1.5e8
 # A plan must beat the best by more than the rounding of a sum, or ties would all be searched.
 _BETTER = 1 - 1e-14
+# Nearer to 1 than this, an unavailability leaves its hazard too few digits to claim.
+_CUT_OFF = 1 - 1e-8
 
 
 class _Choices(NamedTuple):
@@ -30,16 +38,43 @@ class _Choices(NamedTuple):
     uses: np.ndarray
 
 
-def best_by_listing(goal: Goal, for_worst: bool) -> Outcome:
-    """The best plan found, which is proven unless the network is too large or the work ran out."""
-    options, demands = goal.options, goal.demands
-    free = (demands.may_fail & ~demands.never_built).nonzero()[0]
+class _Listed(NamedTuple):
+    levels: np.ndarray | None
+    worst: float
+    """The plan's greatest unavailability."""
+    finished: bool
+
+
+def _fallible(goal: Goal) -> np.ndarray:
+    return (goal.demands.may_fail & ~goal.demands.never_built).nonzero()[0]
+
+
+def _applies(proof: Proof) -> bool:
+    goal, free = proof.goal, _fallible(proof.goal)
+    is_small = len(free) <= _MOST_FALLIBLE and goal.options.system.variable_count <= _MOST_VARIABLES
+    return bool(is_small and not goal.diverse.any() and goal.options.top[free].any() and (goal.allowed < 1).any())
+
+
+def _least_cost(proof: Proof) -> Claims:
+    levels, _, finished = _best_listed(proof.goal, proof.goal.allowed * (1 + TOLERANCE), lowers_allowed=False)
+    cost = math.inf if levels is None else proof.goal.options.cost(levels)
+    yield Claim(levels, cost, bound=cost if finished else 0.0)
+
+
+def _best_worst_site(proof: Proof) -> Claims:
+    levels, worst, finished = _best_listed(proof.goal, np.full(len(proof.goal.allowed), np.inf), lowers_allowed=True)
+    value = float(hazard(np.array(worst)))
+    yield Claim(levels) if worst > _CUT_OFF else Claim(levels, value, bound=value if finished else 0.0)
+
+
+SOLVER = Solver("listing", {LeastCost: _least_cost, BestWorstSite: _best_worst_site}, _applies)
+
+
+def _best_listed(goal: Goal, allowed: np.ndarray, lowers_allowed: bool) -> _Listed:
+    """The last plan found, where each must beat the one before in its worst demand, or else in its cost."""
+    options, demands, free = goal.options, goal.demands, _fallible(goal)
     asked = (goal.allowed < 1).nonzero()[0].tolist()
     chosen = free[options.top[free] > 0]
-    if len(free) > _MOST_VARIABLES or options.system.variable_count > 20 * _MOST_VARIABLES:
-        return Outcome()
-    if not len(chosen) or not asked:
-        return Outcome()
     # The bundles with the most levels go last, where they cost least.
     chosen = chosen[np.argsort(options.top[chosen], kind="stable")]
     fixed = free[options.top[free] == 0]
@@ -53,16 +88,17 @@ def best_by_listing(goal: Goal, for_worst: bool) -> Outcome:
         q=np.concatenate([levels.q for levels in own]),
         uses=np.concatenate([levels.uses for levels in own]),
     )
-    allowed = np.full(len(asked), 2.0) if for_worst else goal.allowed[asked] * (1 + TOLERANCE)
     limits = options.limits * (1 + LIMIT_TOLERANCE)
     work = int(min(_MOST_WORK, goal.clock.left() / 2 * _WORK_A_SECOND))
     best = np.full(len(chosen), -1)
-    finished = interruptible(lambda: _search(table.ravel(), choices, allowed, limits, for_worst, work, best))
+    worst, finished = interruptible(
+        lambda: _search(table.ravel(), choices, allowed[asked], limits, lowers_allowed, work, best)
+    )
     if best[0] < 0:
-        return Outcome(proven=finished)
+        return _Listed(None, 1.0, finished)
     levels = options.base
     levels[chosen] = best - choices.start[:-1]
-    return Outcome(levels, proven=finished)
+    return _Listed(levels, worst, finished)
 
 
 @inline
@@ -87,11 +123,11 @@ def _search(
     choices: _Choices,
     allowed: np.ndarray,
     limits: np.ndarray,
-    for_worst: bool,
+    lowers_allowed: bool,
     most_work: int,
     best: np.ndarray,
-) -> bool:
-    """Depth first, the best levels first. Each plan found tightens ``allowed``, or the limit on the cost."""
+) -> tuple[float, bool]:
+    """Depth first, the best levels first. Gives the best plan's worst unavailability, and whether all were seen."""
     start, q, uses = choices
     count, size = len(best), len(table)
     # The table at depth d has size >> d entries, and ends where the next begins. The last third is for the outlook.
@@ -104,7 +140,7 @@ def _search(
     for bundle in range(count):
         level[0, bundle] = start[bundle + 1] - 1
     level[0, 0] += 1
-    depth, work = 0, 0
+    depth, work, worst_of_best = 0, 0, 1.0
     while depth >= 0 and work < most_work:
         level[depth, depth] -= 1
         own = level[depth, depth]
@@ -136,12 +172,13 @@ def _search(
             depth += 1
             level[depth, depth] += 1
         elif is_promising:
+            worst_of_best = worst
             for bundle in range(count):
                 best[bundle] = level[bundle, bundle]
-            for demand in range(len(allowed) if for_worst else 0):
+            for demand in range(len(allowed) if lowers_allowed else 0):
                 allowed[demand] = worst * _BETTER - 1e-320
-            if not for_worst:
+            if not lowers_allowed:
                 limits[0] = spent[count, 0] * _BETTER - 1e-320
         elif depth + 1 == count:  # the last bundle's other levels are weaker still
             depth -= 1
-    return depth < 0
+    return worst_of_best, depth < 0

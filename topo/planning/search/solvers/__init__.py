@@ -1,0 +1,29 @@
+"""The solvers, in the order in which they are asked. A new one is a file and a line here.
+
+The exact methods for special shapes go first. The integer programme, which suits any shape, takes what time is left.
+"""
+
+from topo.planning.search.claims import Means
+from topo.planning.search.solvers import (
+    annealing,
+    bisection,
+    forced_spares,
+    greedy,
+    in_pieces,
+    integer_programme,
+    knapsack,
+    listing,
+)
+
+EVERY_MEANS = Means(
+    (
+        forced_spares.SOLVER,
+        knapsack.SOLVER,
+        in_pieces.SOLVER,
+        bisection.SOLVER,
+        listing.SOLVER,
+        greedy.SOLVER,
+        annealing.SOLVER,
+        integer_programme.SOLVER,
+    )
+)

@@ -1,0 +1,83 @@
+"""A budget by bisection: halve the range of the worst hazard, asking the decomposition each time what it costs."""
+
+import itertools
+import math
+from dataclasses import replace
+
+from topo.planning.search.claims import Claim, Claims, Solver
+from topo.planning.search.decomposition.source_levels import Wanted
+from topo.planning.search.goal import Goal, say_nothing
+from topo.planning.search.objectives import BestWorstSite
+from topo.planning.search.proof import Proof
+from topo.planning.search.solvers.in_pieces import Decomposition, cutoff_above, has_single_sites
+
+# Of the time left. What the bisection leaves lets the later solvers spend any money that is still unspent.
+_SHARE_OF_THE_TIME, _SHARE_FOR_FOLDING, _SHARE_FOR_AN_AIM = 0.9, 0.7, 0.3
+# The integer programme plans so small a network whole sooner than it plans its cores, many times over.
+_FEW_VARIABLES = 40
+# A handicap loses as many digits as it tightens the aim, so the pieces are folded again after three.
+_MOST_TIGHTENING = 1000
+# Where the parts give no proofs, the bisection comes no nearer than this share.
+_NEAR_ENOUGH = 0.002
+# An aim is at most this hazard. A site that is down most of the time is left to the later solvers.
+_LOOSEST = 1.0
+
+
+def _applies(proof: Proof) -> bool:
+    goal = proof.goal
+    return not goal.options.has_further_limits and not goal.diverse.any() and has_single_sites(goal)
+
+
+def _best_worst_site(proof: Proof) -> Claims:
+    goal = replace(proof.goal, clock=proof.goal.clock.share(_SHARE_OF_THE_TIME))
+    options, aims = goal.options, _Aims(goal)
+    # The loosest aim for which no plan was found within the budget, be that proven or not; and the tightest with one.
+    too_dear, reached = goal.worst_hazard(goal.values(options.top).low), math.inf
+    yield Claim(bound=too_dear)
+    for attempt in itertools.count():
+        reached = min(reached, proof.value, _LOOSEST)
+        aim = _next_aim(too_dear, reached, attempt)
+        if aim <= too_dear or goal.clock.expired() or (found := aims.within_the_budget(aim, reached)) is None:
+            return
+        if found.levels is not None and options.affords(options.spent(found.levels)):
+            reached = aim
+            yield Claim(found.levels, aim)
+        elif found.bound > options.limits[0] * (1 + 1e-9):
+            too_dear = aim
+            yield Claim(bound=aim)
+        elif aim < reached * (1 - _NEAR_ENOUGH):
+            too_dear = aim
+        else:
+            return
+
+
+SOLVER = Solver("bisection", {BestWorstSite: _best_worst_site}, _applies)
+
+
+class _Aims:
+    """Goals that allow every asked site the same hazard. The pieces are folded for a loose one, and handicapped."""
+
+    def __init__(self, goal: Goal) -> None:
+        self.goal = goal
+        self.loose: Decomposition | None = None
+        self.loose_aim = math.inf
+
+    def within_the_budget(self, aim: float, loosest: float) -> Claim | None:
+        """No later aim passes ``loosest``. None where the network is better planned whole."""
+        goal, budget = self.goal, float(self.goal.options.limits[0])
+        if self.loose is None or self.loose_aim > loosest * _MOST_TIGHTENING:
+            self.loose = Decomposition(replace(goal.allowing(loosest), clock=goal.clock.share(_SHARE_FOR_FOLDING)))
+            self.loose_aim = loosest
+        is_small = goal.options.system.variable_count <= _FEW_VARIABLES
+        if self.loose.gains_nothing or (self.loose.has_cores and is_small and goal.means.searches_pieces):
+            return None
+        wanted = Wanted(handicap=-math.expm1(aim - self.loose_aim), cutoff=cutoff_above(budget), enough=budget)
+        return self.loose.cheapest(wanted, goal.clock.share(_SHARE_FOR_AN_AIM), say_nothing)
+
+
+def _next_aim(too_dear: float, reached: float, attempt: int) -> float:
+    """Halfway, on a logarithmic scale. Near the end, every other aim is just past the best plan, to prove it."""
+    just_better = reached * (1 - BestWorstSite.tolerance / 2)
+    if attempt % 2 and too_dear > 0.99 * reached:
+        return just_better
+    return min(math.sqrt(max(too_dear, reached / _MOST_TIGHTENING) * reached), just_better)

@@ -1,0 +1,93 @@
+"""The decomposition as a solver: for goals of single sites, on networks that fall into pieces.
+
+It leaves the limits aside. Its bound holds all the same, and its plan counts if it happens to fit them.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from topo.clock import Clock
+from topo.planning.search.claims import Claim, Claims, Solver
+from topo.planning.search.decomposition.folding import Folding
+from topo.planning.search.decomposition.memo import NEARLY
+from topo.planning.search.decomposition.parts import groups_of
+from topo.planning.search.decomposition.source_levels import SourceLevels, Wanted, shifted
+from topo.planning.search.goal import Goal, say_nothing
+from topo.planning.search.objectives import LeastCost
+from topo.planning.search.proof import Proof
+
+# Where further limits may rule its plan out, half the time is kept for the solvers that heed them.
+_SHARE_UNDER_LIMITS = 0.5
+
+
+def has_single_sites(goal: Goal) -> bool:
+    """Whether each demand is one node that is no source, and that some plan connects."""
+    groups = goal.demands.groups
+    if (groups.sizes > 1).any() or np.isin(groups.nodes, goal.options.system.sources).any():
+        return False
+    return bool(goal.demands.points.reached[groups.nodes[goal.allowed < 1]].all() and goal.demands.pieces.listed)
+
+
+class Decomposition:
+    """A goal's pieces, folded within its clock. What one search learns of them is kept for the next."""
+
+    def __init__(self, goal: Goal) -> None:
+        self.goal = replace(goal, options=goal.options.priced_by(0), means=goal.means.without(SOLVER.name))
+        self.folding = Folding(self.goal)
+        self.groups = groups_of(self.goal, self.folding)
+        self.parts = [part for group in self.groups for part in group.parts]
+
+    @property
+    def has_cores(self) -> bool:
+        return any(part.fold is None for part in self.parts)
+
+    @property
+    def gains_nothing(self) -> bool:
+        """Whether the network is one core, with nothing taken off it."""
+        if len(self.groups) > 1 or len(self.parts) != 1 or not self.has_cores:
+            return False
+        return not any(self.parts[0].core.below.values())
+
+    def cheapest(self, wanted: Wanted, clock: Clock, report: Callable[[float, float], None]) -> Claim:
+        """The groups take the time in turn, by their sizes."""
+        levels, cost, bound = self.goal.options.base, 0.0, 0.0
+        nodes_left = sum(part.node_count for part in self.parts)
+        for group in self.groups:
+            nodes, is_last = sum(part.node_count for part in group.parts), group is self.groups[-1]
+            goal = self.goal.aside(self.goal.allowed, clock.share(nodes / max(nodes_left, 1)))
+            if is_last:
+                goal = replace(goal, report=shifted(report, cost))
+            own = Wanted(wanted.handicap, wanted.cutoff - bound, wanted.enough - cost if is_last else -math.inf)
+            found = SourceLevels(goal, self.folding, group, own).run()
+            cost, bound, nodes_left = cost + found.cost, bound + found.bound, nodes_left - nodes
+            if bound >= wanted.cutoff * NEARLY:
+                return Claim(bound=bound)
+            if found.plan is not None:
+                found.plan.write(levels)
+        return Claim(levels, cost, bound) if cost < math.inf else Claim(bound=bound)
+
+
+def cutoff_above(limit: float) -> float:
+    """A bound that reaches this shows that no plan is within a limit on the cost."""
+    return math.nextafter(limit * (1 + 2 * LeastCost.tolerance), math.inf)
+
+
+def _least_cost(proof: Proof) -> Claims:
+    goal = proof.goal
+    clock = goal.clock.share(_SHARE_UNDER_LIMITS if goal.options.has_further_limits else 1)
+    decomposition = Decomposition(replace(goal, clock=clock))
+    if not decomposition.gains_nothing:
+        wanted = Wanted(cutoff=min(proof.value, cutoff_above(float(goal.options.limits[0]))))
+        # Under limits its plans may be no plans, so their costs are not shown.
+        report = say_nothing if goal.options.is_limited else proof.show
+        yield decomposition.cheapest(wanted, clock, report)
+
+
+def _applies(proof: Proof) -> bool:
+    return has_single_sites(proof.goal)
+
+
+SOLVER = Solver("decomposition", {LeastCost: _least_cost}, _applies)

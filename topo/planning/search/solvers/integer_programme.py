@@ -1,0 +1,205 @@
+"""Row generation: solve a relaxation on HiGHS, let the engine judge its answer, add rows, repeat.
+
+Each solve gives a bound. Each answer that falls short gives rows that it breaks and no good plan does, and is
+repaired into a plan. HiGHS errs now and then, so its bounds are tentative. One that closes the search is claimed
+firmly only once a second solve, by other means, has reached it too.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Generator
+
+import numpy as np
+
+from topo.engine.questions import Estimate
+from topo.planning.search.claims import Claim, Claims, Solver
+from topo.planning.search.goal import Goal
+from topo.planning.search.objectives import BestWorstSite, LeastCost
+from topo.planning.search.programme.cut_rows import add_availability_rows, add_diversity_rows, lifted
+from topo.planning.search.programme.model import CostProgramme, Programme, WorstProgramme
+from topo.planning.search.proof import Proof
+from topo.planning.search.solvers import greedy
+from topo.results import meets
+
+# Each plan that is learnt from costs a search for cuts, and a solve's earlier plans teach much the same as its last.
+_PLANS_A_ROUND = 3
+# A solve that meets numerical trouble is tried along this many other paths.
+_RETRIES = 3
+# While the gap is wider than this, a solve to the rough gap teaches as much as a full one.
+_WIDE_GAP, _ROUGH_GAP = 0.1, 0.01
+# A plan under which some demand is up less than this share of the time is no better than one that cuts it off.
+_WORST_HAZARD = -math.log(1e-12)
+# HiGHS's tolerances are absolute, so the worst hazard is kept near the unit that the programme counts it in.
+_LARGEST_UNIT, _MOST_FALL = 10.0, 4
+
+Step = Generator[Claim, None, bool]
+"""Makes claims, and then says whether more can be learnt."""
+
+
+class _Rounds(ABC):
+    def __init__(self, proof: Proof) -> None:
+        self.proof = proof
+        self.goal = proof.goal
+        self.options = proof.goal.options
+        self.claimed = 0.0
+        """The highest bound from HiGHS that no plan has refuted."""
+        self.ceiling = math.inf
+        """No bound may pass this: the value of a plan that was set aside, though bounds could not condemn it."""
+        self.seen: set[bytes] = set()
+        self.failed_solves = 0
+
+    @abstractmethod
+    def aim(self) -> Goal:
+        """What a plan must do to be worth finding."""
+
+    @abstractmethod
+    def programme_for(self, aim: Goal, present: Programme | None) -> Programme:
+        """The present programme if it still serves, or else one with no rows yet."""
+
+    @abstractmethod
+    def may_improve(self, levels: np.ndarray) -> bool:
+        """Whether an answer of the programme might beat the best plan."""
+
+    @abstractmethod
+    def least_if_undecided(self, levels: np.ndarray, found: Estimate) -> float:
+        """The least value of a plan that bounds could not decide, and of the weaker ones that are excluded with it."""
+
+    @abstractmethod
+    def mended(self, aim: Goal, levels: np.ndarray) -> Claim:
+        """A good plan near an answer that fell short."""
+
+    def claims(self) -> Claims:
+        programme, is_learning = None, True
+        while not self.goal.clock.expired():
+            if programme is not None and self.proof.closes(self.claimed):
+                is_learning = yield from self._confirm(programme)
+                if is_learning:
+                    continue
+            if not is_learning:
+                return
+            programme = self._with_first_rows(programme)
+            is_learning = yield from self._round(programme)
+
+    def _with_first_rows(self, present: Programme | None) -> Programme:
+        aim = self.aim()
+        programme = self.programme_for(aim, present)
+        if programme is not present:
+            self.seen.clear()
+            add_availability_rows(programme, aim, aim.floor, aim.sides(aim.floor).low, is_first=True)
+            add_diversity_rows(programme, aim, aim.floor)
+        return programme
+
+    def _confirm(self, programme: Programme) -> Step:
+        """Solve again by other means."""
+        value, self.claimed = self.proof.value, 0.0
+        programme.change_means()
+        is_learning = yield from self._round(programme, gap=0.0)
+        agrees = self.proof.closes(self.claimed)
+        if agrees and self.proof.value == value:
+            yield Claim(bound=self.claimed)
+        return is_learning or agrees
+
+    def _gap(self) -> float:
+        bound, value = max(self.proof.bound, self.claimed), self.proof.value
+        return 0.0 if bound >= value else 1 - bound / value
+
+    def _round(self, programme: Programme, gap: float | None = None) -> Step:
+        """Solve once, and learn from the answers."""
+        proof, clock, gap_before = self.proof, self.goal.clock, self._gap()
+        tolerance = proof.objective.tolerance
+        if gap is None:
+            gap = _ROUGH_GAP if gap_before > _WIDE_GAP and programme.remainders else 0.0
+        for solve in programme.solve(clock.left(), gap, proof.levels):
+            # The rows hold only for plans that beat the best, so no bound can say more than that there is none.
+            self.claimed = max(self.claimed, min(solve.bound, proof.value, self.ceiling))
+            yield Claim(bound=self.claimed, is_tentative=True)
+        fresh = {levels.tobytes(): levels for levels in solve.plans if self.may_improve(levels)}
+        for levels in list(fresh.values())[: -_PLANS_A_ROUND - 1 : -1]:
+            yield from self._offer(Claim(levels))
+            if self._gap() <= tolerance or clock.expired():
+                return False
+            yield from self._learn(programme, levels)
+        if not solve.finished:  # with time left, the solver has met numerical trouble
+            self.failed_solves += 1
+            if is_worth_retrying := self.failed_solves <= _RETRIES and not clock.expired():
+                programme.change_means()
+            return is_worth_retrying
+        if solve.bound == math.inf:
+            return False
+        if fresh or self._gap() < gap_before:
+            return True
+        return self._gap() > tolerance and programme.be_strict()
+
+    def _offer(self, plan: Claim) -> Claims:
+        yield plan
+        if self.claimed * (1 - self.proof.objective.tolerance) > self.proof.value:
+            self.claimed = 0.0
+
+    def _learn(self, programme: Programme, levels: np.ndarray) -> Claims:
+        """Add rows that exclude a plan which will not do, and mend it into one that will."""
+        options, aim = self.options, self.aim()
+        if not options.affords(options.spent(levels)):
+            programme.exclude(levels)
+            return
+        found, is_flawed = aim.sides(levels), add_diversity_rows(programme, aim, levels)
+        if not meets(found.low, aim.allowed).all():
+            if levels.tobytes() in self.seen or not add_availability_rows(programme, aim, levels, found.low):
+                furthest = int((found.low / np.maximum(aim.allowed, 1e-300)).argmax())
+                programme.require_a_rise(lifted(aim, levels, furthest))
+        elif not is_flawed and not meets(found.high, aim.allowed).all():
+            self.ceiling = min(self.ceiling, self.least_if_undecided(levels, found))
+            self.claimed = min(self.claimed, self.ceiling)
+            programme.require_a_rise(levels)
+        self.seen.add(levels.tobytes())
+        yield from self._offer(self.mended(aim, levels))
+
+
+class _ForLeastCost(_Rounds):
+    def aim(self) -> Goal:
+        return self.goal
+
+    def programme_for(self, aim: Goal, present: Programme | None) -> Programme:
+        return present or CostProgramme(self.options, aim.floor, aim.clock)
+
+    def may_improve(self, levels: np.ndarray) -> bool:
+        return self.options.cost(levels) < self.proof.value
+
+    def least_if_undecided(self, levels: np.ndarray, found: Estimate) -> float:
+        return min(self.options.cost(levels), max(self.proof.bound, self.claimed))
+
+    def mended(self, aim: Goal, levels: np.ndarray) -> Claim:
+        if (repaired := greedy.repaired(aim, levels)) is None:
+            return Claim()
+        trimmed = greedy.trimmed(aim, repaired)
+        return Claim(trimmed, self.options.cost(trimmed))
+
+
+class _ForBestWorstSite(_Rounds):
+    def aim(self) -> Goal:
+        return self.goal.allowing(min(self.proof.value * (1 - BestWorstSite.tolerance / 2), _WORST_HAZARD))
+
+    def programme_for(self, aim: Goal, present: Programme | None) -> Programme:
+        unit = min(self.proof.value, _LARGEST_UNIT)
+        if present is not None and unit * _MOST_FALL >= present.scale:
+            return present
+        return WorstProgramme(self.options, aim.floor, aim.clock, unit)
+
+    def may_improve(self, levels: np.ndarray) -> bool:
+        return True
+
+    def least_if_undecided(self, levels: np.ndarray, found: Estimate) -> float:
+        return self.goal.worst_hazard(found.low)
+
+    def mended(self, aim: Goal, levels: np.ndarray) -> Claim:
+        return Claim(greedy.spent_on_the_worst(self.goal, levels))
+
+
+def _least_cost(proof: Proof) -> Claims:
+    return _ForLeastCost(proof).claims()
+
+
+def _best_worst_site(proof: Proof) -> Claims:
+    return _ForBestWorstSite(proof).claims()
+
+
+SOLVER = Solver("programme", {LeastCost: _least_cost, BestWorstSite: _best_worst_site})
