@@ -145,7 +145,7 @@ class Core:
         rough = [(node, fold) for node, folds in self.below.items() for fold in folds if fold.stored is None]
         heads = self._unavailabilities(task, outcome.levels, [node for node, _ in rough], clock) if rough else {}
         for node, fold in rough:
-            found = cheapest_for(fold, np.array([[min(heads[node], borne[node])]]), math.inf, Clock(0), clock)
+            found = cheapest_for(fold, np.array([[min(heads[node], borne[node])]]), Clock(0), clock)
             if found.plan is None or fold.front is None:
                 return Found(bound=bound)
             cost += found.cost - float(fold.front.cost_for(borne[node]))

@@ -32,6 +32,8 @@ class _Request(NamedTuple):
     """Of a chain, in each state of its feed."""
     cutoff: float
     """A plan is of use only if it costs less."""
+    enough: float
+    """A plan of this cost ends the search, be it the cheapest or not."""
 
 
 Result = TypeVar("Result")
@@ -39,9 +41,11 @@ Steps = Generator[_Request, Found[Built], Result]
 """Asks for the pieces below, and is sent what they cost. A tree can be deeper than Python's stack."""
 
 
-def cheapest_for(fold: Fold, feed: np.ndarray, cutoff: float, at_leisure: Clock, clock: Clock) -> Found[Built]:
+def cheapest_for(
+    fold: Fold, feed: np.ndarray, at_leisure: Clock, clock: Clock, cutoff: float = math.inf, enough: float = -math.inf
+) -> Found[Built]:
     """Once ``at_leisure`` has expired, each piece takes its first plan. Once the clock has, it gives up."""
-    stack = [_answer(_Request(fold, feed, np.ones(len(feed)), cutoff), at_leisure, clock)]
+    stack = [_answer(_Request(fold, feed, np.ones(len(feed)), cutoff, enough), at_leisure, clock)]
     found = None
     while True:
         try:
@@ -57,14 +61,14 @@ def cheapest_for(fold: Fold, feed: np.ndarray, cutoff: float, at_leisure: Clock,
 
 
 def _answer(request: _Request, at_leisure: Clock, clock: Clock) -> Steps[Found[Built]]:
-    fold, feed, most_broken, cutoff = request
+    fold, feed, most_broken, cutoff, enough = request
     if fold.stored is not None and fold.front is not None:
         point = int(fold.front.point_for(feed[0, 0]))
         cost = float(fold.front.cost_at(np.array(point)))
         return Found(fold.built_at(point) if cost < math.inf else None, cost, cost)
     key = circumstances(feed[None], most_broken[None])[0]
     known = fold.memo.recall(key)
-    if known.settles(cutoff) or clock.expired():
+    if known.settles(cutoff) or known.cost <= enough or clock.expired():
         return known
     found = yield from _Search(request, known, at_leisure, clock).run()
     fold.memo.keep(key, found)
@@ -104,7 +108,7 @@ class _Search:
         for choices in self._offered_by(shape) if isinstance(shape, Chain) else self._all_listed(shape):
             bound = yield from self._try_in_turn(choices)
             self.best = self.best._replace(bound=max(self.best.bound, min(bound, choices.floor, self.best.cost)))
-            if self.best.settles(self.request.cutoff):
+            if self.best.settles(self.request.cutoff) or self.best.cost <= self.request.enough:
                 break
         return self.best
 
@@ -198,14 +202,20 @@ class _Search:
     def _next_row(
         self, choices: _Choices, bounds: np.ndarray, open_rows: np.ndarray, tried: dict[int, float]
     ) -> int | None:
-        """The most promising. In a hurry there is only one more try, of the sturdiest, and only for a first plan."""
-        if not len(open_rows) or self.clock.expired():
+        """The most promising. In a hurry there is only one more try, of the sturdiest, and only for a first plan.
+
+        Where a piece below has no front, the bounds say little yet. The sturdiest then goes first, for good ones.
+        """
+        if not len(open_rows) or self.best.cost <= self.request.enough or self.clock.expired():
             return None
-        if not tried or not self.at_leisure.expired():
+        sturdiest = int(open_rows[choices.unfed[open_rows].argmin()])
+        if not tried:
+            is_blind = any(fold.front is None and not fold.memo.plans for fold in self.below)
+            return sturdiest if is_blind else int(bounds.argmin())
+        if not self.at_leisure.expired():
             return int(bounds.argmin())
-        sturdiest = int(choices.unfed.argmin())
-        was_too_dear = any(self.cutoff() <= bound < math.inf for bound in tried.values())
-        return None if self.best.plan is not None or was_too_dear or sturdiest not in open_rows else sturdiest
+        was_infeasible = len(tried) == 1 and not self.cutoff() <= min(tried.values()) < math.inf
+        return sturdiest if was_infeasible and self.best.plan is None else None
 
     def _bound_together(self, choices: _Choices, rows: np.ndarray, least: np.ndarray) -> Steps[None]:
         """Solve the pieces below under a feed as good as any of these choices gives, which bounds them all."""
@@ -234,7 +244,9 @@ class _Search:
         for number, (fold, feed) in enumerate(zip(self.below, feeds, strict=True)):
             limit = most_broken[number] if number < len(most_broken) else np.ones(len(feed))
             others = float(bounds[:number].sum() + bounds[number + 1 :].sum())
-            found = yield _Request(fold, feed, limit, left_of(self.cutoff(), cost + others))
+            # Only a lone piece knows what would be enough of it, and then only if it backs up nothing.
+            enough = self.request.enough - cost if len(feeds) == 1 and not self.fold.alongside else -math.inf
+            found = yield _Request(fold, feed, limit, left_of(self.cutoff(), cost + others), enough)
             bounds[number] = max(bounds[number], found.bound)
             if found.plan is None or cost + bounds.sum() >= self.cutoff():
                 return None

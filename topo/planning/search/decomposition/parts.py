@@ -65,10 +65,6 @@ class Part:
         folds += [side.fold for fold in folds for side in fold.alongside]
         return any(len(fold.piece.nodes) >= _LONG_CHAIN and fold.stored is None for fold in folds)
 
-    def is_for_pieces(self, turn: int) -> bool:
-        """Whether it is planned piece by piece at this turn, and not as a core."""
-        return self.fold is not None and (turn % 2 == 0 or self.has_a_long_chain)
-
     def circumstances(self, levels: np.ndarray, handicap: float) -> np.ndarray:
         """For its memo: a row for each row of its shared sources' levels."""
         options = self.goal.options

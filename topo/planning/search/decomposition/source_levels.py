@@ -26,8 +26,10 @@ from topo.planning.search.proof import Outcome
 
 # Of the time left: for one choice while others are open, and for a first look at a core that outweighs the others.
 _SHARE_WITH_MORE_TO_COME, _SHARE_FOR_A_LOOK = 0.5, 0.12
-# A search by pieces starts afresh at each turn, so it gets nearly all. It seldom needs long for a second choice.
+# Nearly all, since a second choice seldom takes long once the first has a plan.
 _SHARE_FOR_PIECES = 0.8
+# Most parts end long before their even share of that is gone, so one may take this many times its own.
+_MOST_OF_A_SHARE = 2
 # Cores do not end together, so not all of the machine's time can be given out.
 _SHARE_OF_THE_MACHINE = 0.9
 # A first search by pieces gets this long for each node: a few times what hierarchies of loops take.
@@ -88,6 +90,8 @@ class SourceLevels:
         """For each set of shared sources, the distinct rows of their levels, and the one that each choice has."""
         self.turns: Counter[_Job] = Counter()
         self.idle_turns: Counter[_Job] = Counter()
+        self.due_as_cores: set[_Job] = set()
+        self.seconds_by_pieces: dict[_Job, float] = {}
 
     def run(self) -> Found[Written]:
         try:
@@ -113,7 +117,7 @@ class SourceLevels:
         open_choices = ranked[bounds[ranked] < cutoff * NEARLY].tolist()
         for choice in open_choices:
             jobs = self._unsolved(choice)
-            if by_pieces := [job for job in jobs if job.part.is_for_pieces(self.turns[job])]:
+            if by_pieces := [job for job in jobs if self._is_for_pieces(job)]:
                 self._search_pieces(by_pieces, float(bounds[choice]), cutoff)
             elif jobs:
                 self._solve_cores(jobs, more_to_come=len(open_choices) > 1)
@@ -154,28 +158,40 @@ class SourceLevels:
         better = found if found.cost < known.cost else known
         job.part.memo.keep(self._circumstances(job), better._replace(bound=max(found.bound, known.bound)))
 
+    def _is_for_pieces(self, job: _Job) -> bool:
+        """A part becomes a core only right after a search by pieces that had its time, and gave no proof."""
+        return job.part.fold is not None and job not in self.due_as_cores
+
     def _search_pieces(self, jobs: list[_Job], bound: float, cutoff: float) -> None:
         """One part after another, until the choice's bound has risen to the cutoff."""
         clock, nodes_left = self.goal.clock.share(_SHARE_FOR_PIECES), sum(job.part.node_count for job in jobs)
         for job in jobs:
-            part, before = job.part, self._known(job).bound
-            seconds = clock.left() * part.node_count / nodes_left
-            if not self.turns[job] and not part.has_a_long_chain:
-                seconds = min(seconds, _SECONDS_A_NODE * part.node_count)
-            assert part.fold is not None
-            feed = part.feed(np.array(job.levels), self.wanted.handicap)
-            found = cheapest_for(
-                part.fold, feed, left_of(cutoff, bound - before), Clock(seconds, clock), self.goal.clock
-            )
+            before = self._known(job).bound
+            seconds = clock.left() * min(_MOST_OF_A_SHARE * job.part.node_count / nodes_left, 1)
+            nodes_left -= job.part.node_count
+            enough = self.wanted.enough - (bound - before) if len(self.group.parts) == 1 else -math.inf
+            found = self._by_pieces(job, seconds, left_of(cutoff, bound - before), enough)
             self._keep(job, found)
-            nodes_left -= part.node_count
             bound += max(found.bound - before, 0)
             if bound >= cutoff or self.goal.clock.expired():
                 return
 
+    def _by_pieces(self, job: _Job, seconds: float, cutoff: float, enough: float) -> Found[Any]:
+        """A search starts afresh at each turn, so one with no more time than the last is not begun."""
+        part, ample = job.part, _SECONDS_A_NODE * job.part.node_count
+        if seconds >= ample and not part.has_a_long_chain:
+            self.due_as_cores.add(job)
+            seconds = seconds if self.turns[job] else ample
+        if part.fold is None or seconds <= self.seconds_by_pieces.get(job, -1):
+            return Found()
+        self.seconds_by_pieces[job] = seconds
+        feed = part.feed(np.array(job.levels), self.wanted.handicap)
+        return cheapest_for(part.fold, feed, Clock(seconds, self.goal.clock), self.goal.clock, cutoff, enough)
+
     def _solve_cores(self, jobs: list[_Job], more_to_come: bool) -> None:
         """Give each core its share of the time."""
         clock, tasks = self.goal.clock, {}
+        self.due_as_cores.difference_update(jobs)
         for job in jobs:
             shared = dict(zip(job.part.shared, job.levels, strict=True))
             if (task := job.part.core.task(shared, self.wanted.handicap, self.goal.means)) is None:

@@ -4,10 +4,11 @@ import itertools
 import math
 from dataclasses import replace
 
+from topo.clock import Clock, now
 from topo.planning.search.claims import Claim, Claims, Solver
 from topo.planning.search.decomposition.source_levels import Wanted
 from topo.planning.search.goal import Goal, say_nothing
-from topo.planning.search.objectives import BestWorstSite
+from topo.planning.search.objectives import BestWorstSite, LeastCost
 from topo.planning.search.proof import Proof
 from topo.planning.search.solvers.in_pieces import Decomposition, cutoff_above, has_single_sites
 
@@ -19,6 +20,8 @@ _FEW_VARIABLES = 40
 _MOST_TIGHTENING = 1000
 # Where the parts give no proofs, the bisection comes no nearer than this share.
 _NEAR_ENOUGH = 0.002
+# Within this share, the best plan is often the optimum already.
+_NEAR_THE_END = 0.01
 # An aim is at most this hazard. A site that is down most of the time is left to the later solvers.
 _LOOSEST = 1.0
 
@@ -42,7 +45,7 @@ def _best_worst_site(proof: Proof) -> Claims:
         if found.levels is not None and options.affords(options.spent(found.levels)):
             reached = aim
             yield Claim(found.levels, aim)
-        elif found.bound > options.limits[0] * (1 + 1e-9):
+        elif found.bound > options.limits[0] * (1 + LeastCost.tolerance):
             too_dear = aim
             yield Claim(bound=aim)
         elif aim < reached * (1 - _NEAR_ENOUGH):
@@ -61,6 +64,8 @@ class _Aims:
         self.goal = goal
         self.loose: Decomposition | None = None
         self.loose_aim = math.inf
+        self.longest_decided = 0.0
+        """In seconds. An aim that gets less than this would likely be left open, and teach nothing."""
 
     def within_the_budget(self, aim: float, loosest: float) -> Claim | None:
         """No later aim passes ``loosest``. None where the network is better planned whole."""
@@ -72,12 +77,17 @@ class _Aims:
         if self.loose.gains_nothing or (self.loose.has_cores and is_small and goal.means.searches_pieces):
             return None
         wanted = Wanted(handicap=-math.expm1(aim - self.loose_aim), cutoff=cutoff_above(budget), enough=budget)
-        return self.loose.cheapest(wanted, goal.clock.share(_SHARE_FOR_AN_AIM), say_nothing)
+        began, left = now(), goal.clock.left()
+        seconds = min(max(_SHARE_FOR_AN_AIM * left, 2 * self.longest_decided), left)
+        found = self.loose.cheapest(wanted, Clock(seconds, goal.clock), say_nothing)
+        if found.bound > budget or (found.value is not None and found.value <= budget):
+            self.longest_decided = max(self.longest_decided, now() - began)
+        return found
 
 
 def _next_aim(too_dear: float, reached: float, attempt: int) -> float:
     """Halfway, on a logarithmic scale. Near the end, every other aim is just past the best plan, to prove it."""
     just_better = reached * (1 - BestWorstSite.tolerance / 2)
-    if attempt % 2 and too_dear > 0.99 * reached:
+    if attempt % 2 and too_dear > reached * (1 - _NEAR_THE_END):
         return just_better
     return min(math.sqrt(max(too_dear, reached / _MOST_TIGHTENING) * reached), just_better)
