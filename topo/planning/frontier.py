@@ -25,7 +25,9 @@ from topo.results import Record, Result, availability_of, meets, optional
 
 _log = logging.getLogger(__name__)
 
+# Fewer do not show a curve's shape, and each is a search of its own.
 _LEAST_POINTS, _MOST_POINTS = 6, 14
+# Nobody buys beyond this: it is 32 microseconds a year.
 _MOST_NINES = 12
 _STOPS_SHORT = "The curve stops short of"
 _OWN_TARGETS = "The curve asks the same of every site that has a target, whatever its own."

@@ -41,6 +41,7 @@ _STALLED = (
 _MUCH_TIME_LEFT = 0.3
 # Checking and ordering a plan takes about this many evaluations for each site that falls short.
 _EVALUATIONS_A_SITE = 3
+# The check always keeps a little of the time, and never most of it.
 _LEAST_SHARE_FOR_SEARCH, _MOST_SHARE_FOR_SEARCH = 0.7, 0.97
 # The rest goes to finding the cheapest plan that does as well, which is one search where this is dozens.
 _SHARE_FOR_THE_STRONGEST = 0.85

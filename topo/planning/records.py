@@ -50,8 +50,9 @@ class Unreachable(Record):
     capped_by: tuple[str, ...]
     remedy: str
     reason: str = "network"
-    """``network``: no purchase will do. ``diversity``: none removes its single points. ``limits``: it cannot be
-    served within them even alone. ``together``: not together with the others."""
+    """``network``: no purchase will do. ``diversity``: none removes its single points, or only standby spares that
+    would cost a site its target. ``limits``: it cannot be served within them even alone. ``together``: not together
+    with the others."""
 
 
 @dataclass(frozen=True)

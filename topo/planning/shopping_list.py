@@ -13,6 +13,7 @@ from topo.results import availability_of, meets
 
 # A long build order takes its steps several at a time, from so many gradients: fewer in a large network.
 _MOST_GRADIENTS, _LEAST_GRADIENTS = 100, 8
+# In pairs of states, for all of them: under a second.
 _WORK_FOR_GRADIENTS = 2e7
 _USUAL_UNITS = {"node": 2, "link": 3}
 _TIERS_UPWARDS = ("district", "regional", "central")

@@ -17,7 +17,9 @@ from topo.model.network import Network
 from topo.model.quantities import HOURS_PER_YEAR
 
 OPERATOR = "new"
+# Two let even a lone node join a ring. Each further one slows the search, and is longer and dearer.
 _EACH_NODE = 2
+# Nodes at one place would otherwise get a link that is free and never fails.
 _SHORTEST_KM = 1.0
 
 

@@ -21,7 +21,9 @@ _log = logging.getLogger(__name__)
 Found = dict[int, Unreachable]
 """By demand."""
 
+# More than a remedy could name.
 _CUTS_A_SITE = 12
+# Each is one more evaluation, and a remedy of more units than this is no advice.
 _MOST_EXTRA_UNITS = 6
 _NO_ROUTE = "No route reaches it, even with every offer built. Add a link, or try --suggest-links."
 _HARMFUL_SPARE = (

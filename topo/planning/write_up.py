@@ -31,6 +31,7 @@ BOUNDS_NOTICE = (
 )
 # A plan is still checked for this long when the time has run out, or after Ctrl-C.
 _LAST_SECONDS, _SECONDS_AFTER_CTRL_C = 0.3, 3.0
+# For trying each unit. A needless one costs money, so this gets more than the values and the order that follow.
 _SHARE_FOR_UNITS = 0.6
 
 

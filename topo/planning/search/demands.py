@@ -19,6 +19,7 @@ from topo.results import meets
 
 # A plan takes hundreds of evaluations, so the exact method must be this much quicker than the time limit.
 _EVALUATIONS = 100
+# However short the limit, what the exact method does in this long is cheaper than bounds.
 _LEAST_SECONDS = 0.5
 # A part's values are never shown, and under risks bounds decide them sooner than any but a small circuit.
 _SECONDS_FOR_A_PART = 0.03

@@ -23,6 +23,7 @@ from topo.results import TOLERANCE
 _MOST_FALLIBLE, _MOST_VARIABLES = 15, 300
 # In table entries weighed: ten seconds of a slow machine, after which the integer programme is the better hope.
 _MOST_WORK = 1_500_000_000
+# On that machine. The kernel cannot look at the clock, so its time is turned into work.
 _WORK_A_SECOND = 1.5e8
 # A plan must beat the best by more than the rounding of a sum, or ties would all be searched.
 _BETTER = 1 - 1e-14
