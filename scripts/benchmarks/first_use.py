@@ -1,16 +1,15 @@
-"""Whole commands on an empty cache of kernels, beside the last release."""
+"""Whole commands on an empty cache of kernels."""
 
 import resource
 import tempfile
-from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import topo
-from scripts.benchmarks.harness import table
-from scripts.benchmarks.released import RELEASE, released_folder, run_command
+from scripts.benchmarks.harness import shown, table
+from scripts.benchmarks.versions import Run, Version, cells_beside, headers_beside
 
-# The other bundled networks name a currency, which the release does not read.
-_RUNS = (("analyze", "chain"), ("plan", "chain"), ("report", "chain"))
+_RUNS = (("analyze", "chain"), ("plan", "chain"), ("report", "chain"), ("report", "national"))
 
 
 def _children_seconds() -> float:
@@ -18,21 +17,19 @@ def _children_seconds() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def _cold_seconds(command: str, network: str, released: bool) -> float:
-    """Processor time, which other work on the machine changes least."""
+def _cold(command: str, network: str, version: Version) -> Run:
     with tempfile.TemporaryDirectory() as folder:
         output = ["-o", str(Path(folder, "report.html"))] if command == "report" else []
         before = _children_seconds()
-        run_command([command, str(topo.example(network)), *output], released, NUMBA_CACHE_DIR=folder)
-        return _children_seconds() - before
+        done = version.run([command, str(topo.example(network)), *output], NUMBA_CACHE_DIR=folder)
+        return done | {"processor": {"seconds": _children_seconds() - before}}
 
 
-def _rows() -> Iterator[list[str]]:
-    released_folder()
-    for command, network in _RUNS:
-        then, today = (_cold_seconds(command, network, released) for released in (True, False))
-        yield [f"`topo {command} {network}.yaml`", f"{then:.1f} s", f"{today:.1f} s", f"{today / then:.2f}×"]
+def _row(command: str, network: str, earlier: Version | None) -> list[str]:
+    cells = cells_beside(earlier, partial(_cold, command, network), lambda run: [shown(run), shown(run["processor"])])
+    return [f"`topo {command} {network}.yaml`", *cells]
 
 
-def run() -> None:
-    table("First use, in processor time", ["Command", RELEASE, "Today", "Ratio"], _rows())
+def run(earlier: Version | None) -> None:
+    headers = ["Command", *headers_beside(earlier, ["Time", "Processor time"])]
+    table("First use", headers, (_row(command, network, earlier) for command, network in _RUNS))

@@ -1,14 +1,17 @@
 """Plans beside a greedy plan, and Fyffe's problem beside RePyability."""
 
-import csv
-import time
+import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
+from pathlib import Path
 
 import networkx as nx
 
 import topo
-from scripts.benchmarks.harness import CORPUS, disagreements, measure, shown, table
+from scripts.benchmarks import problems
+from scripts.benchmarks.harness import disagreements, measure, shown, table
+from scripts.benchmarks.problems import PLANS, Problem
+from scripts.benchmarks.versions import Run, Version, cells_beside, headers_beside
 from topo.analysis.study import study_of
 from topo.planning.problem import problem_of
 from topo.planning.search.solvers.greedy import first_plan
@@ -19,52 +22,31 @@ def _greedy_cost(graph: nx.Graph) -> float:
     return goal.options.cost(first_plan(goal))
 
 
-def _plan_rows() -> Iterator[list[object]]:
-    known = list(csv.DictReader((CORPUS / "expected" / "plans.csv").read_text().splitlines()))
-    graphs = {row["file"].removesuffix(".yaml"): topo.load(CORPUS / "plans" / row["file"]) for row in known}
-    optima = {name: float(row["cost"]) for name, row in zip(graphs, known, strict=True) if row["proven"] == "optimum"}
-    graphs["Kdl"] = topo.load(CORPUS / "topologies" / "zoo-gml" / "Kdl.gml", 0.999, 0.99)
-    for name in ("chain", "risks-1", "nobel-eu"):  # to load or compile every kernel
-        topo.plan(graphs[name])
-    for name, graph in graphs.items():
-        began = time.perf_counter()
-        plan = topo.plan(graph)
-        spent = shown({"seconds": time.perf_counter() - began})
-        if not plan.lower_bound <= optima.get(name, plan.cost) <= plan.cost:
-            disagreements.append(f"{name}: the optimum {optima[name]} is outside {plan.lower_bound} to {plan.cost}")
-        yield [
-            name,
-            len(graph),
-            f"{plan.cost:g}",
-            f"{plan.lower_bound:g}",
-            f"{plan.gap:.1%}",
-            spent,
-            f"{_greedy_cost(graph):g}",
-        ]
+def _plan_row(problem: Problem, earlier: Version | None) -> list[object]:
+    def planned(version: Version) -> Run:
+        return measure("topo_plan", 600, version.folder, path=str(problem.path), options=problem.options)
+
+    graph = topo.load(problem.path)
+    cells = cells_beside(earlier, planned, lambda run: [problem.outcome(run["value"]), shown(run)])
+    return [problem.name, len(graph), f"{_greedy_cost(graph):,g}", *cells]
 
 
 def _fyffe_rows() -> Iterator[list[object]]:
-    path, stages = CORPUS / "plans" / "fyffe.yaml", defaultdict(list)
+    path, stages = PLANS / "fyffe.yaml", defaultdict(list)
     for _, stage, values in topo.load(path).edges(data=True):
         stages[stage].append((values["availability"], values["cost"], values["uses"]["weight"]))
-    for weight in (191, 175, 159):
-        ours, theirs = (
-            measure("topo_fyffe", path=str(path), weight=weight),
-            measure("repyability_fyffe", stages=stages, weight=weight),
-        )
-        if abs(ours["value"] - theirs["value"]) > 1e-10:
-            disagreements.append(
-                f"Fyffe at weight {weight}: topo has {ours['value']}, but RePyability {theirs['value']}"
-            )
-        yield [
-            weight,
-            f"{ours['value']:.9f}",
-            shown(ours),
-            shown(theirs),
-            f"{theirs['seconds'] / ours['seconds']:.0f}×",
-        ]
+    for problem in problems.fyffe():
+        weight = problem.options["limits"]["weight"]
+        ours = measure("topo_plan", path=str(path), options=problem.options)
+        theirs = measure("repyability_fyffe", stages=stages, weight=weight)
+        reached = ours["value"]["worst_after"]
+        if abs(reached - theirs["value"]) > 1e-10:
+            disagreements.append(f"{problem.name}: topo has {reached}, but RePyability {theirs['value']}")
+        yield [weight, f"{reached:.9f}", shown(ours), shown(theirs), f"{theirs['seconds'] / ours['seconds']:.0f}×"]
 
 
-def run() -> None:
-    table("Plans", ["Problem", "Nodes", "Cost", "Lower bound", "Gap", "Time", "Greedy plan"], _plan_rows())
+def run(earlier: Version | None) -> None:
+    headers = ["Problem", "Nodes", "Greedy plan", *headers_beside(earlier, ["Result", "Time"])]
+    with tempfile.TemporaryDirectory() as folder:
+        table("Plans", headers, (_plan_row(problem, earlier) for problem in problems.plain(Path(folder))))
     table("Fyffe's problem, budget 130", ["Weight limit", "Availability", "topo", "RePyability", "Lead"], _fyffe_rows())

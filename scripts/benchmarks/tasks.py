@@ -15,6 +15,8 @@ import networkx as nx
 
 Links = list[tuple[int, int]]
 _ENOUGH_SECONDS, _LONG_SECONDS, _MOST_REPEATS = 2.0, 10.0, 20
+# Long enough for a plan to load, or compile, the kernels that it uses.
+_WARMING_SECONDS = 3
 
 
 def timed(work: Callable[[], Any]) -> dict[str, Any]:
@@ -155,11 +157,41 @@ def topo_backbone(name: str) -> dict[str, Any]:
     return {"seconds": seconds, "nodes": len(graph), "method": found.method, "width": max(0, *widths)}
 
 
-def topo_fyffe(path: str, weight: int) -> dict[str, Any]:
+def topo_plan(path: str, options: dict[str, Any]) -> dict[str, Any]:
     import topo
 
     graph = topo.load(path)
-    return timed(lambda: topo.plan(graph, budget=130, limits={"weight": weight}).worst_after)
+    topo.plan(graph, **options | {"time_limit": _WARMING_SECONDS})
+    return timed(lambda: topo.plan(graph, **options).to_dict())
+
+
+def topo_plan_without(path: str, options: dict[str, Any], without: list[str]) -> dict[str, Any]:
+    """One run with some solvers off. The answer names those that were ``asked``."""
+    import topo
+    from topo.analysis.study import study_of
+    from topo.planning.plans import plan_to_target, plan_within_budget
+    from topo.planning.problem import problem_of
+    from topo.planning.search.solvers import EVERY_MEANS
+
+    asked: set[str] = set()
+
+    def watched(solver: Any) -> Any:
+        def applies(proof: Any) -> bool:
+            if does := solver.applies(proof):
+                asked.add(solver.name)
+            return does
+
+        return solver._replace(applies=applies)
+
+    means = EVERY_MEANS._replace(solvers=tuple(map(watched, EVERY_MEANS.without(*without).solvers)))
+    graph, budget = topo.load(path), options.get("budget")
+    limits = options.get("limits", {}) | {"cost": budget}
+    topo.plan(topo.load(topo.example("small")))  # loads the common kernels
+    began = time.perf_counter()
+    study = study_of(graph, terminals=options.get("terminals"), time_limit=options["time_limit"])
+    problem = problem_of(study, limits=limits, diverse=options.get("diverse", False), means=means)
+    plan = plan_to_target(problem) if budget is None else plan_within_budget(problem)
+    return {"seconds": time.perf_counter() - began, "value": plan.to_dict(), "asked": sorted(asked)}
 
 
 def repyability_fyffe(stages: dict[str, list[tuple[float, float, float]]], weight: int) -> dict[str, Any]:
