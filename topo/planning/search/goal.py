@@ -18,6 +18,9 @@ from topo.planning.search.demands import Demands
 from topo.planning.search.options import Options
 from topo.results import meets
 
+Report = Callable[[float, float], None]
+"""Hears the best value so far, and its bound."""
+
 
 def hazard(unavailability: np.ndarray) -> np.ndarray:
     """−log(1 − unavailability); infinite at 1. The hazards of independent things in series add up."""
@@ -27,6 +30,11 @@ def hazard(unavailability: np.ndarray) -> np.ndarray:
 
 def say_nothing(value: float, bound: float) -> None:
     """Only the search for the user's own plan shows its figures."""
+
+
+def shifted(report: Report, by: float) -> Report:
+    """A report of progress, for a search that leaves out so much of the cost."""
+    return lambda cost, bound: report(by + cost, by + bound)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +49,7 @@ class Goal:
     means: Means
     executor: Executor | None = None
     has_a_spare_core: bool = True
-    report: Callable[[float, float], None] = say_nothing
-    """Hears the best value so far, and its bound."""
+    report: Report = say_nothing
 
     def aside(self, allowed: np.ndarray, clock: Clock) -> "Goal":
         """A question on the side, whose figures are not shown."""

@@ -6,7 +6,6 @@ most choices are never solved.
 
 import math
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -21,7 +20,7 @@ from topo.planning.search.decomposition.folding import Folding
 from topo.planning.search.decomposition.folds import built_to_bear
 from topo.planning.search.decomposition.memo import NEARLY, Found, Written, left_of
 from topo.planning.search.decomposition.parts import Group, Part
-from topo.planning.search.goal import Goal
+from topo.planning.search.goal import Goal, shifted
 from topo.planning.search.proof import Outcome
 
 # Of the time left: for one choice while others are open, and for a first look at a core that outweighs the others.
@@ -250,8 +249,3 @@ class SourceLevels:
         for settled, borne, level in zip(self.group.settled.values(), self.borne, levels, strict=True):
             below += built_to_bear(settled, borne[level])
         return _GroupPlan(dict(zip(self.sources, levels, strict=True)), below)
-
-
-def shifted(report: Callable[[float, float], None], by: float) -> Callable[[float, float], None]:
-    """A report of progress, for a search that leaves out so much of the cost."""
-    return lambda cost, bound: report(by + cost, by + bound)

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from topo.planning.search.claims import Claim, Claims, Solver
-from topo.planning.search.goal import Goal
+from topo.planning.search.goal import Goal, shifted
 from topo.planning.search.objectives import LeastCost
 from topo.planning.search.options import Options
 from topo.planning.search.proof import Proof, cheapest
@@ -32,10 +32,7 @@ def _least_cost(proof: Proof) -> Claims:
         return
     steps = options.step[kept]
     paid = options.cost(steps[rest.start[:-1] + rest.standing])
-
-    def show(cost: float, bound: float) -> None:
-        proof.show(paid + cost, paid + bound)
-
+    show = shifted(proof.show, paid)
     found = cheapest(replace(goal, options=rest, diverse=np.zeros_like(goal.diverse), report=show))
     levels = None if found.levels is None else steps[rest.start[:-1] + found.levels]
     yield Claim(levels, paid + found.value, paid + found.bound)

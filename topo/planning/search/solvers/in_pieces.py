@@ -4,7 +4,6 @@ It leaves the limits aside. Its bound holds all the same, and its plan counts if
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -14,8 +13,8 @@ from topo.planning.search.claims import Claim, Claims, Solver
 from topo.planning.search.decomposition.folding import Folding
 from topo.planning.search.decomposition.memo import NEARLY
 from topo.planning.search.decomposition.parts import groups_of
-from topo.planning.search.decomposition.source_levels import SourceLevels, Wanted, shifted
-from topo.planning.search.goal import Goal, say_nothing
+from topo.planning.search.decomposition.source_levels import SourceLevels, Wanted
+from topo.planning.search.goal import Goal, Report, say_nothing, shifted
 from topo.planning.search.objectives import LeastCost
 from topo.planning.search.proof import Proof
 
@@ -51,7 +50,7 @@ class Decomposition:
             return False
         return not any(self.parts[0].core.below.values())
 
-    def cheapest(self, wanted: Wanted, clock: Clock, report: Callable[[float, float], None]) -> Claim:
+    def cheapest(self, wanted: Wanted, clock: Clock, report: Report) -> Claim:
         """The groups take the time in turn, by their sizes."""
         levels, cost, bound = self.goal.options.base, 0.0, 0.0
         nodes_left = sum(part.node_count for part in self.parts)
