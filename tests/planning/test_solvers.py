@@ -3,6 +3,7 @@
 import functools
 import math
 import random
+import time
 from collections import Counter
 
 import networkx as nx
@@ -120,6 +121,7 @@ def test_every_solver_is_tried_alone():
 def test_annealing_improves_the_greedy_plan_to_one_that_the_engine_passes(monkeypatch):
     def waiting(proof):
         while not proof.goal.clock.expired() and min(shown) >= first.cost:
+            time.sleep(0.01)  # as HiGHS does, leave the interpreter to the annealer
             yield Claim()
 
     graph, shown = topo.load(topo.example("national")), [math.inf]
@@ -127,7 +129,7 @@ def test_annealing_improves_the_greedy_plan_to_one_that_the_engine_passes(monkey
     monkeypatch.setattr(annealing, "_SECONDS_BEFORE_STARTING", 0)
     monkeypatch.setattr("topo.planning.plans._report_cost", lambda cost, bound: shown.append(cost))
     means = Means((SOLVERS["greedy"], SOLVERS["annealing"], Solver("waiting", {LeastCost: waiting})))
-    annealed = plan_by(means, graph)
+    annealed = plan_by(means, graph, time_limit=600)
     assert first.cost > annealed.cost >= best.cost and annealed.status == "feasible"
 
 
