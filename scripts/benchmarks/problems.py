@@ -5,6 +5,7 @@ import json
 import random
 import shlex
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -100,14 +101,14 @@ def loops() -> Iterator[Problem]:
 
 
 def loops_under_budgets(folder: Path) -> Iterator[Problem]:
-    """Those of 90 sites with a risk on one operator come again with a risk on a second."""
+    """Those of 90 sites with a risk on one operator come again with a risk on a second: one on offer, or the owner."""
     for name, budget in _BUDGETS.items():
         yield Problem(f"{name}, budget {budget:,}", PLANS / "loops" / f"{name}.json.gz", {"budget": budget})
-    for name in ("rings-risk-90", "chains-risk-90"):
+    for name, second in product(("rings-risk-90", "chains-risk-90"), ("state", "own")):
         graph = topo.load(PLANS / "loops" / f"{name}.json.gz")
-        graph.graph["risks"]["state"] = {"availability": 0.999}
-        topo.save(graph, path := folder / f"{name}.json")
-        yield Problem(f"{name}, two risks, budget {_BUDGETS[name]}", path, {"budget": _BUDGETS[name]})
+        graph.graph["risks"][second] = {"availability": 0.999}
+        topo.save(graph, path := folder / f"{name}-{second}.json")
+        yield Problem(f"{name}, a risk on {second} too, budget {_BUDGETS[name]}", path, {"budget": _BUDGETS[name]})
 
 
 def hierarchy(folder: Path, sites: int, in_rings: bool) -> Problem:

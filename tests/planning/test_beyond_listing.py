@@ -92,7 +92,7 @@ def networks():
     loops = [
         pytest.param(shape, seed, 5, failing, id=f"{shape.__name__}-{'-'.join(failing)}")
         for shape in LOOPS
-        for seed, failing in enumerate(FAILING[:3])
+        for seed, failing in enumerate(FAILING)
     ]
     return pytest.mark.parametrize(("shape", "seed", "size", "failing"), meshes + loops)
 

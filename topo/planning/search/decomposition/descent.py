@@ -23,6 +23,8 @@ from topo.planning.search.decomposition.memo import NEARLY, Found, left_of
 
 # Limits on a chain's chance of a break are set this far to either side of a plan's, to be clear of its rounding.
 _CLEAR = 1e-12
+# An error that seems to hide nothing is still branched on, after all the others.
+_LEAST_HIDDEN = 1e-30
 
 
 class _Request(NamedTuple):
@@ -130,23 +132,23 @@ class _Search:
 
     def _all_listed(self, listed: Listed) -> Iterator[_Choices]:
         breaks = [side.chain.least_breaks() for side in self.fold.alongside]
-        unfed, feeds = self._with_chains(listed, listed.downs, breaks)
+        unfed, feeds = self._with_chains(listed.downs, breaks)
         costs = listed.costs()
         yield self._choices(listed.picks(np.arange(len(costs))), costs, unfed, feeds, math.inf)
 
     def _one_listed(self, picks: np.ndarray, breaks: list[np.ndarray]) -> _Choices:
-        listed = self.fold.shape
-        assert isinstance(listed, Listed)
-        chosen = list(zip(listed.members, picks.tolist(), strict=True))
-        unfed, feeds = self._with_chains(listed, [member.down[:, [pick]] for member, pick in chosen], breaks)
-        cost = sum(member.cost[pick] for member, pick in chosen)
+        unfed, feeds = self._with_chains(self._downs(picks), breaks)
+        cost = sum(member.cost[pick] for member, pick in zip(self.fold.shape.members, picks.tolist(), strict=True))
         return self._choices(picks[None], np.array([cost]), unfed, feeds, math.inf)
 
-    def _with_chains(
-        self, listed: Listed, downs: list[np.ndarray], breaks: list[np.ndarray]
-    ) -> tuple[np.ndarray, list[np.ndarray]]:
+    def _downs(self, picks: np.ndarray) -> list[np.ndarray]:
+        """Each member's chances under one choice."""
+        return [member.down[:, [pick]] for member, pick in zip(self.fold.shape.members, picks.tolist(), strict=True)]
+
+    def _with_chains(self, downs: list[np.ndarray], breaks: list[np.ndarray]) -> tuple[np.ndarray, list[np.ndarray]]:
         """The chance that each node is unfed, and each chain's feed, where the chains have these chances of a break."""
-        fold, sides = self.fold, self.fold.alongside
+        fold, sides, listed = self.fold, self.fold.alongside, self.fold.shape
+        assert isinstance(listed, Listed)
 
         def without(left_out: int | None) -> list[np.ndarray]:
             joint = list(downs)
@@ -287,11 +289,7 @@ class _Search:
             self._keep(choice, 0, built)
         if self.best._replace(bound=bound).settles(self.request.cutoff):
             return []
-        # The chain and state in which the relaxation flatters the most.
-        errors = [
-            side.fold.weights * np.where(own > low * (1 + 3 * _CLEAR), own - low, 0)
-            for side, own, low in zip(sides, breaks, lows, strict=True)
-        ]
+        errors = self._flattery(picks, lows, breaks)
         number = max(range(len(sides)), key=lambda number: errors[number].max())
         state = int(errors[number].argmax())
         if errors[number][state] == 0:
@@ -300,6 +298,21 @@ class _Search:
         under[number][state] = over[number][state] = breaks[number][state] * (1 - _CLEAR)
         over[number] = np.maximum(over[number], over[number][0])
         return [(lows, under), (over, highs)]
+
+    def _flattery(self, picks: np.ndarray, lows: list[np.ndarray], breaks: list[np.ndarray]) -> list[np.ndarray]:
+        """By chain and state, how far its break is understated, weighed by what all such errors hide in that state.
+
+        With no risk down, several chains side by side hardly ever all break, however each is built. Where one
+        operator's failure breaks them all, that rare state is the one to branch on.
+        """
+        fold, downs = self.fold, self._downs(picks)
+        hoped, real = (self._with_chains(downs, own)[0].sum(axis=(1, 2)) for own in (lows, breaks))
+        hidden = fold.weights * np.maximum(real - hoped, _LEAST_HIDDEN)
+        return [
+            np.bincount(fold.states.projection(fold.risks, side.fold.risks), hidden)
+            * np.where(own > low * (1 + 3 * _CLEAR), own - low, 0)
+            for side, own, low in zip(fold.alongside, breaks, lows, strict=True)
+        ]
 
     def _solve_with_breaks(
         self, picks: np.ndarray, breaks: list[np.ndarray], most_broken: list[np.ndarray]
