@@ -10,9 +10,11 @@ import pytest
 
 import topo
 from tests.brute import outcomes
-from tests.planning.conftest import plan_by
+from tests.planning.conftest import SOLVERS, plan_by
 from tests.planning.test_exhaustive import Problem
 from tests.planning.test_plans import mesh, pair
+from topo.planning.search.claims import Claim, Means, Solver
+from topo.planning.search.objectives import LeastCost
 from topo.planning.search.programme import model
 from topo.planning.shopping_list import Purchase
 
@@ -158,10 +160,13 @@ def with_a_lying_solver(monkeypatch, lies):
 
 
 def test_a_false_bound_from_presolve_is_caught_by_the_second_solve(monkeypatch, contradictions):
+    def buying_everything(proof):
+        yield Claim(proof.goal.options.top)
+
     honest = topo.plan(mesh(4), 0.9985)
-    monkeypatch.setattr("topo.planning.search.solvers.greedy.first_plan", lambda goal: None)
     with_a_lying_solver(monkeypatch, lambda own: True if own.seed == 0 else None)
-    plan = topo.plan(mesh(4), 0.9985)
+    means = Means((Solver("lavish", {LeastCost: buying_everything}), SOLVERS["programme"]))
+    plan = plan_by(means, mesh(4), 0.9985)
     assert honest.status == plan.status == "optimal" and plan.cost == honest.cost > 0
     assert "tentative bound" in contradictions.pop()
 
