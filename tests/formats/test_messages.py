@@ -9,9 +9,10 @@ from tests.formats.reading import load
 
 
 def zipped(*members):
+    """The same bytes at any time: they name a test, and parallel workers must agree on its name."""
     with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
         for member in members:
-            archive.writestr(member, "<document><body><drawing/></body></document>")
+            archive.writestr(zipfile.ZipInfo(member), "<document><body><drawing/></body></document>")
     return data.getvalue()
 
 
