@@ -15,7 +15,7 @@ import pytest
 import topo
 from tests.conftest import ROOT
 from topo.cli.main import main
-from topo.render.figures import bare_axes
+from topo.render.pictures.figures import bare_axes
 
 # Only ever add to this file: it holds the commands, signatures and fields of each release.
 RELEASED = json.loads((ROOT / "tests" / "released.json").read_text())

@@ -11,17 +11,17 @@ __version__ = "0.1.0"
 
 # Type checkers read the same names from __init__.pyi, and a test holds the two together.
 _NAMES = {
-    "topo.analysis.blocks": ("Block", "Explanation"),
-    "topo.analysis.calculators": ("element", "standby", "spares"),
-    "topo.analysis.corridors": ("corridors", "Corridors", "Corridor", "SiteBothWays"),
-    "topo.analysis.fitting": ("fit", "Fit"),
-    "topo.analysis.merging": ("merge",),
-    "topo.analysis.requirements": ("allocate", "NetworkRequirement"),
-    "topo.analysis.sites": ("analyze", "Analysis", "Site"),
-    "topo.analysis.sweeps": ("sweep", "Sweep", "Series"),
-    "topo.analysis.terminals": ("reliability", "reliability_matrix", "Reliability", "ReliabilityMatrix"),
+    "topo.analysis.terminals.blocks": ("Block", "Explanation"),
+    "topo.analysis.equipment.calculators": ("element", "standby", "spares"),
+    "topo.analysis.maps.corridors": ("corridors", "Corridors", "Corridor", "SiteBothWays"),
+    "topo.analysis.equipment.fitting": ("fit", "Fit"),
+    "topo.analysis.maps.merging": ("merge",),
+    "topo.analysis.equipment.requirements": ("allocate", "NetworkRequirement"),
+    "topo.analysis.sites.availability": ("analyze", "Analysis", "Site"),
+    "topo.analysis.equipment.sweeps": ("sweep", "Sweep", "Series"),
+    "topo.analysis.terminals.reliability": ("reliability", "reliability_matrix", "Reliability", "ReliabilityMatrix"),
     "topo.analysis.tiers": ("infer_tiers",),
-    "topo.analysis.weak_points": ("weak_points", "WeakPoints", "Importance", "MinimalCut", "SharedRisk"),
+    "topo.analysis.sites.weak_points": ("weak_points", "WeakPoints", "Importance", "MinimalCut", "SharedRisk"),
     "topo.equipment.rates": ("Rates",),
     "topo.equipment.repairable": ("ElementAvailability",),
     "topo.equipment.series": ("SeriesRequirement",),
@@ -36,7 +36,7 @@ _NAMES = {
     "topo.planning.records": ("Plan", "Addition", "Unreachable", "UsualRule"),
     "topo.publishing.pictures": ("draw", "draw_blocks"),
     "topo.publishing.report": ("report",),
-    "topo.render.charts": ("chart",),
+    "topo.render.pictures.charts": ("chart",),
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 __all__ = list(_HOMES)

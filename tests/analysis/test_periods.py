@@ -13,7 +13,7 @@ import pytest
 from scipy import stats
 
 import topo
-from topo.analysis.sites import analysis_of
+from topo.analysis.sites.availability import analysis_of
 from topo.analysis.study import study_of
 from topo.engine.periods.simulation import _chance, _percentile
 

@@ -4,7 +4,7 @@ import random
 import pytest
 
 import topo
-from topo.formats.moments import moment, naive
+from topo.formats.equipment.moments import moment, naive
 
 PERIOD = {"start": datetime.date(2025, 1, 1), "end": "2026-01-01"}
 

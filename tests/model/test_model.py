@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 import topo
-from topo.model import quantities
+from topo.model.keys import quantities
 
 
 def pair(link, **graph):

@@ -10,7 +10,8 @@ import topo
 from tests.planning.conftest import only, plan_by
 from tests.planning.test_exhaustive import Problem, targets_between
 from topo.engine.system import System
-from topo.planning.search.decomposition import chains, folding
+from topo.planning.search.decomposition import folding
+from topo.planning.search.decomposition.chains import chain as chains
 
 AS_CHAINS = only("decomposition", "bisection", lists_loops=False)
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 import topo
 from topo.publishing.pictures import scene_of
 from topo.render import text
-from topo.render.figures import bare_axes, picture
+from topo.render.pictures.figures import bare_axes, picture
 
 
 def labels_of(axes):

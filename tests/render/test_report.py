@@ -213,7 +213,7 @@ def test_a_margin_that_is_not_given_has_its_reason(open_page, tmp_path, monkeypa
     margin = open_page(report_of(graph, tmp_path, sources=["HQ"])).locator("#margin")
     expect(margin).to_contain_text("As it stands. There is none: some site would miss")
     expect(margin).to_contain_text("After the plan. The target holds until outages are 5 times worse")
-    monkeypatch.setattr("topo.analysis.margins._MOST_PAIRS", -1)
+    monkeypatch.setattr("topo.analysis.sites.margins._MOST_PAIRS", -1)
     margin = open_page(report_of(graph, tmp_path, sources=["HQ"])).locator("#margin")
     expect(margin).to_contain_text("As it stands. No margin is given: finding it would have taken too long.")
 
@@ -221,7 +221,7 @@ def test_a_margin_that_is_not_given_has_its_reason(open_page, tmp_path, monkeypa
 def test_packed_data_makes_a_smaller_page_that_works_the_same(open_page, tmp_path, monkeypatch):
     graph = nx.path_graph(["HQ", HOSTILE, "Озерне"])
     plain = report_of(graph, tmp_path, sources=["HQ"]).stat().st_size
-    monkeypatch.setattr("topo.render.report._LONGEST_PLAIN_DATA", 0)
+    monkeypatch.setattr("topo.render.report.page._LONGEST_PLAIN_DATA", 0)
     path = report_of(graph, tmp_path, sources=["HQ"])
     assert path.stat().st_size < plain
     page = open_page(path)

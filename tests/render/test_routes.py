@@ -9,8 +9,8 @@ from matplotlib.colors import to_hex
 
 import topo
 from topo.publishing.pictures import scene_of
-from topo.render.figures import bare_axes
-from topo.render.scene import CORRIDORS
+from topo.render.pictures.figures import bare_axes
+from topo.render.pictures.scene import CORRIDORS
 
 
 def routed(*routes, with_coordinates=True):

@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 
 import topo
-from topo.render.figures import bare_axes
+from topo.render.pictures.figures import bare_axes
 from topo.render.tables import Table
 from topo.render.views import view_of
 

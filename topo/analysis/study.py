@@ -15,10 +15,10 @@ from topo.engine.evaluator import CHOICES, Evaluator
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Budget, Groups, Settings
 from topo.engine.system import System
 from topo.errors import InputError, quote
-from topo.model import quantities
 from topo.model.element import When, when_of
+from topo.model.keys import quantities
+from topo.model.keys.quantities import argument, complement
 from topo.model.network import Network
-from topo.model.quantities import argument, complement
 from topo.model.resolving import network_of
 
 _SECONDS_AFTER_CTRL_C = 5.0

@@ -11,9 +11,9 @@ from topo.clock import Clock
 from topo.engine.evaluator import Evaluator
 from topo.engine.questions import Question
 from topo.errors import InputError, did_you_mean, listing, quote
-from topo.model import quantities
 from topo.model.element import STEADY, Element, When
-from topo.model.failure import Failure
+from topo.model.keys import quantities
+from topo.model.keys.failure import Failure
 from topo.results import meets
 
 PARAMETERS: dict[str, Callable[[object], float]] = {

@@ -21,7 +21,7 @@ BAD_INPUT = 2
 _FREE_SECONDS = 0.5
 _ALLOCATIONS_A_COLLECTION = 500_000
 
-# Each is the function `command` of the module topo.cli.<name>.
+# Each is the function `command` of the module topo.cli.commands.<name>.
 _COMMANDS = (
     "example",
     "check",
@@ -50,7 +50,7 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
-        return import_module(f"topo.cli.{cmd_name.replace('-', '_')}").command
+        return import_module(f"topo.cli.commands.{cmd_name.replace('-', '_')}").command
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]

@@ -38,7 +38,7 @@ def export_analysis(graph: "nx.Graph", analysis: "Analysis", path: str) -> None:
 
 def export_plan(graph: "nx.Graph", plan: "Plan", path: str, question: dict[str, Any]) -> None:
     """Write the upgraded network with its additions, and each site's figures once they are built."""
-    from topo.analysis.sites import analyze
+    from topo.analysis.sites.availability import analyze
 
     upgraded, properties = plan.apply(graph), {}
     if plan.terminals is None:

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from topo.cli.console import progress
-from topo.model import quantities
+from topo.model.keys import quantities
 from topo.render.text import plain
 
 Decorator = Callable[[Any], Any]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from topo.errors import InputError, did_you_mean, listing, quote
 from topo.geography import distances
-from topo.model.quantities import argument
+from topo.model.keys.quantities import argument
 
 
 @dataclass(frozen=True)

@@ -12,21 +12,21 @@ from topo.errors import Assumption, InputError
 from topo.formats import native, unread
 from topo.formats.choices import Choices, choices_of, one_of, path_of
 from topo.formats.decoding import decoded
-from topo.formats.edge_list import read_edge_list
 from topo.formats.files import read_bytes, shown, suffix_of
-from topo.formats.foreign import Collector
-from topo.formats.gml import read_gml
+from topo.formats.graphs.edge_list import read_edge_list
+from topo.formats.graphs.foreign import Collector
+from topo.formats.graphs.gml import read_gml
+from topo.formats.graphs.node_link import TOPOHUB, as_node_link, read_node_link, read_topohub
 from topo.formats.limits import MOST_ELEMENTS, past_limit
 from topo.formats.maps.files import MapFiles
-from topo.formats.node_link import TOPOHUB, as_node_link, read_node_link, read_topohub
-from topo.formats.tables.delimited import find_delimiter, read_delimited
 from topo.formats.tables.matrix import matrix_in_text
 from topo.formats.tables.network import NetworkTables
-from topo.formats.tables.workbooks import workbook_sheets
-from topo.model import schema
+from topo.formats.tables.sheets.delimited import find_delimiter, read_delimited
+from topo.formats.tables.sheets.workbooks import workbook_sheets
 from topo.model.bulk import collector_paused
 from topo.model.document import Document, checked_header, raise_problems, to_graph
 from topo.model.filling import fill_availabilities
+from topo.model.keys import schema
 from topo.model.links import BOTH_WAYS
 
 Source = str | os.PathLike[str]
@@ -169,7 +169,7 @@ def _read_marked(text: str, suffix: str, found: Collector, maps: MapFiles) -> Do
     if _GML.search(sample):
         return read_gml(text, found)
     if _SNDLIB.search(sample):
-        from topo.formats.sndlib import read_sndlib
+        from topo.formats.graphs.sndlib import read_sndlib
 
         return read_sndlib(text, found)
     return None
@@ -227,10 +227,10 @@ def _structured(document: Document, found: Collector) -> Document:
 
 
 def _read_xml(text: str, found: Collector) -> Document:
-    from topo.formats.drawio import read_drawio
-    from topo.formats.gexf import read_gexf
-    from topo.formats.graphml import read_graphml
-    from topo.formats.sndlib import read_sndlib_xml
+    from topo.formats.graphs.drawio import read_drawio
+    from topo.formats.graphs.gexf import read_gexf
+    from topo.formats.graphs.graphml import read_graphml
+    from topo.formats.graphs.sndlib import read_sndlib_xml
     from topo.formats.xml_tree import parse_xml
 
     root = parse_xml(text, found.name)

@@ -12,7 +12,7 @@ import yaml
 from topo.errors import InputError, quote
 from topo.formats.limits import MOST_ALIASED_VALUES, MOST_NESTING, MOST_VALUES, past_limit
 from topo.model.document import Document
-from topo.model.schema import Path
+from topo.model.keys.schema import Path
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)

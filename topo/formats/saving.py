@@ -9,7 +9,7 @@ from topo.errors import InputError
 from topo.formats import native
 from topo.formats.choices import path_of
 from topo.formats.files import check_output, refuse_read_only, write_atomically
-from topo.formats.graphml import write_graphml
+from topo.formats.graphs.graphml import write_graphml
 from topo.formats.maps.writing import WRITERS as MAP_WRITERS
 from topo.formats.tables import writing
 from topo.model.graphs import to_content

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from topo.errors import InputError
-from topo.model import schema
+from topo.model.keys import schema
 
 _SIGNATURES = {
     b"%PDF-": "a PDF document",

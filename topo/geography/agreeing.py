@@ -1,8 +1,8 @@
 """What several networks say of one thing, as one record."""
 
 from topo.errors import quote
-from topo.model.defaults import Values
-from topo.model.failure import conflict
+from topo.model.keys.defaults import Values
+from topo.model.keys.failure import conflict
 
 Versions = list[tuple[str, Values]]
 """Each network's name, and what it says."""

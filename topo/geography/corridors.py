@@ -7,11 +7,11 @@ from topo.errors import Assumption, counted, listing
 from topo.geography.marking import Shared
 from topo.geography.nearness import LEAST_WIDTHS
 from topo.geography.stretches import shared_stretches
-from topo.model.defaults import Values
-from topo.model.failure import Failure
+from topo.model.keys.defaults import Values
+from topo.model.keys.failure import Failure
+from topo.model.keys.quantities import HOURS_PER_YEAR
+from topo.model.keys.routes import Route, route_km
 from topo.model.network import Network
-from topo.model.quantities import HOURS_PER_YEAR
-from topo.model.routes import Route, route_km
 
 # Channels whose downtime a kilometre differs by less than this share are taken as alike.
 _ALIKE = 1e-3

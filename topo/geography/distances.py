@@ -4,7 +4,7 @@ import math
 import re
 
 from topo.errors import quote
-from topo.model import quantities
+from topo.model.keys import quantities
 
 DEFAULT_SNAP_METRES = 100.0
 DEFAULT_WITHIN_METRES = 100.0

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pyproj import Geod
 
-from topo.model.routes import Route
+from topo.model.keys.routes import Route
 
 _WGS84 = Geod(ellps="WGS84")
 # Seven decimals of a degree are a centimetre.

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from topo.model.defaults import Values
 from topo.model.graphs import two_way_edges
+from topo.model.keys.defaults import Values
+from topo.model.keys.quantities import names
+from topo.model.keys.routes import Route
 from topo.model.network import Network
-from topo.model.quantities import names
-from topo.model.routes import Route
 from topo.model.trenches import is_found_corridor
 
 

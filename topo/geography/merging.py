@@ -11,13 +11,13 @@ from topo.errors import Assumption, InputError, counted, listing, quote
 from topo.geography.agreeing import Versions, agreed, in_service_wins
 from topo.geography.joining import Member, joined_sites
 from topo.geography.marking import corridor_ids
-from topo.model.defaults import Values, inherited
 from topo.model.document import Document, to_graph
-from topo.model.failure import FAILURE_KEYS, form_of
 from topo.model.graphs import to_content
 from topo.model.junctions import JUNCTION, is_junction
+from topo.model.keys.defaults import Values, inherited
+from topo.model.keys.failure import FAILURE_KEYS, form_of
+from topo.model.keys.service import status_notices
 from topo.model.links import link_ids
-from topo.model.service import status_notices
 from topo.model.trenches import is_found_corridor
 
 _LEVELS = {"node": ("node", "tiers"), "link": ("link", "operators")}

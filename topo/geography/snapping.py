@@ -19,7 +19,7 @@ from topo.geography.distances import MOST_METRES, rounded_up
 from topo.geography.groups import Groups, near_pairs
 from topo.geography.lines import Line, in_space
 from topo.geography.passes import LineIndex, Pass
-from topo.model.routes import Route
+from topo.model.keys.routes import Route
 
 # Coordinates that were rounded on saving still meet, even with a snap of 0.
 _LEAST_SNAP_METRES = 0.02

@@ -14,7 +14,7 @@ import numpy as np
 
 from topo.geography.lines import Line
 from topo.geography.nearness import LEAST_WIDTHS, Cells, distinct_pairs, neighbours
-from topo.model.routes import Route
+from topo.model.keys.routes import Route
 
 # Cells of different lines differ a little in length, so a line laid on a spine may skip this many of its cells.
 _MOST_SKIPPED = 2

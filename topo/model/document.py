@@ -11,12 +11,12 @@ from typing import Any
 import networkx as nx
 
 from topo.errors import InputError, counted, did_you_mean, listing, quote
-from topo.model import schema
-from topo.model.defaults import Values, checked_defaults, checked_level, flaw, inherited, underlaid
-from topo.model.failure import shortfall
+from topo.model.keys import schema
+from topo.model.keys.defaults import Values, checked_defaults, checked_level, flaw, inherited, underlaid
+from topo.model.keys.failure import shortfall
+from topo.model.keys.quantities import folded
+from topo.model.keys.schema import Path, Problem
 from topo.model.links import Directions, link_ids, second_listings
-from topo.model.quantities import folded
-from topo.model.schema import Path, Problem
 
 _MOST_PROBLEMS = 100
 _CHECKED_BY_VALUE = frozenset({"standby", "max_units", "risks"})

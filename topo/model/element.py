@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from topo.equipment.repairable import unit_down
 from topo.equipment.standby import Group, solve
-from topo.model.failure import Failure
-from topo.model.quantities import argument, duration
-from topo.model.standby import group_of
+from topo.model.keys.failure import Failure
+from topo.model.keys.quantities import argument, duration
+from topo.model.keys.standby import group_of
 
 _DEFAULT_SPARES = {"node": 1, "link": 2, "risk": 0}
 

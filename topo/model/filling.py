@@ -3,11 +3,11 @@
 import networkx as nx
 
 from topo.errors import Assumption, counted
-from topo.model.defaults import Values, inherited
-from topo.model.failure import failure_of
 from topo.model.geography import distance_km
-from topo.model.quantities import argument, probability
-from topo.model.routes import route_km
+from topo.model.keys.defaults import Values, inherited
+from topo.model.keys.failure import failure_of
+from topo.model.keys.quantities import argument, probability
+from topo.model.keys.routes import route_km
 
 
 def fill_availabilities(graph: nx.Graph, of_nodes: float | str | None, of_links: float | str | None) -> None:

@@ -6,13 +6,13 @@ from typing import Any
 import networkx as nx
 
 from topo.errors import InputError, counted, listing, quote
-from topo.model import schema
-from topo.model.defaults import Values
 from topo.model.document import Document, to_graph
+from topo.model.keys import schema
+from topo.model.keys.defaults import Values
+from topo.model.keys.quantities import is_missing
+from topo.model.keys.routes import is_geometry
+from topo.model.keys.service import as_in_service, with_unknown_status_noted
 from topo.model.links import unpaired_arcs
-from topo.model.quantities import is_missing
-from topo.model.routes import is_geometry
-from topo.model.service import as_in_service, with_unknown_status_noted
 
 HEADER_KEYS = ("name", "note", "currency", "target", "sources", "defaults", "risks")
 Edge = tuple[Any, Any, Values]

@@ -5,8 +5,8 @@ from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from topo.errors import counted, listing
-from topo.model import schema
-from topo.model.failure import FAILURE_KEYS
+from topo.model.keys import schema
+from topo.model.keys.failure import FAILURE_KEYS
 
 Values = dict[str, Any]
 Arc = tuple[Hashable, Hashable, Mapping[str, Any]]

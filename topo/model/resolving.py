@@ -9,19 +9,19 @@ import networkx as nx
 import numpy as np
 
 from topo.errors import Assumption, InputError, counted, did_you_mean, listing, quote
-from topo.model import schema
-from topo.model.defaults import Values, checked_level, flaw, inherited
 from topo.model.document import checked_header, raise_problems
 from topo.model.element import Element, element_of
-from topo.model.failure import Failure, failure_of, form_of
 from topo.model.geography import distance_km
 from topo.model.graphs import node_ids, raw_header, stated, two_way_edges
 from topo.model.junctions import is_junction
+from topo.model.keys import schema
+from topo.model.keys.defaults import Values, checked_level, flaw, inherited
+from topo.model.keys.failure import Failure, failure_of, form_of
+from topo.model.keys.quantities import complement, folded, is_missing
+from topo.model.keys.routes import is_geometry
+from topo.model.keys.service import status_notices, status_of
 from topo.model.links import link_ids
 from topo.model.network import DEFAULT_TARGET, Network
-from topo.model.quantities import complement, folded, is_missing
-from topo.model.routes import is_geometry
-from topo.model.service import status_notices, status_of
 from topo.model.trenches import check_orientation, measured, trench_notices, understated_corridors, without_corridors
 
 ASSUMED_AVAILABILITY = {"node": 0.9999, "link": 0.999}

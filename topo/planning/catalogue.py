@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from topo.analysis.diversity import falls_with_one_unit
+from topo.analysis.sites.diversity import falls_with_one_unit
 from topo.clock import Clock
 from topo.engine.system import System
 from topo.equipment.standby import USELESS_GAIN

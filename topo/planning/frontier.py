@@ -13,7 +13,7 @@ from topo.analysis.references import References
 from topo.analysis.study import study_of
 from topo.clock import Clock
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate
-from topo.model.quantities import complement, switch
+from topo.model.keys.quantities import complement, switch
 from topo.planning.plans import THINNED
 from topo.planning.problem import Problem, problem_of
 from topo.planning.records import Plan

@@ -15,7 +15,7 @@ from topo.clock import now
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate
 from topo.errors import InputError
 from topo.model.bulk import collector_paused
-from topo.model.quantities import switch
+from topo.model.keys.quantities import switch
 from topo.planning.catalogue import COST
 from topo.planning.problem import Problem, caps_of, problem_of
 from topo.planning.records import Plan

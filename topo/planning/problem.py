@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from topo.analysis.margins import worsened_network
+from topo.analysis.sites.margins import worsened_network
 from topo.analysis.study import Study
 from topo.errors import Assumption, InputError, listing
 from topo.model.element import When
+from topo.model.keys.quantities import amount, argument, positive
 from topo.model.network import Network
-from topo.model.quantities import amount, argument, positive
 from topo.planning.catalogue import Catalogue, catalogue_of, worthwhile_units
 from topo.planning.records import with_links
 from topo.planning.search.claims import Means

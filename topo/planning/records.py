@@ -8,8 +8,8 @@ import networkx as nx
 
 from topo.analysis.names import Named
 from topo.errors import InputError, listing
-from topo.model.failure import form_of
 from topo.model.graphs import attributes_of_links
+from topo.model.keys.failure import form_of
 from topo.model.network import Network
 from topo.model.resolving import ASSUMED_AVAILABILITY, network_of
 from topo.results import Record, Result, optional

@@ -8,13 +8,13 @@ from scipy.spatial import KDTree
 
 from topo.analysis.study import Study
 from topo.errors import InputError, counted
-from topo.model.defaults import inherited
 from topo.model.document import checked_header
 from topo.model.geography import distance_km
 from topo.model.graphs import raw_header
+from topo.model.keys.defaults import inherited
+from topo.model.keys.quantities import HOURS_PER_YEAR
 from topo.model.links import link_ids
 from topo.model.network import Network
-from topo.model.quantities import HOURS_PER_YEAR
 
 OPERATOR = "new"
 # Two let even a lone node join a ring. Each further one slows the search, and is longer and dearer.

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from topo.analysis import remarks
-from topo.analysis.margins import chances_of, margin_of
 from topo.analysis.names import readable_names
+from topo.analysis.sites.margins import chances_of, margin_of
 from topo.clock import Clock
 from topo.engine.questions import Estimate
 from topo.model.bulk import collector_paused

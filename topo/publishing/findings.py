@@ -5,18 +5,18 @@ from collections import Counter
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from topo.analysis.periods import period_figures
-from topo.analysis.sites import analysis_of
+from topo.analysis.sites.availability import analysis_of
+from topo.analysis.sites.periods import period_figures
+from topo.analysis.sites.weak_points import MinimalCut, WeakPoints, cuts_by_site, shared_single_points, weak_points_of
 from topo.analysis.study import Study
-from topo.analysis.weak_points import MinimalCut, WeakPoints, cuts_by_site, shared_single_points, weak_points_of
 from topo.engine.evaluator import Evaluator
 from topo.engine.routes import SinglePoints, reached_from, routes_of
 from topo.planning.frontier import frontier_of, with_plan
 from topo.planning.plans import plan_to_target
 from topo.planning.problem import problem_of
 from topo.planning.records import Plan, upgraded
-from topo.render.composing import State, compose
-from topo.render.report import Findings
+from topo.render.pictures.composing import State, compose
+from topo.render.report.page import Findings
 
 _log = logging.getLogger(__name__)
 

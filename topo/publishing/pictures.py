@@ -5,16 +5,16 @@ from matplotlib.axes import Axes
 
 from topo.analysis.references import References
 from topo.analysis.study import EVERY_NODE, Study, study_of
-from topo.analysis.terminals import Reliability, reliability_of
+from topo.analysis.terminals.reliability import Reliability, reliability_of
 from topo.errors import InputError, counted
-from topo.model.quantities import switch
+from topo.model.keys.quantities import switch
 from topo.planning.records import Plan
 from topo.publishing.findings import states_of
-from topo.render import figures
-from topo.render.block_diagram import paint_blocks
-from topo.render.composing import compose
-from topo.render.diagram import paint
-from topo.render.scene import Scene
+from topo.render.pictures import figures
+from topo.render.pictures.block_diagram import paint_blocks
+from topo.render.pictures.composing import compose
+from topo.render.pictures.diagram import paint
+from topo.render.pictures.scene import Scene
 
 _MOST_BLOCKS = 300
 

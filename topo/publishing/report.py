@@ -9,10 +9,10 @@ from topo.analysis.references import References, as_names
 from topo.analysis.study import Study, study_of
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS
 from topo.errors import InputError
-from topo.model.quantities import argument, lifetime, positive, switch
+from topo.model.keys.quantities import argument, lifetime, positive, switch
 from topo.publishing.findings import gather
-from topo.render.commands import Origin
-from topo.render.report import write_page
+from topo.render.report.commands import Origin
+from topo.render.report.page import write_page
 
 
 def report(

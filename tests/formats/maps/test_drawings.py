@@ -11,7 +11,7 @@ import pytest
 import shapely
 
 import topo
-from topo.model.routes import route_km
+from topo.model.keys.routes import route_km
 
 SITES = {"Hub": [30, 0], "Mill": [30.3, 0.0002], "Quay": [31, 0]}
 TRUNK = [[30, 0], [31, 0]]

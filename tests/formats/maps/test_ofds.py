@@ -10,7 +10,7 @@ import pytest
 
 import topo
 from topo.formats.maps import files, shapes
-from topo.model.routes import route_km
+from topo.model.keys.routes import route_km
 
 PLACES = {"1": [30.0, -2.0], "2": [30.5, -2.0], "3": [30.5, -2.4]}
 NAMES = {"1": "Hub", "2": "Mill", "3": "Quay"}

@@ -4,7 +4,7 @@ from collections import Counter
 
 from topo.errors import Assumption, InputError, counted, listing
 from topo.formats.choices import Choices
-from topo.formats.items import Item
+from topo.formats.elements.items import Item
 from topo.formats.maps.drawn_lines import add_drawn_lines
 from topo.formats.maps.layout import ENDS, Layout, Link, is_unbuilt, title_of
 from topo.formats.maps.named_lines import add_named_lines, add_open_spans
@@ -15,9 +15,9 @@ from topo.formats.maps.shapes import as_one_line
 from topo.formats.maps.sites import picked, site_ids, without_twins
 from topo.formats.maps.sketch import Mark, Sketch, Stroke
 from topo.geography.distances import DEFAULT_SNAP_METRES
-from topo.model import schema
 from topo.model.document import Document
 from topo.model.junctions import JUNCTION
+from topo.model.keys import schema
 
 _ORIGIN = [0.0, 0.0]
 # No land is nearer to it, so a map that comes this near is a made-up one.

@@ -14,7 +14,7 @@ from topo.formats.maps.sketch import Stroke
 from topo.geography import distances
 from topo.geography.lines import in_space
 from topo.geography.snapping import Cable, Drawing, Piece, Snapped
-from topo.model.routes import Route
+from topo.model.keys.routes import Route
 
 # Points that lie this far from the lines, and this many times nearer once swapped, are swapped.
 _FAR_METRES = 50_000

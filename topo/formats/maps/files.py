@@ -21,10 +21,10 @@ from topo.formats.files import read_bytes, shown
 from topo.formats.limits import MOST_BYTES, MOST_MEMBERS, past_limit
 from topo.formats.maps import geojson, ofds, ofds_tables
 from topo.formats.maps.sketch import Mark, Sketch
-from topo.formats.tables.delimited import find_delimiter, read_delimited
 from topo.formats.tables.network import NetworkTables
-from topo.formats.tables.sheet import Sheet
-from topo.formats.tables.workbooks import workbook_sheets
+from topo.formats.tables.sheets.delimited import find_delimiter, read_delimited
+from topo.formats.tables.sheets.sheet import Sheet
+from topo.formats.tables.sheets.workbooks import workbook_sheets
 from topo.model.document import Document
 
 Members = Mapping[str, Callable[[], bytes]]

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from topo.errors import InputError
-from topo.formats.flat import unshielded
+from topo.formats.elements.flat import unshielded
 from topo.formats.maps import ofds
 from topo.formats.maps.geojson import HEADER
 from topo.formats.maps.properties import KIND

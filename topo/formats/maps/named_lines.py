@@ -9,7 +9,7 @@ from topo.formats.maps.sketch import Stroke
 from topo.geography import distances
 from topo.geography.lines import in_space, metres_between
 from topo.model.geography import seems_swapped
-from topo.model.routes import Route
+from topo.model.keys.routes import Route
 
 # A route that stops this far short of its node leaves out much cable that can be cut.
 _FAR_SHORT_METRES = 10_000

@@ -12,8 +12,8 @@ from topo.formats.maps.layout import title_of
 from topo.formats.maps.properties import Values
 from topo.formats.maps.shapes import check_crs
 from topo.formats.maps.sketch import Mark, Sketch, Stroke
-from topo.model import quantities
 from topo.model.geography import distance_km
+from topo.model.keys import quantities
 
 WHERE = "\0where"
 """The key under which a node or a span holds its place in a file. No file has it."""

@@ -11,7 +11,7 @@ from typing import Any
 from topo.formats.maps.ofds import WHERE
 from topo.formats.maps.properties import Values
 from topo.formats.maps.sketch import Sketch
-from topo.formats.tables.sheet import Cell, Sheet, text_of
+from topo.formats.tables.sheets.sheet import Cell, Sheet, text_of
 
 _PATH = re.compile(r"(nodes|spans|organisations|links)/\d+/(.+)", re.IGNORECASE)
 _INNER_LIST = re.compile(r"(\w+)/(\d+)/(\w+)")

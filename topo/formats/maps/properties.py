@@ -6,13 +6,13 @@ from contextlib import suppress
 from typing import Any
 
 from topo.errors import listing
-from topo.formats.attributes import WORDS, Attributes, check_chosen
 from topo.formats.choices import Choices
-from topo.formats.items import Item
-from topo.formats.status import deciding_title, mentions_status
-from topo.formats.tables import vocabulary
-from topo.model import quantities
-from topo.model.failure import FAILURE_KEYS
+from topo.formats.elements.attributes import WORDS, Attributes, check_chosen
+from topo.formats.elements.items import Item
+from topo.formats.elements.status import deciding_title, mentions_status
+from topo.formats.tables.columns import vocabulary
+from topo.model.keys import quantities
+from topo.model.keys.failure import FAILURE_KEYS
 
 Values = dict[str, Any]
 

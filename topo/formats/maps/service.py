@@ -5,11 +5,11 @@ from collections import Counter
 
 from topo.errors import Assumption, InputError, listing, quote
 from topo.formats.choices import Choices
-from topo.formats.items import Item
+from topo.formats.elements.items import Item
+from topo.formats.elements.status import Service, Statuses, without_nodes
 from topo.formats.maps.layout import title_of
 from topo.formats.maps.properties import Values
 from topo.formats.maps.sketch import Mark, Sketch, Stroke
-from topo.formats.status import Service, Statuses, without_nodes
 
 _NEVER_BUILT = {"units": 0, "max_units": 0}
 # Of the status words, those that are seldom part of a place's or a company's name.

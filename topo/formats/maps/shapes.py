@@ -7,8 +7,8 @@ from typing import Any
 
 from topo.errors import InputError, quote
 from topo.formats.limits import MOST_NESTING, MOST_VERTICES, past_limit
-from topo.model.quantities import folded
-from topo.model.routes import Route, range_fault
+from topo.model.keys.quantities import folded
+from topo.model.keys.routes import Route, range_fault
 
 _EXPORT = "Export the map in WGS 84 (EPSG:4326)."
 _WGS84 = re.compile(r"CRS:?84h?$|\b4326$|\b4979$|WGS ?84$", re.IGNORECASE)

@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 
 from topo.errors import InputError, counted, listing, quote
 from topo.formats.maps.sketch import Mark, Sketch
-from topo.model.quantities import folded
+from topo.model.keys.quantities import folded
 
 
 def picked(sketch: Sketch, pattern: str | None) -> list[bool]:

@@ -8,8 +8,8 @@ from topo.errors import InputError
 from topo.formats.limits import MOST_ELEMENTS, past_limit
 from topo.formats.maps.properties import KIND, STRAIGHT, Values, without_results
 from topo.formats.maps.shapes import ShapeReader, Shapes, as_one_line
-from topo.model import schema
-from topo.model.routes import Route
+from topo.model.keys import schema
+from topo.model.keys.routes import Route
 
 
 @dataclass

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 from xml.sax.saxutils import escape, quoteattr
 
 from topo.errors import InputError
-from topo.formats.flat import flattened, shielded
+from topo.formats.elements.flat import flattened, shielded
 from topo.formats.maps.geojson import HEADER
 from topo.formats.maps.properties import KIND, OVERLAID, STRAIGHT, Values
 from topo.model.junctions import is_junction
-from topo.model.routes import Route
+from topo.model.keys.routes import Route
 
 Results = Mapping[tuple[str, str], Mapping[str, Any]]
 """More properties, for each (``node``, ``link`` or ``risk``, id)."""

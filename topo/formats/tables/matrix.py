@@ -6,14 +6,14 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from topo.errors import InputError, counted, listing, quote
-from topo.formats.flat import BLANKS
+from topo.formats.elements.flat import BLANKS
 from topo.formats.limits import MOST_COLUMNS
-from topo.formats.tables.columns import HEADER_WITHIN
-from topo.formats.tables.delimited import DELIMITERS, read_delimited
-from topo.formats.tables.headers import Column
-from topo.formats.tables.sheet import Cell, Fault, Row, Sheet, cell_at, is_word, text_of
-from topo.formats.tables.table import Table
-from topo.model.quantities import folded
+from topo.formats.tables.columns.finding import HEADER_WITHIN
+from topo.formats.tables.columns.headers import Column
+from topo.formats.tables.columns.table import Table
+from topo.formats.tables.sheets.delimited import DELIMITERS, read_delimited
+from topo.formats.tables.sheets.sheet import Cell, Fault, Row, Sheet, cell_at, is_word, text_of
+from topo.model.keys.quantities import folded
 
 CELLS = "cells"
 """What ``--column`` calls the values of a matrix."""

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from topo.errors import InputError, listing, quote
-from topo.formats.items import Item
-from topo.model.quantities import folded
+from topo.formats.elements.items import Item
+from topo.model.keys.quantities import folded
 
 
 class _Spellings:

@@ -6,15 +6,16 @@ from pathlib import Path
 
 from topo.errors import InputError, listing, quote
 from topo.formats.choices import Choices
-from topo.formats.tables import inventory, vocabulary
-from topo.formats.tables.columns import best_header, best_sheet, check_choices, table_of
-from topo.formats.tables.headers import Headers
+from topo.formats.tables import inventory
+from topo.formats.tables.columns import vocabulary
+from topo.formats.tables.columns.finding import best_header, best_sheet, check_choices, table_of
+from topo.formats.tables.columns.headers import Headers
+from topo.formats.tables.columns.stacked import stacked_tables
+from topo.formats.tables.columns.table import Table
 from topo.formats.tables.matrix import CELLS, Matrix, as_links, matrix_in, node_table, refuse_broken_matrix
-from topo.formats.tables.opening import open_sheets
 from topo.formats.tables.records import tables_document
-from topo.formats.tables.sheet import Cell, Sheet
-from topo.formats.tables.stacked import stacked_tables
-from topo.formats.tables.table import Table
+from topo.formats.tables.sheets.opening import open_sheets
+from topo.formats.tables.sheets.sheet import Cell, Sheet
 from topo.model.document import Document
 
 _TABLE_FILE = re.compile(r"\.(csv|tsv|txt|xlsx?|ods)(\.gz)?$", re.IGNORECASE)

@@ -6,18 +6,18 @@ from typing import Any
 
 from topo.errors import InputError, listing, quote
 from topo.formats.choices import Choices
-from topo.formats.flat import has_nesting, nested
-from topo.formats.items import Item, document_of, ends_listed
-from topo.formats.near_names import near_name_notices
-from topo.formats.prices import drop_routing_costs, names_routing
-from topo.formats.status import Statuses
+from topo.formats.elements.flat import has_nesting, nested
+from topo.formats.elements.items import Item, document_of, ends_listed
+from topo.formats.elements.near_names import near_name_notices
+from topo.formats.elements.prices import drop_routing_costs, names_routing
+from topo.formats.elements.status import Statuses
 from topo.formats.tables import inventory
-from topo.formats.tables.cells import rows_of
+from topo.formats.tables.columns.cells import rows_of
+from topo.formats.tables.columns.table import Table
 from topo.formats.tables.names import ends_of, match_names
-from topo.formats.tables.sheet import cell_at, text_of
-from topo.formats.tables.table import Table
-from topo.model import schema
+from topo.formats.tables.sheets.sheet import cell_at, text_of
 from topo.model.document import Document
+from topo.model.keys import schema
 from topo.model.links import Kind
 
 RECORD_KINDS = {

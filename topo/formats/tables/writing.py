@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from topo.errors import InputError
+from topo.formats.elements.flat import flattened, shielded
 from topo.formats.files import write_atomically
-from topo.formats.flat import flattened, shielded
 from topo.formats.limits import MOST_COLUMNS
-from topo.formats.tables.long_cells import MOST_IN_A_CELL, spread
 from topo.formats.tables.records import LEVELS, RECORD_KINDS
+from topo.formats.tables.sheets.long_cells import MOST_IN_A_CELL, spread
 
 Rows = Sequence[Mapping[str, Any]]
 

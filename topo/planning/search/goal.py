@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from topo.analysis.diversity import single_points
+from topo.analysis.sites.diversity import single_points
 from topo.clock import Clock
 from topo.engine.questions import Estimate
 from topo.engine.system import either

@@ -9,9 +9,9 @@ from topo.render import text
 from topo.render.tables import Table, View, cut_short
 
 if TYPE_CHECKING:  # a calculator's answer should not wait for the engine to load
-    from topo.analysis.fitting import Fit
-    from topo.analysis.requirements import NetworkRequirement
-    from topo.analysis.sweeps import Sweep
+    from topo.analysis.equipment.fitting import Fit
+    from topo.analysis.equipment.requirements import NetworkRequirement
+    from topo.analysis.equipment.sweeps import Sweep
     from topo.equipment.repairable import ElementAvailability
     from topo.equipment.series import SeriesRequirement
     from topo.equipment.spares import Spares

@@ -8,8 +8,8 @@ from topo.render import text
 from topo.render.tables import Table, View, cut_short
 
 if TYPE_CHECKING:  # a merge needs no engine, and would be slow to load one
-    from topo.analysis.corridors import Corridor, Corridors, SiteBothWays
-    from topo.analysis.merging import Join, Merge
+    from topo.analysis.maps.corridors import Corridor, Corridors, SiteBothWays
+    from topo.analysis.maps.merging import Join, Merge
 
 _VERDICTS = {True: "ok", False: "MISS", None: "unsure"}
 

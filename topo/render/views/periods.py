@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from topo.analysis.sites import Analysis, Site
+from topo.analysis.sites.availability import Analysis, Site
 from topo.render import text
 from topo.render.tables import Table
 

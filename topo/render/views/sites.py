@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from topo.analysis.names import display_names
-from topo.analysis.sites import Analysis, Site
+from topo.analysis.sites.availability import Analysis, Site
 from topo.errors import counted, listing
 from topo.render import text
 from topo.render.tables import Table, View, cut_short

@@ -1,8 +1,8 @@
 """The views of a terminal reliability, with its explanation, and of the matrix of all pairs."""
 
-from topo.analysis.blocks import Block, Explanation
 from topo.analysis.names import Named, channel_name
-from topo.analysis.terminals import Reliability, ReliabilityMatrix
+from topo.analysis.terminals.blocks import Block, Explanation
+from topo.analysis.terminals.reliability import Reliability, ReliabilityMatrix
 from topo.errors import counted, listing
 from topo.render import text
 from topo.render.tables import Table, View, cut_short

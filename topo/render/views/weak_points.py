@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from topo.analysis.names import Named
-from topo.analysis.weak_points import Importance, MinimalCut, WeakPoints
+from topo.analysis.sites.weak_points import Importance, MinimalCut, WeakPoints
 from topo.errors import counted, listing
 from topo.render import text
 from topo.render.tables import Table, View, cut_short

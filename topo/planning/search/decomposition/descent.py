@@ -16,7 +16,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from topo.clock import Clock
-from topo.planning.search.decomposition.chains import Chain
+from topo.planning.search.decomposition.chains.chain import Chain
 from topo.planning.search.decomposition.folds import Built, Fold, circumstances
 from topo.planning.search.decomposition.listed import Listed
 from topo.planning.search.decomposition.memo import NEARLY, Found, left_of

@@ -10,12 +10,12 @@ from collections import defaultdict
 import numpy as np
 
 from topo.clock import Clock
-from topo.planning.search.decomposition.chains import Chain
+from topo.planning.search.decomposition.chains.chain import Chain
+from topo.planning.search.decomposition.chains.ring_fronts import ring_front
 from topo.planning.search.decomposition.folds import Fold, Hanging, Stored
 from topo.planning.search.decomposition.fronts import Front, front_of_all, front_of_choices
 from topo.planning.search.decomposition.listed import Listed
 from topo.planning.search.decomposition.pieces import Piece, in_order
-from topo.planning.search.decomposition.ring_fronts import ring_front
 from topo.planning.search.decomposition.shapes import fold_of
 from topo.planning.search.decomposition.states import States
 from topo.planning.search.goal import Goal

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topo.planning.search.decomposition.chains import Chain
+from topo.planning.search.decomposition.chains.chain import Chain
 from topo.planning.search.decomposition.fronts import Front, borne_before
 from topo.planning.search.decomposition.listed import Listed
 from topo.planning.search.decomposition.memo import Memo

@@ -2,7 +2,7 @@
 
 import math
 
-from topo.planning.search.decomposition.chains import Chain
+from topo.planning.search.decomposition.chains.chain import Chain
 from topo.planning.search.decomposition.folds import MOST_ENTRIES, Alongside, Fold
 from topo.planning.search.decomposition.listed import Listed
 from topo.planning.search.decomposition.pieces import Piece, Risks, spans_along

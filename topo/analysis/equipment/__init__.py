@@ -1,0 +1,1 @@
+"""The questions about equipment: what it achieves, what it must achieve, and what a change in it would do."""

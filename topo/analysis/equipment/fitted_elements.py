@@ -1,0 +1,99 @@
+"""Which element of a network each row of an outage log is about, and which pool it joins."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from topo.errors import InputError, did_you_mean, listing, quote
+from topo.formats.equipment.outage_log import Entry
+from topo.model.keys.quantities import folded
+from topo.model.network import Network
+
+
+class Names:
+    """Finds a network's variable by id, else by name, whatever the case and spaces."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.ranks: list[defaultdict[str, list[int]]] = [defaultdict(list) for _ in range(3)]
+        for variable, name in enumerate(network.ids):
+            self.ranks[0][name].append(variable)
+            self.ranks[0][f"{network.kind(variable)}:{name}"].append(variable)
+            self.ranks[1][folded(name)].append(variable)
+            self.ranks[2][folded(network.label(variable))].append(variable)
+
+    def variable(self, name: str, where: str) -> int:
+        found = self.ranks[0].get(name) or self.ranks[1].get(folded(name)) or self.ranks[2].get(folded(name))
+        if not found:
+            hint = did_you_mean(name, self.network.ids, "Use the ids of the network file.")
+            raise InputError(f"{where}: {quote(name)} is not in the network.{hint}")
+        if len(found) > 1:
+            raise InputError(f"{where}: {quote(name)} is ambiguous. Write {listing(map(self.unique, found))}.")
+        return found[0]
+
+    def unique(self, variable: int) -> str:
+        name = self.network.ids[variable]
+        return name if len(self.ranks[0][name]) == 1 else f"{self.network.kind(variable)}:{name}"
+
+
+class Watched(NamedTuple):
+    """Each watched element's outages, and the name of its pool, or None if it has none."""
+
+    outages: dict[str, list[Entry]]
+    pools: dict[str, str | None]
+
+
+def watched(entries: list[Entry], network: Network | None, by: str, notices: list[str]) -> Watched:
+    """The log's elements; or, given a network, all of its built ones."""
+    found = Watched({}, {})
+    names = None if network is None else Names(network)
+    variables: dict[str, int] = {}
+    if names:
+        built = (each for each in range(names.network.first_risk) if names.network.elements[each].units)
+        for variable in built:
+            name = names.unique(variable)
+            variables[name], found.outages[name] = variable, []
+            found.pools[name] = name if by == "element" else names.network.attributes[variable].get(by)
+    spellings = {f"{by} {folded(pool)}": pool for pool in found.pools.values() if pool}
+    for entry in entries:
+        if names:
+            variable = names.variable(entry.element, entry.where)
+            variables[name := names.unique(variable)] = variable
+        else:
+            name = spellings.setdefault(f"name {folded(entry.element)}", entry.element)
+        found.outages.setdefault(name, []).extend([entry] if entry.start else [])
+        pool = name if by == "element" else getattr(entry, by)
+        if pool and by != "element":
+            pool = spellings.setdefault(f"{by} {folded(pool)}", pool)
+        found.pools[name] = found.pools.get(name) or pool
+    if network is not None:
+        _keep_single_units(found, {name: _is_one_unit(network, each) for name, each in variables.items()}, by, notices)
+        return found
+    if by != "element" and all(entry.start for entry in entries):
+        notices.append(
+            "Elements that never failed are not in the log, so the pools understate the MTBF. Give --network."
+        )
+    if twins := {entry.element for entry in entries} - found.outages.keys():
+        notices.append(f"Names that differ only by case or spaces are one: {listing(map(quote, sorted(twins)))}.")
+    return found
+
+
+def _is_one_unit(network: Network, variable: int) -> bool | None:
+    """None for a risk, which has no units."""
+    return None if network.kind(variable) == "risk" else network.elements[variable].units == 1
+
+
+def _keep_single_units(found: Watched, single: dict[str, bool | None], by: str, notices: list[str]) -> None:
+    """A log shows an element down only when all its units are. Pooled, its long quiet would flatter a single unit."""
+    if by == "element":
+        if whole := [name for name, one in single.items() if one is False]:
+            notices.append(f"These rates are of the whole element, and not of one of its units: {listing(whole)}.")
+        return
+    others = [name for name, one in single.items() if not one and found.pools[name]]
+    for name in others:
+        del found.outages[name], found.pools[name]
+    if others and not any(found.pools.values()):
+        raise InputError(
+            f"no {by} has an element of a single unit, so one unit's rates cannot be pooled. Fit by element."
+        )
+    if others:
+        notices.append(f"Left out of the pools, whose rates are those of single units: {listing(others)}.")

@@ -1,0 +1,135 @@
+"""What the equipment must achieve for a network, or equal elements in series, to meet a target."""
+
+import math
+from dataclasses import dataclass
+
+import networkx as nx
+
+from topo.analysis.references import References
+from topo.analysis.study import study_of
+from topo.analysis.varying import SECONDS_A_POINT, Varied
+from topo.equipment.series import SeriesRequirement, least_availability, least_units
+from topo.errors import InputError
+from topo.model.keys import quantities
+from topo.model.keys.quantities import argument, complement
+from topo.model.network import DEFAULT_TARGET
+from topo.results import Result
+
+_LONGEST_MTTR_HOURS = 1e9
+_SHORTEST_MTTR_HOURS = 1e-12
+
+
+@dataclass(frozen=True)
+class NetworkRequirement(Result):
+    """Each figure is for one unit of every chosen element. None means that no value meets the target."""
+
+    target: float
+    method: str
+    required_availability: float | None
+    longest_mttr_hours: float | None
+    """With each element's own MTBF. None too where those are not known, or where any MTTR will do."""
+    notices: tuple[str, ...]
+
+
+def allocate(
+    graph: nx.Graph | None = None,
+    target: float | str | None = None,
+    *,
+    elements: int | None = None,
+    units: int | None = None,
+    availability: float | str | None = None,
+    tier: str | None = None,
+    operator: str | None = None,
+    sources: References | None = None,
+    terminals: References | None = None,
+) -> NetworkRequirement | SeriesRequirement:
+    """For a graph, the least unit availability and the longest MTTR at which it meets its target.
+
+    For a number of ``elements`` in series, the availability that so many ``units`` need, or the units that
+    such an ``availability`` needs.
+
+    Parameters
+    ----------
+    graph : networkx.Graph, optional
+        The network. Without one, give ``elements``.
+    target : float or str, optional
+        What each site needs, such as ``0.995`` or ``"99.5%"``. Default: the graph's, else 0.995. A node's own
+        target is kept.
+    elements : int, optional
+        So many equal elements in series, in place of a graph.
+    units : int, optional
+        The units of each such element: asks for the availability that a unit needs.
+    availability : float or str, optional
+        That of a unit: asks for the units that each element needs.
+    tier, operator : str, optional
+        Change only the nodes of this tier, and the channels of this operator. Default: every element in service.
+    sources : ids or names, optional
+        The nodes that feed the rest. Default: the graph's ``sources``, else its central nodes, else the most
+        central one, with a notice.
+    terminals : ids or names, optional
+        The target then applies to these nodes being joined to one another, and not to each site.
+
+    Returns
+    -------
+    NetworkRequirement or SeriesRequirement
+        The first for a graph, the second for elements in series.
+
+    Raises
+    ------
+    InputError
+        Where the graph or an argument is not valid, or a graph and a series are mixed.
+
+    Examples
+    --------
+    >>> allocate(elements=3, target=0.995, availability=0.96).required_units
+    2
+    """
+    wanted = argument("target", quantities.probability, target)
+    if graph is not None:
+        if any(given is not None for given in (elements, units, availability)):
+            raise InputError("elements, units and availability describe a series. Give them or a network, not both.")
+        study = study_of(graph, sources=sources, terminals=terminals, target=wanted, time_limit=SECONDS_A_POINT)
+        return _for_network(Varied(study, tier, operator))
+    if elements is None or (units is None) == (availability is None):
+        raise InputError("give a network, or a number of elements with either their units or their availability.")
+    if tier or operator or sources or terminals:
+        raise InputError("a tier, an operator, sources and terminals belong to a network. Give one, or leave them out.")
+    count = argument("elements", quantities.positive, elements)
+    if not count.is_integer():
+        raise InputError(f"elements: {elements} is not a whole number.")
+    wanted = DEFAULT_TARGET if wanted is None else wanted
+    if units is not None:
+        return least_availability(int(count), wanted, complement(wanted), argument("units", quantities.several, units))
+    return least_units(
+        int(count),
+        wanted,
+        complement(wanted),
+        complement(argument("availability", quantities.probability, availability)),
+    )
+
+
+def _for_network(model: Varied) -> NetworkRequirement:
+    def passes(parameter: str, value: float) -> bool:
+        return model.passes({parameter: value}, model.study.allowed)
+
+    notices, least, longest = model.notices, None, None
+    if not passes("availability", 1.0):
+        notices.append(
+            "Even perfect units miss the target: risks, other elements or a missing route cap it. See weak-points."
+        )
+    else:
+        least = (
+            0.0
+            if passes("availability", 0.0)
+            else model.boundary(lambda value: passes("availability", value), 1.0, 0.0)
+        )
+        if not model.have_rates():
+            notices.append("The longest MTTR needs every element's MTBF, and some have only an availability.")
+        elif passes("mttr", _LONGEST_MTTR_HOURS):
+            notices.append("The target is met whatever the MTTR of these elements.")
+        elif passes("mttr", _SHORTEST_MTTR_HOURS):
+            ends = math.log(_SHORTEST_MTTR_HOURS), math.log(_LONGEST_MTTR_HOURS)
+            longest = math.exp(model.boundary(lambda value: passes("mttr", math.exp(value)), *ends))
+        else:
+            longest = 0.0
+    return NetworkRequirement(model.study.target, model.method, least, longest, tuple(notices))

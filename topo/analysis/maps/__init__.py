@@ -1,0 +1,1 @@
+"""The questions about routes on the Earth: shared corridors, and several operators' networks as one."""

@@ -1,0 +1,305 @@
+"""Every site's availability, against its target."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from topo.analysis.names import Named, readable_names
+from topo.analysis.references import References
+from topo.analysis.sites.diversity import falls_with_one_unit, single_points
+from topo.analysis.sites.margins import chances_of, is_cheap, margin_of
+from topo.analysis.sites.outages import add_outages, element_outages_per_hour, outage_notices
+from topo.analysis.sites.periods import period_figures
+from topo.analysis.sites.regions import regionals_of
+from topo.analysis.study import Study, study_of
+from topo.clock import Clock
+from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate, Groups, Question
+from topo.model.bulk import collector_paused
+from topo.model.keys.quantities import HOURS_PER_YEAR, argument, complement, lifetime, switch
+from topo.results import Record, Result, availability_beside, availability_of, later, meets, on_first_use, optional
+
+_RANKS = {False: 0, None: 1, True: 2}
+_SHARE_FOR_VALUES = 0.9
+
+Details = list[dict[str, Any]]
+"""Optional fields, for each site."""
+
+
+@dataclass(frozen=True, slots=True)
+class Site(Record):
+    """One site. ``meets_target`` is None where an interval holds the target; a target of 0 asks nothing."""
+
+    id: str
+    name: str
+    tier: str | None
+    target: float
+    availability: float
+    unavailability: float
+    downtime_minutes_per_year: float
+    meets_target: bool | None
+    three_terminal: float | None = None
+    regional: str | None = optional()
+    three_terminal_unavailability: float | None = optional()
+    three_terminal_low: float | None = optional()
+    three_terminal_high: float | None = optional()
+    unavailability_low: float | None = optional()
+    unavailability_high: float | None = optional()
+    outages_per_year: float | None = optional()
+    mean_outage_hours: float | None = optional()
+    availability_before: float | None = optional()
+    unavailability_before: float | None = optional()
+    outages_per_year_low: float | None = optional()
+    outages_per_year_high: float | None = optional()
+    diverse: bool | None = optional()
+    single_points: tuple[str, ...] | None = optional()
+    """The ids of the nodes, links and risks of which one failure cuts the site off while it is up."""
+    single_point_kinds: tuple[str, ...] | None = optional()
+    miss_chance: float | None = optional()
+    """That its downtime in one period passes what its target allows."""
+    miss_chance_low: float | None = optional()
+    miss_chance_high: float | None = optional()
+    downtime_minutes_p95: float | None = optional()
+    """The downtime in one period that only one period in twenty passes."""
+    downtime_minutes_p95_low: float | None = optional()
+    downtime_minutes_p95_high: float | None = optional()
+
+
+@dataclass(frozen=True)
+class Analysis(Result, Named):
+    """All sites: misses first, then by falling unavailability, and those with no target last."""
+
+    name: str
+    target: float
+    sources: tuple[str, ...]
+    method: str
+    notices: tuple[str, ...]
+    sites: tuple[Site, ...]
+    failed: tuple[str, ...] | None = optional()
+    at_hours: float | None = optional()
+    mission_hours: float | None = optional()
+    outage_method: str | None = optional()
+    """Of the outages a year: ``exact``, ``bounds`` or ``estimate``."""
+    margin: float | None = on_first_use()
+    """How many times as often everything may fail before a site misses. None where it would take long to find."""
+    period_hours: float | None = optional()
+
+    @property
+    def passes(self) -> bool:
+        """Whether every site surely meets its target, and is diverse if that was asked."""
+        return all(site.meets_target and site.diverse is not False for site in self.sites)
+
+
+def analyze(
+    graph: nx.Graph,
+    sources: References | None = None,
+    *,
+    target: float | str | None = None,
+    fail: References = (),
+    diverse: bool = False,
+    period: float | str | None = None,
+    at: float | str | None = None,
+    mission: float | str | None = None,
+    method: str = "auto",
+    time_limit: float | str = DEFAULT_SECONDS,
+    memory_limit: float | str = DEFAULT_MEMORY_GB,
+    seed: int = 0,
+    executor: Executor | None = None,
+) -> Analysis:
+    """The chance that each site is up and joined to a working source.
+
+    Parameters
+    ----------
+    graph : networkx.Graph
+        Any networkx graph whose attributes use the model's keys. It is not changed.
+    sources : ids or names, optional
+        The nodes that feed the rest. Default: the graph's ``sources``, else its central nodes, else the most
+        central one, with a notice.
+    target : float or str, optional
+        What each site needs, such as ``0.995`` or ``"99.5%"``. Default: the graph's, else 0.995. A node's own
+        target is kept.
+    fail : ids or names
+        Nodes, channels, operators or risks that are taken to be out. A prefix such as ``link:`` settles a clash.
+    diverse : bool
+        Also audit each site with a target for single points of failure.
+    period : float or str, optional
+        Also simulate periods of this length, for each site's ``miss_chance`` and ``downtime_minutes_p95`` in one.
+        Hours, or a duration such as ``"1 month"``. Everything that fails needs rates.
+    at, mission : float or str, optional
+        Ask about this time after start, or about readiness for a mission this long, and not about the steady
+        state. Hours, or a duration such as ``"30 min"``.
+    method : str
+        ``auto``, which is exact where that fits; or ``exact``, ``bounds`` or ``sampled``.
+    time_limit : float or str
+        Seconds, or a duration. The one-time compiling of kernels is not counted.
+    memory_limit : float or str
+        Gigabytes, or a size such as ``"500MB"``.
+    seed : int
+        For whatever is sampled. A seed gives one result on any executor.
+    executor : concurrent.futures.Executor, optional
+        Where independent pieces of work run. Default: this machine's cores.
+
+    Returns
+    -------
+    Analysis
+        Its ``sites``, worst first; its ``method``; and its ``notices``, which say what was assumed.
+
+    Raises
+    ------
+    InputError
+        Where the graph or an argument is not valid; where ``method`` is ``exact`` and the network too wide for it;
+        or where a ``period`` comes with ``at`` or ``mission``, or with elements that have only an availability.
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(3)
+    >>> nx.set_node_attributes(ring, 1, "availability")
+    >>> nx.set_edge_attributes(ring, 0.9, "availability")
+    >>> [round(site.availability, 6) for site in analyze(ring, sources=[0]).sites]
+    [0.981, 0.981]
+    """
+    period_hours = argument("period", lifetime, period)
+    with collector_paused():
+        study = study_of(
+            graph,
+            sources=sources,
+            target=target,
+            fail=fail,
+            at=at,
+            mission=mission,
+            method=method,
+            time_limit=time_limit,
+            memory_limit=memory_limit,
+            seed=seed,
+            executor=executor,
+        )
+        return analysis_of(study, diverse=switch("diverse", diverse), period_hours=period_hours)
+
+
+def analysis_of(study: Study, diverse: bool = False, period_hours: float | None = None) -> Analysis:
+    """Ask a study about every site."""
+    notices = [*study.notices, *study.state_notices(), *study.target_notices()]
+    sites = study.sites.tolist()
+    regionals = regionals_of(study, notices)
+    groups = Groups([*((site,) for site in sites), *regionals.items()])
+    details: Details = [{} for _ in sites]
+    if period_hours is not None:
+        details, period_notices = period_figures(study, period_hours)
+        notices += period_notices
+
+    before = _add_values_before(study, groups, details) if study.failed else None
+    rates = element_outages_per_hour(study)
+    question = Question(study.q, groups, study.clock.share(_SHARE_FOR_VALUES), direction=rates)
+    found = study.evaluator.assess(question)
+    if before is not None and before.method not in ("exact", found.method):
+        notices.append(f"The values before the failure are not exact: their method is {before.method}.")
+    _add_three_terminal(study, regionals, found, details)
+    if found.slopes is not None and rates is not None:
+        add_outages(found, details)
+    if diverse:
+        _add_diversity(study, details)
+
+    return Analysis(
+        name=study.network.name,
+        target=study.target,
+        sources=study.source_ids,
+        method=found.method,
+        notices=(*notices, *found.notices, *([] if rates is None else outage_notices(found))),
+        sites=_ranked_sites(study, found, details),
+        failed=study.failed_names or None,
+        at_hours=study.when.at_hours,
+        mission_hours=study.when.mission_hours,
+        outage_method=None if rates is None or found.slopes is None else found.slopes.method,
+        margin=_margin(study, question, found),
+        period_hours=period_hours,
+        _names=later(partial(readable_names, study.network)),
+    )
+
+
+def _add_values_before(study: Study, groups: Groups, details: Details) -> Estimate:
+    singles = groups.subset(np.arange(len(details)))
+    before = study.evaluator.assess(Question(study.q_before, singles, study.clock.share(0.45)))
+    for extra, value in zip(details, before.value.tolist(), strict=True):
+        extra.update(availability_before=availability_of(value), unavailability_before=value)
+    return before
+
+
+def _add_three_terminal(study: Study, regionals: dict[int, int], found: Estimate, details: Details) -> None:
+    network, values = study.network, found.value.tolist()
+    pair_rows = {site: row for row, site in enumerate(regionals, start=len(details))}
+    for row, (site, extra) in enumerate(zip(study.sites.tolist(), details, strict=True)):
+        if network.attributes[site].get("tier") != "district":
+            continue
+        joint = pair_rows.get(site, row)
+        extra["three_terminal"] = availability_of(values[joint])
+        extra["three_terminal_unavailability"] = values[joint]
+        if site in regionals:
+            extra["regional"] = network.ids[regionals[site]]
+        if found.method != "exact":
+            extra["three_terminal_low"] = 1 - float(found.high[joint])
+            extra["three_terminal_high"] = 1 - float(found.low[joint])
+
+
+def _add_diversity(study: Study, details: Details) -> None:
+    network = study.network
+    fragile = np.array([falls_with_one_unit(element, element.units) for element in network.elements])
+    rows = (study.targets[study.sites] > 0).nonzero()[0].tolist()
+    found = single_points(study.system, study.q >= 1, fragile, study.required_sites.tolist())
+    for row, points in zip(rows, found, strict=True):
+        details[row]["diverse"] = points == []
+        details[row]["single_points"] = tuple(network.ids[point] for point in points or ())
+        details[row]["single_point_kinds"] = tuple(network.kind(point) for point in points or ())
+
+
+def _margin(study: Study, question: Question, found: Estimate) -> float | None:
+    """An exact margin takes a few quick passes, which wait until it is read. Bounds must keep to the time limit."""
+    if found.method != "exact":
+        return None if found.method == "sampled" else _margin_within(study, found, study.clock)
+    if not is_cheap(study.evaluator.work_of(question) or 0):
+        return None
+    return later(lambda: _margin_within(study, found, Clock(study.settings.budget.seconds)))
+
+
+def _margin_within(study: Study, found: Estimate, clock: Clock) -> float | None:
+    units = np.array([element.units for element in study.network.elements])
+    units[study.failed] = 0
+    chances = chances_of(study.network.elements, units, study.when)
+    required = (study.targets[study.sites] > 0).nonzero()[0]
+    of_demands = Estimate(found.method, found.value[required], found.low[required], found.high[required])
+    return margin_of(study.evaluator, chances, study.demands, study.allowed, of_demands, clock)
+
+
+def _ranked_sites(study: Study, found: Estimate, details: Details) -> tuple[Site, ...]:
+    network, targets = study.network, study.targets.tolist()
+    intervals = zip(found.value.tolist(), found.low.tolist(), found.high.tolist(), strict=True)
+    records = []
+    for site, extra, (value, low, high) in zip(study.sites.tolist(), details, intervals, strict=False):
+        if found.method != "exact":
+            extra.update(unavailability_low=low, unavailability_high=high)
+        verdict, availability = _judged(targets[site], value, low, high)
+        records.append(
+            Site(
+                id=network.ids[site],
+                name=network.label(site),
+                tier=network.attributes[site].get("tier"),
+                target=targets[site],
+                availability=availability,
+                unavailability=value,
+                downtime_minutes_per_year=value * HOURS_PER_YEAR * 60,
+                meets_target=verdict,
+                **extra,
+            )
+        )
+    records.sort(key=lambda site: (site.target == 0, _RANKS[site.meets_target], -site.unavailability))
+    return tuple(records)
+
+
+def _judged(target: float, value: float, low: float, high: float) -> tuple[bool | None, float]:
+    """The verdict, and an availability that agrees with it whatever the last digit's rounding."""
+    allowed = complement(target)
+    if meets(low, allowed) and not meets(high, allowed):
+        return None, availability_of(value)
+    return meets(high, allowed), availability_beside(target, allowed, value)

@@ -1,0 +1,97 @@
+"""How often a site misses its target within a month or a year, whatever it does in the long run."""
+
+from typing import Any
+
+import numpy as np
+
+from topo.analysis.names import findable, names_of
+from topo.analysis.study import Study
+from topo.engine.periods.events import Rates
+from topo.engine.periods.simulation import FULL_PERIODS, SHARE_OF_TIME, Periods, simulated_periods
+from topo.engine.sampling import CONFIDENCE
+from topo.equipment.standby import solve
+from topo.errors import InputError, counted, listing
+from topo.model.element import STEADY, Element
+from topo.model.keys.quantities import complement
+
+_ALWAYS_DOWN, _NEVER_DOWN = (0, 0.0, 0.0), (1, 0.0, 0.0)
+
+
+def period_figures(study: Study, hours: float) -> tuple[list[dict[str, Any]], list[str]]:
+    """The fields that a period adds to each of the study's sites, and the notices that go with them."""
+    if study.when != STEADY:
+        raise InputError("a period begins in the steady state, so it does not go with a time or a mission. Give one.")
+    rates = _rates_of(study)
+    allowed = {site: complement(float(study.targets[site])) for site in study.sites.tolist()}
+    found = simulated_periods(
+        study.system, rates, allowed, float(hours), study.settings, study.clock.share(SHARE_OF_TIME)
+    )
+    if found is None:
+        left_out = (
+            "The figures for a period are left out: too few periods fit the limits."
+            " Shorten the period, or raise --time-limit or --memory-limit."
+        )
+        return [{} for _ in allowed], [left_out]
+    columns = {}
+    for end, chance, share in zip(("", "_low", "_high"), found.miss_chance, found.share_down_p95, strict=True):
+        columns[f"miss_chance{end}"] = chance.tolist()
+        columns[f"downtime_minutes_p95{end}"] = (share * hours * 60).tolist()
+    fields = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    return fields, _run_notices(found, study.settings.seed) + _standby_notices(study, rates)
+
+
+def _rates_of(study: Study) -> Rates:
+    network = study.network
+    rows = [
+        _ALWAYS_DOWN if down == 1 else _units_and_rates(element)
+        for element, down in zip(network.elements, study.q.tolist(), strict=True)
+    ]
+    if bare := [findable(network, variable) for variable, row in enumerate(rows) if row is None]:
+        raise InputError(
+            f"a period needs rates, but only an availability is known for {listing(bare, 20)}."
+            " Give each an mtbf and an mttr, in the file or with --defaults."
+        )
+    units, failures_per_hour, mttr_hours = np.array(rows).T.copy()
+    return Rates(units.astype(np.int64), failures_per_hour, mttr_hours)
+
+
+def _units_and_rates(element: Element) -> tuple[int, float, float] | None:
+    """An element that can work, as independent units with a failure rate and a repair time; None without rates."""
+    down, rate, mttr = element.failure
+    if rate is None or mttr is None:
+        return _NEVER_DOWN if down == 0 else None
+    if group := element.group(element.units):
+        whole = solve(group)
+        if whole.unavailability == 0:
+            return _NEVER_DOWN
+        odds = whole.unavailability / (1 - whole.unavailability)
+        return 1, odds / whole.mean_restoration_hours, whole.mean_restoration_hours
+    return 1 if element.fails_together else element.units, rate, mttr
+
+
+def _run_notices(found: Periods, seed: int) -> list[str]:
+    notices = [
+        f"The figures for a period come from {counted(found.simulated, 'simulated period')} with seed {seed}, in which"
+        f" times up and repair times are exponential. Each interval has {CONFIDENCE:.0%} confidence."
+    ]
+    if found.cut_short:
+        notices.append("The time limit ended the simulation early, so another run may differ. Raise --time-limit.")
+    elif found.simulated < FULL_PERIODS:
+        notices.append("More periods would narrow those intervals. Raise --time-limit or --memory-limit.")
+    return notices
+
+
+def _standby_notices(study: Study, rates: Rates) -> list[str]:
+    network = study.network
+    groups = [
+        variable
+        for variable, element in enumerate(network.elements)
+        if rates.units[variable] and element.group(element.units)
+    ]
+    if not groups:
+        return []
+    return [
+        f"{listing(names_of(network, groups))}:"
+        " For a period, a standby group is taken as one unit with the group's mean times."
+        " Its spares, switch-overs and law of repair are not simulated, and the intervals do not cover that."
+    ]

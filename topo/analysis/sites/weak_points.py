@@ -1,0 +1,300 @@
+"""Why sites are weak: single points of failure, likely cuts, shared risks, and each element's importance."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+import networkx as nx
+import numpy as np
+
+from topo.analysis.names import Named, readable_names
+from topo.analysis.references import References
+from topo.analysis.sites.diversity import falls_with_one_unit
+from topo.analysis.structure import unbuilt
+from topo.analysis.study import Study, study_of
+from topo.engine.cuts.listing import Cut, likeliest_cuts, ranked
+from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate, Groups, Question
+from topo.engine.routes import SinglePoints, find_guards, reached_from, routes_of
+from topo.errors import InputError, quote
+from topo.model.keys.quantities import argument, several
+from topo.model.network import Network
+from topo.results import Record, Result, optional
+
+CUTS_LISTED = 20
+_SHARE_FOR_CUTS = 0.3
+
+
+@dataclass(frozen=True)
+class Importance(Record):
+    """How much one node, link or risk matters to the measure."""
+
+    id: str
+    name: str
+    kind: str
+    unavailability: float
+    birnbaum: float
+    """The measure with the element down, less the measure with it up."""
+    criticality: float
+    """The share of the measure that would go if the element never failed."""
+    raw: float
+    """Risk achievement worth: how many times worse the measure is while the element is down."""
+    rrw: float
+    """Risk reduction worth: how many times better it would be if the element never failed."""
+    birnbaum_low: float | None = optional()
+    birnbaum_high: float | None = optional()
+    criticality_low: float | None = optional()
+    criticality_high: float | None = optional()
+
+
+@dataclass(frozen=True)
+class MinimalCut(Record):
+    """Elements whose joint failure cuts sites off."""
+
+    elements: tuple[str, ...]
+    names: tuple[str, ...]
+    kinds: tuple[str, ...]
+    probability: float
+    sites: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class SharedRisk(Record):
+    """A risk under the channels of several operators, or under parallel channels."""
+
+    risk: str
+    operators: tuple[str, ...]
+    channels: tuple[str, ...]
+    sites: tuple[str, ...]
+    """Those that it cuts off alone."""
+
+
+@dataclass(frozen=True)
+class WeakPoints(Result, Named):
+    """The measure is one site's unavailability, or else the expected number of sites cut off."""
+
+    site: str | None
+    sources: tuple[str, ...]
+    measure: float | None
+    elements: tuple[Importance, ...]
+    single_points: tuple[MinimalCut, ...]
+    cuts: tuple[MinimalCut, ...]
+    shared_risks: tuple[SharedRisk, ...]
+    notices: tuple[str, ...]
+    method: str | None = None
+    """Of the importances: ``exact``, ``bounds`` or ``estimate``. None where there was no time for them."""
+    measure_low: float | None = optional()
+    measure_high: float | None = optional()
+
+
+def weak_points(
+    graph: nx.Graph,
+    site: object = None,
+    *,
+    sources: References | None = None,
+    cuts: int = CUTS_LISTED,
+    fail: References = (),
+    at: float | str | None = None,
+    mission: float | str | None = None,
+    time_limit: float | str = DEFAULT_SECONDS,
+    memory_limit: float | str = DEFAULT_MEMORY_GB,
+) -> WeakPoints:
+    """What one site, or all sites with a target, depend on most.
+
+    Parameters
+    ----------
+    graph : networkx.Graph
+        Any networkx graph whose attributes use the model's keys. It is not changed.
+    site : id or name, optional
+        The site to ask about. Default: all that have a target, measured by how many are cut off on average.
+    sources : ids or names, optional
+        The nodes that feed the rest. Default: the graph's ``sources``, else its central nodes, else the most
+        central one, with a notice.
+    cuts : int
+        How many of the likeliest minimal cuts to list.
+    fail : ids or names
+        Nodes, channels, operators or risks that are taken to be out. A prefix such as ``link:`` settles a clash.
+    at, mission : float or str, optional
+        Ask about this time after start, or about readiness for a mission this long, and not about the steady
+        state. Hours, or a duration such as ``"30 min"``.
+    time_limit : float or str
+        Seconds, or a duration. The one-time compiling of kernels is not counted.
+    memory_limit : float or str
+        Gigabytes, or a size such as ``"500MB"``.
+
+    Returns
+    -------
+    WeakPoints
+        Single points of failure, likely cuts, shared risks, and the ``elements`` by importance.
+
+    Raises
+    ------
+    InputError
+        Where the graph or an argument is not valid, or ``site`` is a source.
+
+    Examples
+    --------
+    >>> spur = nx.Graph([("HQ", "A"), ("A", "B"), ("B", "HQ"), ("B", "C")])
+    >>> sorted(point.elements[0] for point in weak_points(spur, "C", sources=["HQ"]).single_points)
+    ['B', 'B--C', 'C', 'HQ']
+    """
+    study = study_of(
+        graph, sources=sources, fail=fail, at=at, mission=mission, time_limit=time_limit, memory_limit=memory_limit
+    )
+    return weak_points_of(study, site, argument("cuts", several, cuts) or CUTS_LISTED)
+
+
+def weak_points_of(study: Study, site: object = None, count: int = CUTS_LISTED) -> WeakPoints:
+    """Ask a study about one site, or about all that have a target."""
+    network, q = study.network, study.q
+    sites = study.required_sites if site is None else np.array([network.node(site)])
+    if site is not None and sites[0] in study.system.sources:
+        raise InputError(f"{quote(site)} is a source, not a site. Name another node.")
+    points = SinglePoints(study.system, q >= 1)
+    reached = sites[points.reached[sites]]
+    victims = defaultdict(list)
+    for each in reached.tolist():
+        for point in points.of(each):
+            victims[point].append(each)
+    singles = sorted(victims, key=lambda point: (-q[point] * len(victims[point]), -len(victims[point]), point))
+    found = WeakPoints(
+        site=None if site is None else network.ids[sites[0]],
+        sources=study.source_ids,
+        measure=None,
+        elements=(),
+        single_points=tuple(_cut_record(network, q, frozenset((point,)), victims[point]) for point in singles),
+        cuts=_likeliest(study, reached, count),
+        shared_risks=_shared_risks(network, victims),
+        notices=(*study.notices, *study.state_notices()),
+        _names=readable_names(network),
+    )
+    return _with_importances(found, study, sites)
+
+
+def _likeliest(study: Study, sites: np.ndarray, count: int) -> tuple[MinimalCut, ...]:
+    """The likeliest minimal cuts of any of these sites, each with all of them that it cuts off."""
+    system, q = study.system, study.q
+    by_site = likeliest_cuts(system, q, sites.tolist(), count, study.clock.share(_SHARE_FOR_CUTS))
+    cuts = {cut for own in by_site.values() for _, cut in own}
+    records = []
+    for _, cut in ranked(cuts, q.tolist())[:count]:
+        failed = q >= 1
+        failed[list(cut)] = True
+        fed = reached_from(routes_of(system), system.taken_down(failed))
+        records.append(_cut_record(study.network, q, cut, sites[~fed[sites]].tolist()))
+    return tuple(records)
+
+
+def _cut_record(network: Network, q: np.ndarray, cut: Cut, sites: list[int]) -> MinimalCut:
+    """A cut in the network's own names."""
+    members = sorted(cut)
+    return MinimalCut(
+        tuple(network.ids[member] for member in members),
+        tuple(network.label(member) for member in members),
+        tuple(network.kind(member) for member in members),
+        float(q[members].prod()),
+        tuple(network.ids[site] for site in sites),
+    )
+
+
+def _with_importances(found: WeakPoints, study: Study, sites: np.ndarray) -> WeakPoints:
+    groups = Groups((site,) for site in sites.tolist())
+    # An element that never fails still has a worth.
+    question = Question(study.q, groups, study.clock, worth=np.ones(len(sites)), of_perfect=True)
+    estimate = study.evaluator.assess(question)
+    if (sensitivity := estimate.sensitivity) is None:
+        lacking = "Importances are left out: they did not fit the limits. Raise --time-limit or --memory-limit."
+        return replace(found, notices=(*found.notices, *estimate.notices, lacking))
+    method = sensitivity.method
+    found = replace(found, measure=sensitivity.value, elements=_importances(study, estimate), method=method)
+    if method == "exact":
+        return found
+    notices = [*found.notices, *estimate.notices]
+    if method == "estimate":
+        notices.append("Importances are estimates from the likely cuts. An element that is in none of those shows 0.")
+    low, high = float(estimate.low.sum()), float(estimate.high.sum())
+    return replace(found, notices=tuple(notices), measure_low=low, measure_high=high)
+
+
+def _importances(study: Study, estimate: Estimate) -> tuple[Importance, ...]:
+    network, q, found = study.network, study.q.tolist(), estimate.sensitivity
+    assert found is not None
+    least, most = float(estimate.low.sum()), float(estimate.high.sum())
+    rows = []
+    for variable in (study.q < 1).nonzero()[0].tolist():
+        birnbaum = float(found.birnbaum[variable])
+        row = Importance(
+            id=network.ids[variable],
+            name=network.label(variable),
+            kind=network.kind(variable),
+            unavailability=q[variable],
+            birnbaum=birnbaum,
+            criticality=_share(birnbaum * q[variable], found.value),
+            raw=_times(found.if_down[variable], found.value),
+            rrw=_times(found.value, found.if_up[variable]),
+        )
+        if found.birnbaum_low is not None and found.birnbaum_high is not None:
+            low, high = float(found.birnbaum_low[variable]), float(found.birnbaum_high[variable])
+            row = replace(
+                row,
+                birnbaum_low=low,
+                birnbaum_high=high,
+                criticality_low=_share(low * q[variable], most),
+                criticality_high=_share(high * q[variable], least),
+            )
+        rows.append(row)
+    return tuple(sorted(rows, key=lambda row: (-row.criticality, -row.birnbaum)))
+
+
+def _share(part: float, whole: float) -> float:
+    return min(1.0, part / whole) if whole else float(part > 0)
+
+
+def _times(larger: float, smaller: float) -> float:
+    if smaller:
+        return max(1.0, float(larger / smaller))
+    return math.inf if larger else 1.0
+
+
+def _shared_risks(network: Network, victims: dict[int, list[int]]) -> tuple[SharedRisk, ...]:
+    channels = defaultdict(list)
+    for element, risk in network.exposures.tolist():
+        if network.kind(element) == "link" and network.elements[element].units:
+            channels[risk].append(element)
+    shared = []
+    for risk, links in channels.items():
+        operators = tuple(dict.fromkeys(filter(None, (network.attributes[link].get("operator") for link in links))))
+        routes = {frozenset(network.ends[link - network.node_count].tolist()) for link in links}
+        if len(operators) > 1 or (len(routes) < len(links) and network.ids[risk] not in operators):
+            names = tuple(network.ids[link] for link in links)
+            shared.append(
+                SharedRisk(
+                    network.ids[risk],
+                    operators,
+                    names,
+                    tuple(network.ids[site] for site in victims.get(risk, ())),
+                )
+            )
+    return tuple(sorted(shared, key=lambda each: -len(each.sites)))
+
+
+def shared_single_points(study: Study) -> set[tuple[str, str]]:
+    """The (kind, id) of each node and link of which one failure cuts off some other node with a target."""
+    network, system = study.network, study.system
+    guard, order = find_guards(routes_of(system), system.taken_down(unbuilt(network)))
+    matters = set(study.required_sites.tolist())
+    found = set()
+    for vertex in order[::-1].tolist():
+        if vertex in matters or vertex in found:
+            found.add(int(guard[vertex]))
+    return {
+        (network.kind(vertex), network.ids[vertex])
+        for vertex in found - {system.first_risk}
+        if falls_with_one_unit(network.elements[vertex], network.elements[vertex].units)
+    }
+
+
+def cuts_by_site(study: Study, count: int) -> dict[str, list[MinimalCut]]:
+    """Each site's likeliest minimal cuts. Their ``sites`` are left empty."""
+    network, q = study.network, study.q
+    found = likeliest_cuts(study.system, q, study.sites.tolist(), count, study.clock)
+    return {network.ids[site]: [_cut_record(network, q, cut, []) for _, cut in cuts] for site, cuts in found.items()}

@@ -1,0 +1,115 @@
+"""The reliability block diagram of a set of terminals, as steps with their values, and as a formula."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from topo.analysis.terminals.reduction import Part, reduce_network
+from topo.engine.routes import reached_from, routes_of
+from topo.engine.system import System, any_of
+from topo.model.network import Network
+from topo.results import Record, availability_of
+
+_LONGEST_INLINE = 240
+
+
+@dataclass(frozen=True)
+class Block(Record):
+    """A node, link or risk; or a ``series`` or ``parallel`` step over earlier blocks, by their positions."""
+
+    id: str
+    name: str
+    kind: str
+    reliability: float
+    unreliability: float
+    units: int = 1
+    parts: tuple[int, ...] = ()
+    risks: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Explanation(Record):
+    """The blocks, each after its parts. The last is the whole where there is a formula, else all that is in series."""
+
+    blocks: tuple[Block, ...]
+    formula: str | None
+    given_up: tuple[str, ...]
+    """Risks that span parallel blocks. The steps and the formula hold while these are up."""
+    nodes_left: int
+    blocks_left: int
+
+
+def explain_terminals(network: Network, system: System, q: np.ndarray, terminals: list[int]) -> Explanation:
+    """Reduce the network between the terminals as far as series and parallel steps go."""
+    down = system.taken_down(q >= 1)
+    necessary, tangled, nodes_left, joined = reduce_network(system, down, terminals)
+    if not joined:
+        return Explanation((), "0", (), 0, 0)
+    routes, fatal = routes_of(system), []
+    risks_of: dict[int, tuple[str, ...]] = {}
+    for risk in range(system.first_risk, len(q)):
+        struck = down.copy()
+        members = system.exposures[system.exposures[:, 1] == risk, 0]
+        struck[members] = True
+        if not reached_from(routes, struck)[terminals].all():
+            fatal.append(Part("element", risk))
+        elif q[risk] > 0:
+            for member in members.tolist():
+                risks_of[member] = (*risks_of.get(member, ()), network.ids[risk])
+
+    blocks: list[Block] = []
+    formulas: list[str] = []
+    position: dict[Part, int] = {}
+    stack, steps = [Part("series", parts=(*necessary, *fatal)), *reversed(tangled)], 0
+    while stack:
+        part = stack[-1]
+        if unmade := [inner for inner in reversed(part.parts) if inner not in position]:
+            stack += unmade
+            continue
+        position[stack.pop()] = len(blocks)
+        if part.kind == "element":
+            blocks.append(_element(network, part.variable, float(q[part.variable]), risks_of.get(part.variable, ())))
+            formulas.append(_element_formula(network, part.variable))
+        else:
+            steps += 1
+            inner = tuple(position[each] for each in part.parts)
+            blocks.append(_step(f"{part.kind[0].upper()}{steps}", part.kind, inner, blocks))
+            formulas.append(_step_formula(part.kind, inner, blocks, formulas))
+    given_up = tuple(dict.fromkeys(risk for block in blocks for risk in block.risks))
+    if tangled:
+        given_up = tuple(dict.fromkeys(risk for risks in risks_of.values() for risk in risks))
+    return Explanation(tuple(blocks), None if tangled else formulas[-1], given_up, nodes_left, len(tangled))
+
+
+def _element(network: Network, variable: int, down: float, risks: tuple[str, ...]) -> Block:
+    name, element = network.label(variable), network.elements[variable]
+    units = 1 if element.fails_together else element.units
+    return Block(network.ids[variable], name, network.kind(variable), availability_of(down), down, units, risks=risks)
+
+
+def _element_formula(network: Network, variable: int) -> str:
+    element = network.elements[variable]
+    unit = f"p[{network.ids[variable]}]"
+    if element.fails_together:
+        return unit
+    if element.standby is not None:
+        return f"standby[{network.ids[variable]}]"
+    return unit if element.units == 1 else f"(1 - (1 - {unit})^{element.units})"
+
+
+def _step(name: str, kind: str, parts: tuple[int, ...], blocks: list[Block]) -> Block:
+    downs = [blocks[part].unreliability for part in parts]
+    down = any_of(np.array(downs)) if kind == "series" else math.prod(downs)
+    return Block(name, name, kind, availability_of(down), down, parts=parts)
+
+
+def _step_formula(kind: str, parts: tuple[int, ...], blocks: list[Block], formulas: list[str]) -> str:
+    """A step's formula. A part too long to write out goes by the name of its step."""
+    terms = [
+        blocks[part].id if blocks[part].parts and len(formulas[part]) > _LONGEST_INLINE else formulas[part]
+        for part in parts
+    ]
+    if kind == "series":
+        return " * ".join(terms)
+    return f"(1 - {' * '.join(f'(1 - {term})' for term in terms)})"

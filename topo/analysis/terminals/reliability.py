@@ -1,0 +1,261 @@
+"""The chance that chosen nodes are all up and joined: two, three, any number, or every pair."""
+
+import logging
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import partial
+
+import networkx as nx
+import numpy as np
+
+from topo.analysis.names import Named, readable_names
+from topo.analysis.references import References
+from topo.analysis.structure import system_of
+from topo.analysis.study import EVERY_NODE, Study, study_of
+from topo.analysis.terminals.blocks import Explanation, explain_terminals
+from topo.clock import Clock
+from topo.engine.evaluator import Evaluator
+from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate, Groups, Question, Settings
+from topo.engine.system import System
+from topo.engine.workers import executor_or_local, results_in_order
+from topo.model.keys.quantities import switch
+from topo.results import Result, availability_of, later, optional
+
+_log = logging.getLogger(__name__)
+Rows = tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True)
+class Reliability(Result, Named):
+    """Of one set of terminals."""
+
+    terminals: tuple[str, ...]
+    method: str
+    reliability: float
+    unreliability: float
+    notices: tuple[str, ...]
+    unreliability_low: float | None = optional()
+    unreliability_high: float | None = optional()
+    failed: tuple[str, ...] | None = optional()
+    unreliability_before: float | None = optional()
+    at_hours: float | None = optional()
+    mission_hours: float | None = optional()
+    explanation: Explanation | None = optional()
+
+
+@dataclass(frozen=True)
+class ReliabilityMatrix(Result, Named):
+    """Of every pair of the terminals. The diagonal holds each node's own chance of being up."""
+
+    terminals: tuple[str, ...]
+    method: str
+    reliability: Rows
+    unreliability: Rows
+    notices: tuple[str, ...]
+    unreliability_low: Rows | None = optional()
+    unreliability_high: Rows | None = optional()
+
+
+def reliability(
+    graph: nx.Graph,
+    terminals: References | None,
+    *,
+    explain: bool = False,
+    fail: References = (),
+    at: float | str | None = None,
+    mission: float | str | None = None,
+    method: str = "auto",
+    time_limit: float | str = DEFAULT_SECONDS,
+    memory_limit: float | str = DEFAULT_MEMORY_GB,
+    seed: int = 0,
+    executor: Executor | None = None,
+) -> Reliability:
+    """The chance that all the terminals are up and joined to one another. None stands for every node.
+
+    Parameters
+    ----------
+    graph : networkx.Graph
+        Any networkx graph whose attributes use the model's keys. It is not changed.
+    terminals : ids or names, or None
+        The nodes that must be joined.
+    explain : bool
+        Also give the series and parallel steps, and the formula where there is one.
+    fail : ids or names
+        Nodes, channels, operators or risks that are taken to be out. A prefix such as ``link:`` settles a clash.
+    at, mission : float or str, optional
+        Ask about this time after start, or about readiness for a mission this long, and not about the steady
+        state. Hours, or a duration such as ``"30 min"``.
+    method : str
+        ``auto``, which is exact where that fits; or ``exact``, ``bounds`` or ``sampled``.
+    time_limit : float or str
+        Seconds, or a duration. The one-time compiling of kernels is not counted.
+    memory_limit : float or str
+        Gigabytes, or a size such as ``"500MB"``.
+    seed : int
+        For whatever is sampled. A seed gives one result on any executor.
+    executor : concurrent.futures.Executor, optional
+        Where independent pieces of work run. Default: this machine's cores.
+
+    Returns
+    -------
+    Reliability
+        With ``unreliability_low`` and ``unreliability_high`` where its ``method`` is not exact.
+
+    Raises
+    ------
+    InputError
+        Where the graph or an argument is not valid, or ``method`` is ``exact`` and the network too wide for it.
+
+    Examples
+    --------
+    >>> chain = nx.path_graph("CAB")
+    >>> chain.graph["defaults"] = {"node": {"availability": 0.98}, "link": {"availability": 0.98}}
+    >>> round(reliability(chain, ["C", "A", "B"]).reliability, 9)
+    0.903920797
+    """
+    study = study_of(
+        graph,
+        terminals=EVERY_NODE if terminals is None else terminals,
+        fail=fail,
+        at=at,
+        mission=mission,
+        method=method,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        seed=seed,
+        executor=executor,
+    )
+    return reliability_of(study, switch("explain", explain))
+
+
+def reliability_of(study: Study, explain: bool = False) -> Reliability:
+    """Ask a study about its terminals."""
+    nodes, notices = list(study.demands[0]), [*study.notices, *study.state_notices()]
+    before = None
+    if study.failed:
+        before = study.evaluator.assess(Question(study.q_before, study.demands, study.clock.share(0.5)))
+    found = study.evaluator.assess(Question(study.q, study.demands, study.clock))
+    if before and before.method not in ("exact", found.method):
+        notices.append(f"The value before the failure is not exact: its method is {before.method}.")
+    parted, is_exact = float(found.value[0]), found.method == "exact"
+    return Reliability(
+        terminals=tuple(study.network.ids[node] for node in nodes),
+        method=found.method,
+        reliability=availability_of(parted) if parted < 0.5 or found.joined is None else found.joined,
+        unreliability=parted,
+        notices=(*notices, *found.notices),
+        unreliability_low=None if is_exact else float(found.low[0]),
+        unreliability_high=None if is_exact else float(found.high[0]),
+        failed=study.failed_names or None,
+        unreliability_before=float(before.value[0]) if before else None,
+        at_hours=study.when.at_hours,
+        mission_hours=study.when.mission_hours,
+        explanation=explain_terminals(study.network, study.system, study.q, nodes) if explain else None,
+        _names=later(partial(readable_names, study.network)),
+    )
+
+
+def reliability_matrix(
+    graph: nx.Graph,
+    terminals: References | None = None,
+    *,
+    fail: References = (),
+    at: float | str | None = None,
+    mission: float | str | None = None,
+    method: str = "auto",
+    time_limit: float | str = DEFAULT_SECONDS,
+    memory_limit: float | str = DEFAULT_MEMORY_GB,
+    seed: int = 0,
+    executor: Executor | None = None,
+) -> ReliabilityMatrix:
+    """The reliability of every pair of the terminals, or of all nodes. The limits hold for each row.
+
+    Parameters
+    ----------
+    graph : networkx.Graph
+        Any networkx graph whose attributes use the model's keys. It is not changed.
+    terminals : ids or names, optional
+        The rows and columns. Default: every node.
+    fail : ids or names
+        Nodes, channels, operators or risks that are taken to be out. A prefix such as ``link:`` settles a clash.
+    at, mission : float or str, optional
+        Ask about this time after start, or about readiness for a mission this long, and not about the steady
+        state. Hours, or a duration such as ``"30 min"``.
+    method : str
+        ``auto``, which is exact where that fits; or ``exact``, ``bounds`` or ``sampled``.
+    time_limit : float or str
+        Seconds, or a duration. The one-time compiling of kernels is not counted.
+    memory_limit : float or str
+        Gigabytes, or a size such as ``"500MB"``.
+    seed : int
+        For whatever is sampled. A seed gives one result on any executor.
+    executor : concurrent.futures.Executor, optional
+        Where independent pieces of work run. Default: this machine's cores.
+
+    Returns
+    -------
+    ReliabilityMatrix
+        Each value is a tuple of rows, in the order of its ``terminals``.
+
+    Raises
+    ------
+    InputError
+        Where the graph or an argument is not valid, or ``method`` is ``exact`` and the network too wide for it.
+
+    Examples
+    --------
+    >>> pair = nx.Graph([("A", "B", {"availability": 0.75})], defaults={"node": {"availability": 1}})
+    >>> reliability_matrix(pair).reliability
+    ((1.0, 0.75), (0.75, 1.0))
+    """
+    study = study_of(
+        graph,
+        terminals=EVERY_NODE if terminals is None else terminals,
+        fail=fail,
+        at=at,
+        mission=mission,
+        method=method,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        seed=seed,
+        executor=executor,
+    )
+    return _matrix_of(study)
+
+
+def _matrix_of(study: Study) -> ReliabilityMatrix:
+    nodes, alone = study.demands[0], replace(study.settings, executor=None)
+    tasks = [(system_of(study.network, [node]), study.q, nodes[row:], alone) for row, node in enumerate(nodes)]
+    rows: list[Estimate] = []
+    with executor_or_local(study.settings.executor) as executor:
+        for found in results_in_order(executor, _row, tasks):
+            rows.append(found)
+            _log.info("All pairs: %d of %d rows", len(rows), len(nodes))
+
+    weakest = max((found.method for found in rows), key=("exact", "bounds", "sampled").index)
+    remarks = dict.fromkeys(notice for found in rows for notice in found.notices)
+    parted = _square([found.value for found in rows])
+    return ReliabilityMatrix(
+        terminals=tuple(study.network.ids[node] for node in nodes),
+        method=weakest,
+        reliability=tuple(tuple(map(availability_of, row)) for row in parted),
+        unreliability=parted,
+        notices=(*study.notices, *study.state_notices(), *remarks),
+        unreliability_low=None if weakest == "exact" else _square([found.low for found in rows]),
+        unreliability_high=None if weakest == "exact" else _square([found.high for found in rows]),
+        _names=later(partial(readable_names, study.network)),
+    )
+
+
+def _row(system: System, q: np.ndarray, others: tuple[int, ...], settings: Settings) -> Estimate:
+    """With one terminal as the source, the others are sites."""
+    question = Question(q, Groups((other,) for other in others), Clock(settings.budget.seconds))
+    return Evaluator(system, settings).assess(question)
+
+
+def _square(rows: list[np.ndarray]) -> Rows:
+    """A symmetric matrix, from each row's entries from the diagonal on."""
+    full = np.zeros((len(rows), len(rows)))
+    for row, values in enumerate(rows):
+        full[row, row:] = full[row:, row] = values
+    return tuple(map(tuple, full.tolist()))

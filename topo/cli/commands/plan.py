@@ -1,0 +1,125 @@
+"""``topo plan``."""
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from topo.cli import map_export, options
+from topo.cli.cluster import executor_at
+from topo.cli.console import present, wrote
+from topo.cli.reading import Reading, about, reading_options
+from topo.cli.startup import load_numba
+
+if TYPE_CHECKING:
+    from topo import Frontier, Plan
+
+
+@click.command("plan")
+@options.file
+@options.target
+@click.option("--budget", type=options.AMOUNT, help="Make the worst site as good as this much money can.")
+@click.option(
+    "--limit",
+    "limits",
+    metavar="NAME=X",
+    multiple=True,
+    callback=options.assignments,
+    help="Cap a resource that added units use.",
+)
+@options.terminals
+@options.sources
+@options.suggest_links
+@options.diverse
+@options.margin
+@options.fail
+@click.option("--frontier", is_flag=True, help="Show cost against the worst site's availability.")
+@options.output("Save the upgraded network or, with --frontier, the chart.")
+@options.all_rows
+@options.export
+@options.when
+@options.limits
+@options.cluster
+@reading_options
+@options.as_json
+def command(
+    file: str,
+    budget: float | None,
+    diverse: bool,
+    margin: float | None,
+    cluster: str | None,
+    frontier: bool,
+    output: str | None,
+    all_rows: bool,
+    export: str | None,
+    reading: Reading,
+    as_json: bool,
+    **question: Any,
+) -> None:
+    """The cheapest additions that reach the target, with a proof.
+
+    At the time limit, or on Ctrl-C, it gives the best plan so far with its gap. The exit status is 1 if the
+    target is not reached.
+
+    \b
+    Examples:
+      topo plan national.yaml -o upgraded.yaml
+      topo plan small.yaml --budget 40
+      topo plan small.yaml --frontier -o cost.png
+    """
+    if len(question["terminals"]) == 1:
+        raise click.UsageError("name two or more terminals with -t.")
+    if output is not None and output == export:
+        raise click.UsageError("-o and --export name the same file. Give each its own.")
+    if frontier and (diverse or margin is not None):
+        raise click.UsageError("--frontier is of availability alone. Leave out --diverse and --margin.")
+    load_numba()
+    import topo
+    from topo.formats.saving import NETWORK_SUFFIXES
+    from topo.formats.tables import writing
+
+    reading.protect([file], output, options.PICTURE_SUFFIXES if frontier else NETWORK_SUFFIXES)
+    reading.protect([file], export, writing.TABLE_SUFFIXES + map_export.MAP_SUFFIXES)
+    graph = reading.load(file, question["sources"])
+    question["terminals"] = question["terminals"] or None
+    found: Plan | Frontier
+    with executor_at(cluster) as executor, about(file):
+        map_export.check_map_export(export, None if frontier else graph)
+        if frontier:
+            question["limits"] |= {} if budget is None else {"cost": budget}
+            found = topo.frontier(graph, executor=executor, **question)
+        else:
+            found = topo.plan(graph, budget=budget, diverse=diverse, margin=margin, executor=executor, **question)
+    present(found, as_json, all_rows)
+    if export and map_export.is_map(export) and isinstance(found, topo.Plan):
+        map_export.export_plan(graph, found, export, question | {"diverse": diverse})
+        wrote(export)
+    elif export:
+        writing.export(_tables(found), export, () if frontier else ("id", "cost"))
+        wrote(export)
+    if isinstance(found, topo.Frontier):
+        if output:
+            _save_chart(found, output)
+        return
+    if output and found.status != "unknown":
+        topo.save(found.apply(graph), output)
+        wrote(output)
+    if found.status in ("infeasible", "unknown"):
+        raise SystemExit(1)
+
+
+def _tables(found: "Plan | Frontier") -> dict[str, list[dict[str, Any]]]:
+    """The result's lists, and its other figures as a summary."""
+    content = found.to_dict()
+    lists: dict[str, Any] = {key: content[key] for key in ("points", "additions") if key in content}
+    if content.get("unreachable"):
+        lists["unreachable"] = content["unreachable"]
+    figures = {key: value for key, value in content.items() if key not in lists and value not in (None, [], {})}
+    return lists | {"summary": [{"figure": key, "value": value} for key, value in figures.items()]}
+
+
+def _save_chart(found: "Frontier", output: str) -> None:
+    from topo.render.pictures.charts import chart
+    from topo.render.pictures.figures import save_picture
+
+    save_picture(lambda axes: chart(found, axes), output)
+    wrote(output)

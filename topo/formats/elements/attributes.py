@@ -1,0 +1,149 @@
+"""A graph format's attributes as the model's keys, by the vocabulary and the value rules of tables."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from topo.errors import InputError, did_you_mean, listing, quote
+from topo.formats.choices import Choices
+from topo.formats.elements.flat import has_nesting, is_nan, nested
+from topo.formats.elements.items import Item
+from topo.formats.elements.status import FLAG, deciding_title, is_flag, mentions_status
+from topo.formats.tables.columns import vocabulary
+from topo.formats.tables.columns.cells import NAMES, Values
+from topo.formats.tables.columns.headers import Column, Headers
+from topo.model.keys import schema
+from topo.model.keys.routes import is_geometry
+
+_SHAPES = {"node": schema.Node, "link": schema.Link}
+# The format itself says what a node's id and a link's ends are.
+_STRUCTURAL = {"node": {"id"}, "link": {"from", "to"}}
+# In another program's graph these count anything. To read them as units could invent redundancy.
+_VAGUE = frozenset({"count", "channels", "installed", "max"})
+# The Zoo's published networks include the links that this marks as planned.
+ZOO_STATUS = "LinkStatus"
+WORDS = {
+    kind: {
+        word: key
+        for word, key in (vocabulary.vocabulary(**dict.fromkeys(schema.keys_of(_SHAPES[kind]), "")) | words).items()
+        if key not in _STRUCTURAL[kind] and word not in _VAGUE
+    }
+    for kind, words in (("node", vocabulary.NODES), ("link", vocabulary.LINKS))
+}
+KEYS = frozenset(key for words in WORDS.values() for key in words.values())
+
+
+class Attributes:
+    """The attributes of all of a file's nodes, or of all its links. ``words`` replace the graph formats' own."""
+
+    def __init__(
+        self, kind: str, items: list[Item], choices: Choices, saved: bool, words: vocabulary.Vocabulary | None = None
+    ) -> None:
+        self.items, self.choices, self.saved = items, choices, saved
+        self.columns: list[Column] = []
+        self.unused: list[str] = []
+        headers = Headers(words or WORDS[kind], (), choices, numbers_are_names=True)
+        titles: dict[str, None] = {}
+        for item in items:
+            if not item.values.keys() <= titles.keys():
+                titles |= {title: None for title, value in item.values.items() if _given(value)}
+        for title in sorted(titles, key=headers.rank, reverse=True):
+            column = None
+            if headers.is_chosen(title) or title not in (ZOO_STATUS, "label"):
+                column = self._column(headers, title)
+            if column is None:
+                self.unused.append(title)
+            else:
+                self.columns.append(column)
+        if words is None and not saved and "status" not in choices.columns:
+            self._add_status()
+        if "status" not in choices.columns:
+            self._add_flags()
+
+    def _add_status(self) -> None:
+        titles = [title for title in self.unused if mentions_status(title) and title != ZOO_STATUS]
+        words = {title: {str(item.values.get(title)) for item in self.items} for title in titles}
+        main = next((column.header for column in self.columns if column.key == "status"), None)
+        if titles and (title := deciding_title(words, main, self.choices.statuses, self.items[0].where)):
+            self.unused.remove(title)
+            self.columns.append(Column("status", len(self.columns), title, None))
+
+    def _add_flags(self) -> None:
+        for title in list(self.unused):
+            if is_flag(title, (item.values.get(title) for item in self.items)):
+                self.unused.remove(title)
+                self.columns.append(Column(FLAG, len(self.columns), title, None))
+
+    def _column(self, headers: Headers, title: str) -> Column | None:
+        column = headers.column(title, len(self.columns), self.items[0].where)
+        if column is None or headers.is_chosen(title):
+            return column
+        if column.key == "tier" and not _any_tier(item.values.get(title) for item in self.items):
+            return None
+        if column.key == "route" and not any(is_geometry(item.values.get(title)) for item in self.items):
+            return None
+        return None if self.choices.columns.get(column.key) and self._has(self.choices.columns[column.key]) else column
+
+    def _has(self, title: str) -> bool:
+        wanted = vocabulary.words_of(title)
+        titles = {own for item in self.items for own in item.values}
+        return any(vocabulary.words_of(own) == wanted for own in titles)
+
+    def values(self, name: str, notices: list[str]) -> list[dict[str, Any]]:
+        """Each item's values. Of two attributes with one meaning, the one named like the key wins."""
+        if not self.columns:
+            return [{} for _ in self.items]
+        rows = [
+            (number, [self._cell(item.values.get(column.header), column) for column in self.columns])
+            for number, item in enumerate(self.items)
+        ]
+        reader = Values(self.columns, rows, name, lambda number: self.items[number].where, self.choices.statuses)
+        found = [values for _, values in reader.rows()]
+        if has_nesting(column.key for column in self.columns):
+            found = [nested(values) for values in found]
+        if reader.problems:
+            raise InputError(*reader.problems[:100])
+        notices += reader.notices
+        self.unused += sorted(reader.passed_over)
+        return found
+
+    def _cell(self, value: Any, column: Column) -> Any:
+        """A value as a table's cell. In a tuple it passes as it is: a block, a list, or a name to the letter."""
+        if column.key == "status" and isinstance(value, dict):
+            value = value.get("value", value)  # as NetBox's API gives it, beside a label
+        if type(value) is str and value[:1].isdigit() and column.key not in NAMES and column.key != "route":
+            return value.strip()
+        if not _given(value) or (is_nan(value) and not self.saved):
+            return ""
+        if column.key in NAMES or column.key == "route" or isinstance(value, list | dict | tuple | set):
+            return (value,)
+        return str(value).strip()
+
+    def renamed(self) -> list[str]:
+        """How each attribute was read whose name does not say so."""
+        return [
+            f"{quote(column.header)} as {'status' if column.key == FLAG else column.key}"
+            for column in self.columns
+            if column.key not in ("lat", "lon")
+            and column.header not in self.unused
+            and vocabulary.words_of(column.header) != vocabulary.words_of(column.key)
+        ]
+
+
+def check_chosen(choices: Choices, name: str, kinds: list[Attributes], keys: frozenset[str] = KEYS) -> None:
+    """Refuse a ``--column`` that names no key, or an attribute that the file lacks."""
+    choices.check_keys(keys)
+    read = {(column.key, *vocabulary.words_of(column.header)) for kind in kinds for column in kind.columns}
+    for key, title in choices.columns.items():
+        if title and (key, *vocabulary.words_of(title)) not in read:
+            titles = [each for kind in kinds for each in kind.unused]
+            hint = did_you_mean(title, titles, f"The unused ones are: {listing(titles) or 'none'}.")
+            raise InputError(f"--column: {name} has no attribute {quote(title)} for {key}.{hint}")
+
+
+def _given(value: object) -> bool:
+    return value is not None and not (isinstance(value, str) and not value.strip())
+
+
+def _any_tier(values: Iterable[object]) -> bool:
+    """A tier, a level or a role may mean something else in another program's file."""
+    return any("".join(vocabulary.words_of(value)) in vocabulary.TIERS for value in set(map(str, values)))

@@ -1,0 +1,107 @@
+"""Nested values as flat text, for the formats that have only cells or attributes.
+
+``uses: {power: 2}`` becomes ``uses.power``, a list becomes names joined by semicolons, a route becomes WKT,
+and text that a cell would not keep as it is becomes a JSON string. Reading undoes each.
+"""
+
+import json
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any
+
+from topo.model.keys.routes import as_wkt
+
+NESTED = ("uses", "standby")
+LISTS = ("risks", "sources")
+BLANKS = frozenset({"", "-", "–", "—", "n/a", "na", "null", "none", "nan", "н/д", "немає"})
+"""What people put in a cell that has no value. In a column of names only the dashes mean that."""
+_EMPTY_BLOCK = "standby.main"
+_AWKWARD = re.compile(r'^[\s"\'#〃\ufeff\u200b]|[\s\ufeff\u200b]$|[\x00-\x1f\x7f\x85\ufffe\uffff]|_x[0-9A-Fa-f]{4}_')
+_SEPARATOR = re.compile(r"[;,|\n]")
+
+
+def flattened(values: Mapping[str, Any]) -> dict[str, Any]:
+    """One element's keys, with numbers and text alone as values."""
+    flat: dict[str, Any] = {}
+    for key, value in values.items():
+        if key in NESTED:
+            flat |= {f"{key}.{_heading(inner)}": item for inner, item in value.items()} or (
+                {_EMPTY_BLOCK: 1} if key == "standby" else {key: "{}"}
+            )
+        elif key in LISTS:
+            simple = value and not any(
+                _SEPARATOR.search(name) or name[0] == "[" or shielded(name) != name for name in value
+            )
+            flat[key] = "; ".join(value) if simple else _as_json(value)
+        elif key == "route":
+            flat[key] = as_wkt(value)
+        else:
+            flat[key] = shielded(value) if isinstance(value, str) else value
+    return flat
+
+
+def _heading(key: str) -> str:
+    """A block's key as a header, which is trimmed and cannot hold a control character."""
+    if _AWKWARD.search(key) or "\\" in key or key != " ".join(key.split()):
+        return '"' + "".join(_escaped(letter) for letter in key) + '"'
+    return key
+
+
+def _escaped(letter: str) -> str:
+    return letter if letter.isalnum() or ord(letter) > 0xFFFF else f"\\u{ord(letter):04x}"
+
+
+def is_nan(value: object) -> bool:
+    """Whether a value is what programs write for a missing number. "Nan" is a town."""
+    return isinstance(value, str | float) and str(value).strip().lstrip("+-") in ("nan", "NaN", "NAN")
+
+
+def has_nesting(keys: Iterable[str]) -> bool:
+    """Whether ``nested`` has anything to do for values under these keys."""
+    return any(key.partition(".")[0] in LISTS + NESTED for key in keys)
+
+
+def nested(flat: Mapping[str, Any]) -> dict[str, Any]:
+    """The reverse of ``flattened``, for the keys of lists and blocks."""
+    values: dict[str, Any] = {}
+    for key, value in flat.items():
+        block, dot, inner = key.partition(".")
+        if dot and block in NESTED and isinstance(values.setdefault(block, {}), dict):
+            values[block][unshielded(inner) if "\\" in inner else inner] = value
+        elif isinstance(value, str) and key in LISTS + NESTED:
+            values[key] = (
+                structure_of(value)
+                if value.startswith(("[", "{"))
+                else [name.strip() for name in _SEPARATOR.split(value) if name.strip()]
+            )
+        else:
+            values[key] = value
+    return values
+
+
+def structure_of(text: str) -> Any:
+    """A list or a mapping from its JSON, or a list from names in brackets."""
+    with suppress(ValueError, RecursionError):
+        return json.loads(text, parse_int=str, parse_float=str)
+    return [name.strip(" '\"") for name in _SEPARATOR.split(text.strip("[]"))]
+
+
+def shielded(text: str) -> str:
+    """Text that would be trimmed, or taken for no value, as a JSON string."""
+    if _AWKWARD.search(text) or text.casefold() in BLANKS:
+        return _as_json(text)
+    return text
+
+
+def _as_json(value: str | list[str]) -> str:
+    """JSON without ``_x``, which begins an escape in a workbook."""
+    return json.dumps(value).replace("_x", "\\u005fx")
+
+
+def unshielded(text: str) -> str:
+    """The reverse of ``shielded``."""
+    if len(text) > 2 and text[0] == text[-1] == '"':
+        with suppress(ValueError):
+            return json.loads(text)
+    return text

@@ -1,0 +1,1 @@
+"""Files that are about equipment and hold no network: outage logs and groups of devices."""

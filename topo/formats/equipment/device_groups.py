@@ -1,0 +1,123 @@
+"""Groups of devices in series, for the spares model: from arguments, YAML, JSON or a table."""
+
+import os
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from pydantic import ConfigDict, PlainValidator, with_config
+from typing_extensions import TypedDict
+
+from topo.equipment.spares import Devices
+from topo.errors import InputError
+from topo.formats.choices import Choices
+from topo.formats.decoding import decoded
+from topo.formats.files import read_bytes, shown, suffix_of
+from topo.formats.loading import read_structured
+from topo.formats.tables.columns.cells import rows_of
+from topo.formats.tables.columns.finding import best_sheet, table_of
+from topo.formats.tables.columns.headers import Headers
+from topo.formats.tables.columns.vocabulary import NODES, vocabulary
+from topo.formats.tables.sheets.opening import open_sheets
+from topo.model.document import Document, raise_problems
+from topo.model.keys import quantities, schema
+
+_WORDS = {
+    word: key for word, key in NODES.items() if key in ("name", "mtbf", "mttr", "failure_rate", "repair_rate", "cost")
+}
+_WORDS |= vocabulary(
+    name="group|id|група", devices="пристрої", time="час", volume="обсяг", speed="швидкість", spares="запас"
+)
+
+
+@with_config(ConfigDict(extra="forbid"))
+class _Group(TypedDict, total=False):
+    name: schema.Text
+    devices: Annotated[int, PlainValidator(quantities.several)]
+    failure_rate: schema.Amount
+    repair_rate: schema.Positive
+    mtbf: schema.Lifetime
+    mttr: schema.Lifetime
+    time: schema.Duration
+    volume: schema.Amount
+    speed: schema.Positive
+    spares: schema.Count
+    cost: schema.Amount
+
+
+@with_config(ConfigDict(extra="forbid"))
+class _File(TypedDict, total=False):
+    target: schema.Probability
+    time: schema.Duration
+    volume: schema.Amount
+    groups: list[Any]
+
+
+def read_groups(path: str | os.PathLike[str], notices: list[str]) -> Document:
+    """A file of groups, with its content as ``{"groups": [...]}``."""
+    name, suffix = shown(path), suffix_of(path)
+    if suffix not in (".csv", ".tsv", ".xlsx", ".xls", ".ods"):
+        document = read_structured(decoded(read_bytes(path), name, None, notices), name, suffix)
+        if not isinstance(document.content, list):
+            return document
+        return Document({"groups": document.content}, lambda place: document.locate(place[1:]))
+    headers = Headers(_WORDS, [("devices",)], Choices())
+    table = table_of(headers, best_sheet(headers, open_sheets(path, None, headers.score, notices)))
+    notices += [notice.partition(" Use --column")[0] for notice in table.notices()]
+    problems: list[str] = []
+    rows = rows_of(table, problems, notices)
+    if problems:
+        raise InputError(*problems)
+    return Document(
+        {"groups": [values for _, values in rows]},
+        lambda place: f"{table.sheet.where}, row {rows[int(place[1])][0]}" if len(place) > 1 else name,
+    )
+
+
+def checked_groups(
+    document: Document, given: Mapping[str, Any]
+) -> tuple[list[Devices], list[int | None], float | None]:
+    """The groups, the spares that each already has, and the target. ``given`` wins over the file's top level."""
+    problems: list[schema.Problem] = []
+    top = schema.checked(_File, document.content, (), problems) | schema.checked(_File, given, (), problems)
+    if not top.get("groups") and not problems:
+        problems.append(((), "there are no groups. List them under groups."))
+    groups, held = [], []
+    for position, raw in enumerate(top.get("groups", ())):
+        path, before = ("groups", position), len(problems)
+        own = schema.checked(_Group, raw, path, problems)
+        if {"time", "volume"}.isdisjoint(own):
+            own |= {key: top[key] for key in ("time", "volume") if key in top and ("speed" in own) == (key == "volume")}
+        if len(problems) > before:
+            continue
+        if reason := _fault(own):
+            problems.append((path, reason))
+            continue
+        rates = (
+            own.get("failure_rate", 1 / own.get("mtbf", 1)),
+            own.get("repair_rate", 1 / own.get("mttr", 1)),
+        )
+        hours = own["time"] if "time" in own else own["volume"] / (own["devices"] * own["speed"])
+        try:
+            groups.append(
+                Devices(
+                    own.get("name", f"group {position + 1}"),
+                    own["devices"],
+                    *rates,
+                    hours,
+                    own.get("cost", 1.0),
+                )
+            )
+        except InputError as error:
+            problems.append((path, str(error)))
+        held.append(own.get("spares"))
+    raise_problems(problems, document.locate)
+    return groups, held, top.get("target")
+
+
+def _fault(own: Mapping[str, Any]) -> str | None:
+    if "devices" not in own:
+        return "the number of working devices is missing. Give devices."
+    for one, other in (("failure_rate", "mtbf"), ("repair_rate", "mttr"), ("time", "volume")):
+        if (one in own) == (other in own):
+            return f"give exactly one of {one} and {other}."
+    return "volume and speed go together. Give both, or a time." if ("volume" in own) != ("speed" in own) else None

@@ -1,0 +1,1 @@
+"""Other programs' graph formats and drawings, one module for each."""

@@ -1,0 +1,81 @@
+"""Columns whose headers may mean anything, such as "type" and "unit". Their cells show what they hold."""
+
+from itertools import groupby
+
+from topo.errors import listing, quote
+from topo.formats.elements.flat import BLANKS
+from topo.formats.elements.status import FLAG, deciding_title, is_flag, mentions_status
+from topo.formats.tables.columns.headers import Column, Headers
+from topo.formats.tables.columns.table import Table
+from topo.formats.tables.columns.units import UNIT_COLUMNS, unit_scale
+from topo.formats.tables.columns.vocabulary import NODES, TIERS, words_of
+from topo.formats.tables.sheets.sheet import cell_at
+
+_KINDS = frozenset({"type", "kind", "class", "category", "тип"})
+_UNITS = frozenset({"unit", "uom", "unitofmeasure", "одиниця", "одиницявиміру", "одвиміру"})
+
+
+def add_columns_by_content(headers: Headers, table: Table) -> None:
+    """Read the unused columns that hold tiers, units of measure or statuses."""
+    wanted = set(headers.words.values()) - headers.ignored
+    for place, title in table.unused().items():
+        key = _key_of(table, place, words_of(title))
+        if key in wanted:
+            table.columns.setdefault(key, Column(key, place, title, None))
+    if "status" in wanted and "status" not in headers.choices.columns:
+        _add_status(headers, table)
+        _add_flags(table)
+
+
+def _key_of(table: Table, place: int, words: list[str]) -> str:
+    if not _KINDS.isdisjoint(words) and all("".join(words_of(text)) in TIERS for text in table.texts(place)):
+        return "tier"
+    if "".join(words) not in _UNITS:
+        return ""
+    units = [words_of(text) for text in table.texts(place) if text.casefold() not in BLANKS]
+    measures = [column for column in table.columns.values() if column.key in UNIT_COLUMNS]
+    fitting = [column for column in measures if units and all(unit_scale(column.key, unit) for unit in units)]
+    # A unit follows its number.
+    nearest = min(fitting, key=lambda column: (column.position > place, abs(place - column.position)), default=None)
+    return UNIT_COLUMNS[nearest.key] if nearest else ""
+
+
+def _add_status(headers: Headers, table: Table) -> None:
+    places = {title: place for place, title in table.unused().items() if mentions_status(title)}
+    words = {title: table.texts(place) for title, place in places.items()}
+    main = table.columns["status"].header if "status" in table.columns else None
+    if title := deciding_title(words, main, headers.choices.statuses, table.sheet.where):
+        table.columns["status"] = Column("status", places[title], title, None)
+        table.remarks.append(f"{quote(title)} is read as the status. --column status= ignores it.")
+
+
+def _add_flags(table: Table) -> None:
+    for place, title in table.unused().items():
+        if is_flag(title, table.texts(place)):
+            table.columns[f"{FLAG} {place}"] = Column(FLAG, place, title, None)
+            table.remarks.append(f"{quote(title)} is read as a status. --column status= ignores it.")
+
+
+def drop_table_beside(table: Table) -> None:
+    """Beside the links, past an empty column, a column of their nodes begins another table."""
+    if not {"from", "to"} <= table.columns.keys() or all(table.titles):
+        return
+    ends = {table.columns[end].position for end in ("from", "to")}
+    names = {name for end in ends for name in table.texts(end)}
+    for filled, group in groupby(range(len(table.titles)), lambda at: bool(table.titles[at] or table.texts(at))):
+        places = list(group)
+        first = table.texts(places[0])
+        if not filled or not ends.isdisjoint(places) or len(first & names) <= max(len(first) / 2, 1):
+            continue
+        repeats = sum(cell_at(cells, places[0]) != "" for _, cells in table.rows) > len(first)
+        if repeats or not _heads_nodes(table.titles[places[0]]):
+            continue
+        keys = [key for key, column in table.columns.items() if column.position in places and key not in table.chosen]
+        if headers := [quote(table.columns.pop(key).header) for key in keys]:
+            table.remarks.append(
+                f"a table of nodes stands beside the links, and is not read: {listing(headers)}. Give it its own sheet."
+            )
+
+
+def _heads_nodes(title: str) -> bool:
+    return NODES.get("".join(words_of(title))) in ("id", "name")

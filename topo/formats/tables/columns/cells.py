@@ -1,0 +1,303 @@
+"""From a table's cells to the model's values: units, percentages, and decimal commas."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+from topo.errors import quote
+from topo.formats.elements.flat import BLANKS, LISTS, NESTED, is_nan, unshielded
+from topo.formats.elements.status import FLAG, Service, Statuses, flagged_status, is_flag
+from topo.formats.tables.columns.headers import Column
+from topo.formats.tables.columns.table import Table
+from topo.formats.tables.columns.units import (
+    CURRENCIES,
+    PERCENT,
+    PRICES,
+    RATES,
+    SHARES,
+    TIMES,
+    UNIT_COLUMNS,
+    kilometres_in,
+    measured,
+    unit_scale,
+)
+from topo.formats.tables.columns.vocabulary import TIERS, words_of
+from topo.formats.tables.sheets.sheet import Fault, Measure, Rounded, cell_at, text_of
+from topo.model.keys import quantities
+
+Rows = Sequence[tuple[int, list[Any]]]
+
+NAMES = frozenset(
+    {"id", "from", "to", "name", "note", "parent", "operator", "currency", "record", "level", "applies_to"}
+)
+_WORDS = frozenset(
+    {
+        "tier",
+        "status",
+        "route",
+        "standby.repair",
+        "standby.switch_distribution",
+        *UNIT_COLUMNS.values(),
+        *LISTS,
+        *NESTED,
+    }
+)
+_NO_NAME = frozenset({"", "-", "–", "—", "n/a", "N/A", "н/д", "NULL", "nan", "NaN", "NAN"})
+_PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)[eE][+-]?\d+")
+# A number that means the same whichever mark is the decimal one.
+_SIMPLE = re.compile(r"[0-9]+|0\.[0-9]+|[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")
+_LEADING = re.compile(r"([+\-−]?[\d.,](?:[\d.,'’\s]*\d)?(?:[eE][+-]?\d+)?)\s*(.*)", re.DOTALL)
+# With three digits after it, and a few before, a mark may be a decimal one or may part thousands.
+_EITHER = re.compile(r"[+\-−]?[1-9]\d{0,2}([.,])\d{3}")
+_GROUPED = re.compile(r"[+\-−]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\1\d{3})*(?:(?!\1)[.,](\d+))?")
+_CURRENCY = re.compile("|".join(map(re.escape, CURRENCIES)) + r"(?:\.$)?", re.IGNORECASE)
+
+
+def rows_of(
+    table: Table, problems: list[str], notices: list[str], statuses: Mapping[str, str] | None = None
+) -> list[tuple[int, dict[str, Any]]]:
+    """Each row's number and values. What is wrong goes to ``problems``, and what was decided to ``notices``."""
+    where = table.sheet.where
+    reader = Values([*table.columns.values()], table.rows, where, lambda row: f"{where}, row {row}", statuses or {})
+    rows = reader.rows()
+    problems += reader.problems
+    notices += reader.notices
+    return rows
+
+
+class Values:
+    """Reads rows of cells by their columns. ``place`` says where a row of some number is.
+
+    A value that is no cell, such as a list, comes in a tuple of one and passes as it is. Of two columns with one key
+    the first is read. A row that its status leaves out may hold anything, and only its names are read.
+    """
+
+    def __init__(
+        self, columns: list[Column], rows: Rows, where: str, place: Callable[[int], str], statuses: Mapping[str, str]
+    ) -> None:
+        self.where, self.place = where, place
+        self.problems: list[str] = []
+        self.notices: list[str] = []
+        self.unit_columns = {column.key: column for column in columns if column.key in UNIT_COLUMNS.values()}
+        self.columns = [column for column in columns if column.key not in self.unit_columns]
+        self.passed_over: set[str] = set()
+        rows = self._with_flags_as_status(rows, Statuses(statuses))
+        self.cells = self._without_left_out(rows, Statuses(statuses))
+        self.decimal_marks = {
+            mark
+            for column in self.columns
+            if column.key not in NAMES and column.key not in _WORDS
+            for cell in {cell for _, cell in self._cells(column) if isinstance(cell, str)}
+            if (mark := _decimal_mark(cell, column.key))
+        }
+        self.in_percent = {column for column in self.columns if column.key in SHARES and self._in_percent(column)}
+        scaled = {column.key for column in self.columns if column.scale not in (None, 1) or column in self.in_percent}
+        scaled |= {key for key, units in UNIT_COLUMNS.items() if units in self.unit_columns}
+        self.unscaled = {column.key for column in self.columns} - scaled - _WORDS
+        """The keys whose plain numbers are in the model's own units already."""
+        for column in self.columns:
+            if column.key in TIMES and column.key in self.unscaled and column.scale is None:
+                self._doubt_hours(column)
+
+    def _with_flags_as_status(self, rows: Rows, statuses: Statuses) -> Rows:
+        """Columns of yes and no become one status, in a new last cell. The least in service of a row's words wins."""
+        own = [column for column in self.columns if column.key == "status"]
+        flags = [column for column in self.columns if column.key == FLAG]
+        flags += [each for each in own if is_flag(each.header, (cell_at(cells, each.position) for _, cells in rows))]
+        if not flags:
+            return rows
+        plain = [column.position for column in own if column not in flags]
+        width = max(len(cells) for _, cells in rows)
+        self.columns = [column for column in self.columns if column.key not in ("status", FLAG)]
+        read = [column.position for column in self.columns]
+        named = any(column.key in ("id", "name", "from") for column in self.columns)
+        self.columns.append(Column("status", width, flags[0].header, None))
+        gravity = [Service.IN_SERVICE, Service.UNBUILT, Service.LEFT_OUT, None]
+        result = []
+        for number, cells in rows:
+            words = [cell_at(cells, position) for position in plain]
+            words += [flagged_status(flag.header, cell_at(cells, flag.position)) or "" for flag in flags]
+            is_gap = named and all(cell_at(cells, position) == "" for position in read)
+            unsaid = "" if plain or is_gap else "in service"
+            word = max(filter(None, words), key=lambda each: gravity.index(statuses.service(each)), default=unsaid)
+            result.append((number, [*cells, *[""] * (width - len(cells)), word]))
+        return result
+
+    def _without_left_out(self, rows: Rows, statuses: Statuses) -> Rows:
+        status = next((column for column in self.columns if column.key == "status"), None)
+        if status is None:
+            return rows
+        names = {column.position for column in self.columns if column.key in ("id", "name", "from", "to", "record")}
+        kept = []
+        for number, cells in rows:
+            if statuses.service(cell_at(cells, status.position)) is Service.LEFT_OUT:
+                wanted = {at for at in names if not isinstance(cell_at(cells, at), Fault)} | {status.position}
+                cells = [cell if at in wanted else "" for at, cell in enumerate(cells)]
+            kept.append((number, cells))
+        return kept
+
+    def _cells(self, column: Column) -> list[tuple[int, Any]]:
+        """The cells of a column, where no earlier one with its key is filled."""
+        earlier = [each.position for each in self.columns[: self.columns.index(column)] if each.key == column.key]
+        return [
+            (number, cell_at(cells, column.position))
+            for number, cells in self.cells
+            if not earlier or all(cell_at(cells, position) == "" for position in earlier)
+        ]
+
+    def _in_percent(self, column: Column) -> bool:
+        """Whether the bare numbers of a column of probabilities are percentages."""
+        small = large = None
+        for number, cell in self._cells(column):
+            try:
+                value = quantities.number(cell.replace(",", ".") if isinstance(cell, str) else cell)
+            except ValueError:
+                continue
+            if value > 1:
+                large = large or (number, text_of(cell))
+            elif value > 0:
+                small = small or (number, text_of(cell))
+        if small and (large or column.scale == PERCENT):
+            clash = f"{self.place(large[0]).rpartition(', ')[2]} has {large[1]}" if large else "its header says percent"
+            self.problems.append(
+                f"{self.place(small[0])}: {quote(column.header)} has {small[1]} here, but {clash}."
+                " Write all as fractions or all as percent, or put % after each percentage."
+            )
+        elif large and column.scale is None:
+            self.notices.append(f"{self.where}: {quote(column.header)} has values such as {large[1]}, read as percent.")
+        return column.scale == PERCENT or bool(large and column.scale is None)
+
+    def _doubt_hours(self, column: Column) -> None:
+        """Bare numbers are hours, but those that pandas wrote from durations are days. Nobody shows a time as 0."""
+        rounded = [(number, cell) for number, cell in self._cells(column) if isinstance(cell, Rounded)]
+        header = column.header
+        remedy = f"Head the column {quote(f'{header} (days)')} or {quote(f'{header} (h)')}."
+        if unseen := next(((number, cell) for number, cell in rounded if 0 < cell < 0.5), None):
+            self.problems.append(
+                f"{self.place(unseen[0])}: {header}: the cell shows 0 but holds {unseen[1]:.4g}, which may be days,"
+                f" as pandas writes a duration. {remedy}"
+            )
+        elif rounded:
+            self.notices.append(
+                f"{self.where}: {quote(header)} is read as hours, though pandas writes days in its number format."
+                f" {remedy}"
+            )
+
+    def rows(self) -> list[tuple[int, dict[str, Any]]]:
+        """Each row's number, and its values under the model's keys."""
+        result = []
+        for number, cells in self.cells:
+            values: dict[str, Any] = {}
+            for column in self.columns:
+                if column.position >= len(cells) or cells[column.position] == "":
+                    continue
+                if column.key in values:
+                    self.passed_over.add(column.header)
+                    continue
+                try:
+                    if (value := self._value(cells, column)) is not None:
+                        values[column.key] = value
+                except ValueError as error:
+                    self.problems.append(f"{self.place(number)}: {column.header}: {error}")
+            result.append((number, values))
+        return result
+
+    def _value(self, cells: list[Any], column: Column) -> Any:
+        cell, key = cells[column.position], column.key
+        if type(cell) is str and key in NAMES:
+            return name_in(cell, key)
+        if type(cell) is str and column.key in self.unscaled and _SIMPLE.fullmatch(cell):
+            return cell
+        if isinstance(cell, tuple):
+            return cell[0]
+        if isinstance(cell, Fault):
+            raise ValueError(cell.problem)
+        if isinstance(cell, timedelta) and key in TIMES:
+            return cell.total_seconds() / 3600
+        if isinstance(cell, datetime | timedelta):
+            raise ValueError(f"the cell holds the date or time {cell}. Format the column as text, and type it again.")
+        if key in NAMES:
+            return name_in(text_of(cell), key)
+        if isinstance(cell, str) and (cell.casefold() in BLANKS or is_nan(cell)):
+            return None
+        if key in _WORDS:
+            return TIERS.get("".join(words_of(text_of(cell))), cell) if key == "tier" else text_of(cell)
+        if isinstance(cell, Measure) and (measured(key) or (key in SHARES and cell.unit == "%")):
+            numeral, unit = repr(cell.shown), cell.unit
+        elif isinstance(cell, Measure | float):
+            numeral, unit = repr(cell.value if isinstance(cell, Measure) else cell), ""
+        else:
+            numeral, unit = (cell, "") if _PLAIN.fullmatch(cell) else self._split(cell, key)
+        return self._in_units(numeral, unit or self._unit_beside(cells, column), column)
+
+    def _unit_beside(self, cells: list[Any], column: Column) -> str:
+        """The unit that another column gives to this one's bare numbers."""
+        units = self.unit_columns.get(UNIT_COLUMNS.get(column.key, ""))
+        if units is None:
+            return ""
+        if isinstance(unit := cell_at(cells, units.position), Fault):
+            raise ValueError(unit.problem)
+        if text_of(unit).casefold() not in BLANKS:
+            return text_of(unit)
+        if column.scale is None:
+            raise ValueError(f"it has no unit under {quote(units.header)}. Add one.")
+        return ""
+
+    def _in_units(self, numeral: str, unit: str, column: Column) -> Any:
+        """A number in the model's own units, or as text that the model reads."""
+        key = column.key
+        if key in SHARES:
+            return f"{numeral}{unit or '%' * (column in self.in_percent)}"
+        if unit and key == "length_km":
+            return quantities.number(numeral) * kilometres_in(unit)
+        if unit and key in RATES and (scale := unit_scale(key, words_of(unit))):
+            return quantities.number(numeral) * scale
+        if unit or column.scale in (None, 1):
+            return f"{numeral} {unit}".strip() if unit[:1] != ":" else numeral + unit
+        return quantities.number(numeral) * column.scale
+
+    def _split(self, cell: str, key: str) -> tuple[str, str]:
+        """A cell's leading number, written with a decimal point and no grouping, and what follows it."""
+        leading = _LEADING.fullmatch(
+            _CURRENCY.sub("", cell).strip(" .") if key in PRICES and _CURRENCY.search(cell) else cell
+        )
+        if leading is None:
+            return cell, ""
+        numeral, unit = leading[1], leading[2].removeprefix("°")
+        if (either := _EITHER.fullmatch(numeral)) and not _never_thousands(key):
+            mark = either[1]
+            if self.decimal_marks == {"." if mark == "," else ","} and mark == ",":
+                return numeral.replace(mark, ""), unit
+            if self.decimal_marks != {mark} and (mark == "," or "," in self.decimal_marks):
+                raise ValueError(
+                    f"{quote(numeral)} is ambiguous. Write {numeral.replace(mark, '')},"
+                    f" or {numeral}0 if it has decimals."
+                )
+        elif not either and (grouped := _GROUPED.fullmatch(numeral)):
+            digits = re.sub(r"\D", "", numeral[: grouped.start(2)] if grouped[2] else numeral)
+            return f"{'-' * (numeral[0] in '-−')}{digits}.{grouped[2] or 0}", unit
+        return numeral.replace(",", "."), unit
+
+
+def name_in(text: str, key: str) -> str | None:
+    """The name that a cell holds, or None for what people and programs write in place of one."""
+    if text in _NO_NAME:
+        return None
+    if key not in ("name", "note") and (text == "〃" or (text[0] == '"' and text.count('"') == 1)):
+        raise ValueError(f"{text[:80]} has a stray quote or a ditto mark. Write the name in full.")
+    return unshielded(text)
+
+
+def _never_thousands(key: str) -> bool:
+    return key in SHARES or key in ("lat", "lon")
+
+
+def _decimal_mark(cell: str, key: str) -> str | None:
+    """The decimal mark that a cell surely uses."""
+    if ("," not in cell and "." not in cell) or not (leading := _LEADING.fullmatch(cell)):
+        return None
+    numeral = leading[1]
+    if (grouped := _GROUPED.fullmatch(numeral)) and not grouped[2] and not _never_thousands(key):
+        return None
+    return next((mark for mark in reversed(numeral) if mark in ".,"), None)

@@ -1,0 +1,123 @@
+"""What a header means: by the user's own ``--column`` choices, and then by a vocabulary."""
+
+import re
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from topo.errors import InputError, quote
+from topo.formats.choices import Choices
+from topo.formats.elements.flat import NESTED
+from topo.formats.tables.columns.units import measured, unit_scale
+from topo.formats.tables.columns.vocabulary import WEAKER, Vocabulary, words_of
+from topo.formats.tables.sheets.sheet import Cell
+
+_SET_OFF = re.compile(r"[(\[,]")
+_PLACEHOLDER = re.compile(r"(?:node|site|device|endpoint|вузол|пункт)?[12abzаб]")
+_LONGEST_HEADER = 200
+
+
+class Column(NamedTuple):
+    key: str
+    position: int
+    header: str
+    scale: float | None
+    """What the header's unit multiplies a bare number by, if it names one."""
+
+
+class Headers:
+    """Reads the headers of one kind of table, which must have all the keys of one of its ``needs``."""
+
+    def __init__(
+        self, words: Vocabulary, needs: Collection[Collection[str]], choices: Choices, numbers_are_names: bool = False
+    ) -> None:
+        self.words, self.needs, self.choices = words, needs, choices
+        keys = set(words.values())
+        named = choices.columns if numbers_are_names else choices.named
+        self.chosen = {"".join(words_of(header)): key for key, header in named.items() if header and key in keys}
+        self.numbered = {key: number for key, number in choices.numbered.items() if key in keys and key not in named}
+        self.ignored = {key for key, header in choices.columns.items() if not header}
+
+    @property
+    def all_numbered(self) -> bool:
+        """Whether the user's numbers leave no need for a header."""
+        return any(self.numbered.keys() >= set(needed) for needed in self.needs)
+
+    def meaning(self, header: str) -> tuple[str, list[str]] | None:
+        """A header's key, and its words that are left over: perhaps a unit."""
+        words = words_of(header) if len(header) < _LONGEST_HEADER and "{" not in header else []
+        if key := self._chosen_key(words):
+            return key, unit_in(key, words)
+        block, dot, inner = header.strip().partition(".")
+        if dot and block.casefold() in NESTED and block.casefold() in self.words:
+            return f"{block.casefold()}.{inner if block.casefold() == 'uses' else '_'.join(words_of(inner))}", []
+        for length in range(len(words), 0, -1):
+            key, rest = self.words.get("".join(words[:length])), words[length:]
+            if key is None or key in self.ignored:
+                continue
+            if not rest or unit_scale(key, rest) or (measured(key) and _SET_OFF.search(header)):
+                return key, rest
+        return None
+
+    def _chosen_key(self, words: list[str]) -> str | None:
+        """The user may name a header without its unit."""
+        for length in range(len(words), 0, -1) if self.chosen else ():
+            key = self.chosen.get("".join(words[:length]))
+            if key and (length == len(words) or unit_scale(key, words[length:])):
+                return key
+        return None
+
+    def is_chosen(self, header: str) -> bool:
+        return self._chosen_key(words_of(header)) is not None
+
+    def rank(self, header: str) -> int:
+        """Of several headers with one meaning, the highest is read."""
+        found, word = self.meaning(header), "".join(words_of(header))
+        if self.is_chosen(header):
+            return 3 if word in self.chosen else 2
+        if found is None:
+            return 0
+        return 1 if word == "".join(words_of(found[0])) else -WEAKER.get((found[0], word), 0)
+
+    def column(self, header: str, position: int, where: str) -> Column | None:
+        """The column under a header, if that means anything."""
+        if (found := self.meaning(header)) is None:
+            return None
+        key, rest = found
+        if rest and measured(key) and not unit_scale(key, rest):
+            raise InputError(f"{where}: the unit in {quote(header)} is not known. Rename it, such as {measured(key)}.")
+        return Column(key, position, header, unit_scale(key, rest) if rest else None)
+
+    def keys_in(self, cells: list[Cell]) -> dict[str, str]:
+        """The key of each cell that has one."""
+        return {cell: found[0] for cell in cells if isinstance(cell, str) and (found := self.meaning(cell))}
+
+    def score(self, cells: list[Cell]) -> int:
+        """How many keys a row names, if they include those that the table needs."""
+        placed = {key for key, number in self.numbered.items() if number <= len(cells) or str(number) in cells}
+        if self.all_numbered:
+            return len(placed) if placed == self.numbered.keys() else 0
+        known = self.keys_in(cells)
+        # "A" and "B" are as likely the first link of a list with no header; beside "C" they head a matrix.
+        letters = [cell for cell in known if len(cell.strip()) == 1 and not self.is_chosen(cell)]
+        if letters and (len(letters) == len(known) or {"A", "B", "C"}.issubset(cells)):
+            return 0
+        # Tables of all sorts have a status, so it says nothing of which this is.
+        keys = (set(known.values()) | placed) - {"status"}
+        return len(keys) if any(keys >= set(needed) for needed in self.needs) else 0
+
+    def ends_in(self, cells: Sequence[Cell]) -> list[int]:
+        """The positions of a link's two ends, if this is a header of links."""
+        keys = self.keys_in([*cells])
+        places = {keys[cell]: place for place, cell in enumerate(cells) if isinstance(cell, str) and cell in keys}
+        return [places["from"], places["to"]] if {"from", "to"} <= places.keys() else []
+
+
+def is_placeholder(cell: Cell) -> bool:
+    """Whether a header such as "Site A" or "node1" could as well be the name of a node."""
+    return _PLACEHOLDER.fullmatch("".join(words_of(str(cell)))) is not None
+
+
+def unit_in(key: str, words: list[str]) -> list[str]:
+    """The words at the end of any header that are a unit of this key."""
+    endings = (words[at:] for at in range(len(words)))
+    return next((ending for ending in endings if unit_scale(key, ending)), ["%"] * ("%" in words))

@@ -1,0 +1,59 @@
+"""A table that was found in a sheet, and what there is to say of it."""
+
+from dataclasses import dataclass, field
+
+from topo.errors import listing, quote
+from topo.formats.tables.columns.headers import Column
+from topo.formats.tables.columns.vocabulary import words_of
+from topo.formats.tables.sheets.sheet import Row, Sheet, text_of
+
+
+@dataclass
+class Table:
+    """A sheet under its header."""
+
+    sheet: Sheet
+    titles: list[str]
+    rows: list[Row]
+    skipped: list[int]
+    """The rows above the header that have more than a title, and those of a footer."""
+    remarks: list[str] = field(default_factory=list)
+    columns: dict[str, Column] = field(default_factory=dict)
+    chosen: set[str] = field(default_factory=set)
+    """The keys whose columns the user named."""
+    left_out: list[Row] = field(default_factory=list)
+    """The rows of links that are not read, for being hidden."""
+
+    def unused(self) -> dict[int, str]:
+        """The header of each column that is not read, by its position."""
+        titled = {place for place, title in enumerate(self.titles) if title}
+        untitled = set(range(max((len(cells) for _, cells in self.rows), default=0))) - titled
+        filled = {place for place in untitled if self.texts(place)}
+        spare = (filled | titled) - {column.position for column in self.columns.values()}
+        return {place: self.titles[place] if place in titled else "" for place in sorted(spare)}
+
+    def texts(self, place: int) -> set[str]:
+        """All that a column's filled cells say."""
+        return {text_of(cells[place]) for _, cells in self.rows if place < len(cells)} - {""}
+
+    def position_of(self, *titles: str) -> int | None:
+        """The first column with one of these headers, in any case and spacing."""
+        wanted = [words_of(title) for title in titles]
+        return next((place for place, title in enumerate(self.titles) if words_of(title) in wanted), None)
+
+    def notices(self) -> list[str]:
+        """What of the sheet was not read, and what was read though hidden."""
+        said, hidden = [*self.sheet.remarks, *self.remarks], self.sheet.hidden
+        if unused := [quote(title) if title else f"column {place + 1}" for place, title in self.unused().items()]:
+            said.append(f"columns not used: {listing(unused, 20)}. Use --column KEY=HEADER to read one.")
+        if self.skipped:
+            said.append(f"rows taken for a heading or a footer, and not used: {listing(self.skipped)}.")
+        if hidden.sheet:
+            said.append("this sheet is hidden, and is used.")
+        if rows := [number for number, _ in self.rows if number in hidden.rows]:
+            said.append(f"hidden rows are used: {listing(rows)}.")
+        if struck := [number for number, _ in self.rows if number in hidden.struck]:
+            said.append(f"rows that are struck through are used: {listing(struck)}. Remove any that should not count.")
+        if columns := [quote(each.header) for each in self.columns.values() if each.position + 1 in hidden.columns]:
+            said.append(f"hidden columns are used: {listing(columns)}.")
+        return [f"{self.sheet.where}: {each}" for each in said]

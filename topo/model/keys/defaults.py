@@ -1,0 +1,85 @@
+"""Inheritance: an element's own value wins over its tier's or operator's, and that over node or link."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from topo.model.junctions import is_junction
+from topo.model.keys import schema, standby
+from topo.model.keys.failure import FAILURE_KEYS, conflict, one_form, shortfall
+from topo.model.keys.schema import Path, Problem
+
+Values = dict[str, Any]
+
+# For each kind of element: the key that puts it in a group, and where the groups' defaults stand.
+_GROUPS = {"node": ("tier", "tiers"), "link": ("operator", "operators")}
+_SHAPES = {"node": schema.NodeDefaults, "link": schema.LinkDefaults}
+_PRICE_KEYS = frozenset({"cost", "cost_per_km"})
+
+
+def checked_level(shape: type, raw: object, path: Path, problems: list[Problem]) -> Values:
+    """One element, risk or level of defaults, parsed and checked within itself."""
+    values = schema.checked(shape, raw, path, problems)
+    if reason := conflict(values):
+        problems.append((path, reason))
+    if reason := standby.fault(values.get("standby", {})):
+        problems.append(((*path, "standby"), reason))
+    if "max_units" in values and values["max_units"] < values.get("units", 0):
+        problems.append(((*path, "max_units"), f"max_units is under units. Raise it to {values['units']}."))
+    return values
+
+
+def checked_defaults(raw: object, path: Path, problems: list[Problem]) -> Values:
+    """A whole ``defaults`` section, parsed."""
+    defaults = schema.checked(schema.Defaults, raw, path, problems)
+    for kind, (_, groups) in _GROUPS.items():
+        if kind in defaults:
+            defaults[kind] = checked_level(_SHAPES[kind], defaults[kind], (*path, kind), problems)
+        for name, level in defaults.get(groups, {}).items():
+            defaults[groups][name] = checked_level(_SHAPES[kind], level or {}, (*path, groups, name), problems)
+    return defaults
+
+
+def inherited(kind: str, own: Mapping[str, Any], defaults: Mapping[str, Any]) -> Values:
+    """All that holds for one node or link."""
+    if not defaults:
+        return dict(own)
+    group_key, groups = _GROUPS[kind]
+    general = defaults.get(kind, {})
+    group = defaults.get(groups, {}).get(own.get(group_key, general.get(group_key)), {})
+    values = _over(own, _over(group, general))
+    if "standby" in values and "standby" not in own and is_junction(own):
+        del values["standby"]  # a junction has no equipment to keep a spare of
+    return values
+
+
+def flaw(own: Mapping[str, Any], whole: Mapping[str, Any]) -> str | None:
+    """What is wrong with an element once its ``own`` keys have inherited the ``whole``."""
+    if "standby" in whole:
+        if "availability" in whole:
+            return "standby needs rates, not an availability. Give an mtbf and an mttr."
+        if 0 < whole.get("units", 0) < whole["standby"].get("main", 1):
+            return f"units counts main units and spares together. Raise it to {whole['standby']['main']} or more."
+    return conflict(whole) or shortfall(own, whole)
+
+
+def underlaid(defaults: Mapping[str, Any], extra: Mapping[str, Any]) -> Values:
+    """A file's defaults, with ``extra`` filling in only what they lack."""
+    merged: Values = {}
+    for kind, (_, groups) in _GROUPS.items():
+        general, own_groups = defaults.get(kind, {}), defaults.get(groups, {})
+        merged[kind] = _over(general, extra.get(kind, {}))
+        merged[groups] = dict(own_groups)
+        for name, level in extra.get(groups, {}).items():
+            # The file's general level beats the extra group, though a group is more specific.
+            lacking = {key: value for key, value in _over(general, level).items() if key not in general}
+            merged[groups][name] = _over(own_groups.get(name, {}), lacking)
+    return {key: level for key, level in merged.items() if level}
+
+
+def _over(specific: Mapping[str, Any], general: Mapping[str, Any]) -> Values:
+    """Lay one level over another. Inherited keys of another form of failure data or price give way."""
+    form = FAILURE_KEYS.intersection(specific)
+    replaced = {key for key in FAILURE_KEYS.intersection(general) if form and not one_form(form | {key})}
+    if not _PRICE_KEYS.isdisjoint(specific):
+        replaced |= _PRICE_KEYS
+    return {key: value for key, value in general.items() if key not in replaced} | dict(specific)

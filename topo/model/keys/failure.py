@@ -1,0 +1,93 @@
+"""The five forms of failure data, and what each says about one unit."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from topo.model.keys.quantities import HOURS_PER_YEAR, complement
+
+# Each form is known by its first key, and needs all of its keys.
+FORMS = {
+    "availability": ("availability",),
+    "mtbf": ("mtbf", "mttr"),
+    "failure_rate": ("failure_rate", "repair_rate"),
+    "fit": ("fit", "mttr"),
+    "cuts_per_1000km_year": ("cuts_per_1000km_year", "mttr"),
+}
+FAILURE_KEYS = frozenset(key for keys in FORMS.values() for key in keys)
+_FORM_SETS = [frozenset(keys) for keys in FORMS.values()]
+_FORM_NAMES = "; ".join(" + ".join(keys) for keys in FORMS.values())
+_FIT_HOURS = 1e9
+
+
+class Failure(NamedTuple):
+    """How one unit fails. The rate and the repair time are None where only an availability is known."""
+
+    unavailability: float
+    rate_per_hour: float | None = None
+    mttr_hours: float | None = None
+
+
+def one_form(keys: frozenset[str]) -> bool:
+    """Whether these failure keys all belong to one form."""
+    return any(keys <= form for form in _FORM_SETS)
+
+
+def conflict(values: Mapping[str, Any]) -> str | None:
+    """Why one mapping's failure data mixes forms, if it does."""
+    keys = FAILURE_KEYS.intersection(values)
+    if len(keys) < 2 or one_form(keys):
+        return None
+    return f"{' and '.join(sorted(keys))} are conflicting forms of failure data. Keep one of: {_FORM_NAMES}."
+
+
+def form_of(values: Mapping[str, Any]) -> str | None:
+    """The first key of the form in use, or None where there is no failure data."""
+    for key in FORMS:
+        if key in values:
+            return key
+    return None
+
+
+def shortfall(own: Mapping[str, Any], values: Mapping[str, Any]) -> str | None:
+    """What an element's form still lacks once its ``own`` keys have inherited ``values``."""
+    form = form_of(values)
+    if form is not None:
+        missing = [key for key in FORMS[form] if key not in values]
+        return f"{form} needs {missing[0]} beside it. Add it here or under defaults." if missing else None
+    if stray := FAILURE_KEYS.intersection(own):
+        return f"{min(stray)} alone is not failure data. Give one of: {_FORM_NAMES}."
+    return None
+
+
+def failure_of(values: Mapping[str, Any], length_km: float | None) -> Failure | None:
+    """One unit's failure data from a complete form, or None without a form or a length that it needs."""
+    match form_of(values):
+        case "availability":
+            return Failure(complement(values["availability"]))
+        case "mtbf":
+            rate, mttr = 1 / values["mtbf"], values["mttr"]
+        case "failure_rate":
+            rate, mttr = values["failure_rate"], 1 / values["repair_rate"]
+        case "fit":
+            rate, mttr = values["fit"] / _FIT_HOURS, values["mttr"]
+        case "cuts_per_1000km_year" if length_km is not None:
+            rate, mttr = values["cuts_per_1000km_year"] * length_km / 1000 / HOURS_PER_YEAR, values["mttr"]
+        case _:
+            return None
+    return Failure(rate * mttr / (1 + rate * mttr), rate, mttr)
+
+
+def remainder(whole: Failure, parts: Iterable[Failure]) -> Failure:
+    """What is left of a channel's failures once these parts are counted elsewhere.
+
+    In series with the parts, the remainder is down as much as the whole was; it is never less than nothing.
+    """
+    shares = [part.unavailability for part in parts]
+    if not 0 < whole.unavailability < 1 or 1 in shares:
+        return whole
+    log_up = math.log1p(-whole.unavailability) - math.fsum(math.log1p(-share) for share in shares)
+    down = max(0.0, -math.expm1(log_up))
+    if not whole.mttr_hours:
+        return Failure(down)
+    return Failure(down, down / (1 - down) / whole.mttr_hours, whole.mttr_hours)

@@ -1,0 +1,1 @@
+"""Chains and rings, which have too many choices to list."""

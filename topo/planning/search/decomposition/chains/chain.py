@@ -1,0 +1,184 @@
+"""A chain between two ends, which has too many choices to list. A ring is a chain whose ends are one node.
+
+It offers its cheapest plans in rounds. Each round sweeps the chain for bounds, from the other end than the last and
+with twice the labels, and then searches it for twice as long.
+"""
+
+import itertools
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from topo.clock import Clock
+from topo.planning.search.decomposition.chains.bounds import (
+    BOTH_ENDS,
+    COLUMNS,
+    FIRST_END,
+    LAST_END,
+    Labels,
+    Outlook,
+    Stages,
+    look_ahead,
+    sweep,
+)
+from topo.planning.search.decomposition.chains.branching import branch, trail_for
+from topo.planning.search.decomposition.fronts import ANYTHING, Front
+from topo.planning.search.decomposition.states import Member
+
+# Labels for a stage in the first round. A ring of seven districts seldom has more that matter.
+_FIRST_WIDTH = 64
+# Of all stages. Two sweeps are held at once, so they take at most 300 MB.
+_MOST_LABELS = 6_000_000
+# A search may do this much work for each label that its sweep had room for, and then takes about as long.
+_WORK_A_LABEL = 100
+# A few hundredths of a second, between looks at the clock.
+_WORK_AT_A_TIME = 10_000_000
+# The plans offered at once, where what hangs on the chain may cost more than its front says.
+_FIRST_PLANS, _MOST_PLANS = 8, 4096
+
+
+class Offer(NamedTuple):
+    """Some plans of a chain."""
+
+    picks: np.ndarray
+    """A row for each plan, with each member's choice."""
+    points: np.ndarray
+    """A row for each plan, with the point of each node's front."""
+    costs: np.ndarray
+    """With the cost of those points."""
+    floor: float
+    """No other plan costs less."""
+
+
+class Chain:
+    """``members`` are its spans and nodes in turn, from its first end."""
+
+    def __init__(self, members: list[Member], weights: np.ndarray) -> None:
+        self.members = members
+        self.node_members = list(range(1, len(members), 2))
+        self.weights = weights
+
+    def serve(self, needs: list[Front]) -> None:
+        """Give each node the front of its own target, and of all that hangs on it."""
+        fronts = [ANYTHING] * len(self.members)
+        fronts[1::2] = needs
+        sizes = [(len(member.cost), len(front.cost)) for member, front in zip(self.members, fronts, strict=True)]
+        self._ends = np.cumsum([picks * points for picks, points in sizes])
+        self._firsts = np.append(0, self._ends[:-1])
+        self._points_each = np.array([points for _, points in sizes])
+        pairs = list(zip(self.members, fronts, strict=True))
+        self._cost = np.concatenate([(member.cost[:, None] + front.cost).ravel() for member, front in pairs])
+        self._down = np.ascontiguousarray(
+            np.concatenate([member.down.repeat(len(front.cost), axis=1) for member, front in pairs], axis=1).T
+        )
+        self._bears = np.concatenate([front.bears for member, front in pairs for _ in member.cost])
+
+    def offers(
+        self, feed: np.ndarray, most_broken: np.ndarray, cutoff: Callable[[], float], several: bool, clock: Clock
+    ) -> Iterator[Offer]:
+        """Ever better offers of what is cheaper than the cutoff, until the clock expires. The first always comes."""
+        count = len(self.members)
+        if not self._points_each.all():
+            yield Offer(np.empty((0, count), np.int64), np.empty((0, count // 2), np.int64), np.empty(0), np.inf)
+            return
+        directions = [self._stages(feed, most_broken, is_mirrored) for is_mirrored in (False, True)]
+        (outlook, _), (mirrored_outlook, labels) = map(_look_ahead, directions)
+        outlooks, searched, is_exact = (outlook, mirrored_outlook), 1, False
+        for effort in (2**number for number in itertools.count()):
+            most, width = cutoff(), min(_FIRST_WIDTH * effort, max(_MOST_LABELS // count, _FIRST_WIDTH))
+            allowed = clock if effort > 1 else Clock(np.inf)
+            if not is_exact:
+                if (swept := _sweep(directions[searched], outlooks[searched], labels, most, width, allowed)) is None:
+                    return
+                (labels, is_exact), searched = swept, 1 - searched
+            plans = min(_FIRST_PLANS * effort, _MOST_PLANS) if several else 1
+            work = _WORK_A_LABEL * _FIRST_WIDTH * effort * count + 10 * count * len(self._cost) * len(self.weights)
+            offer, is_done = self._search(directions[searched], outlooks[searched], labels, most, plans, work, allowed)
+            yield offer
+            if clock.expired() or (is_done and (not several or plans == _MOST_PLANS)):
+                return
+
+    def breaks(self, picks: np.ndarray) -> np.ndarray:
+        """In each state, the chance that a plan leaves the chain broken."""
+        return _broken_before(self._downs(picks[None]))[:, 0, -1]
+
+    def least_breaks(self) -> np.ndarray:
+        best = np.column_stack([member.down.min(axis=1) for member in self.members])
+        return _broken_before(best[:, None])[:, 0, -1]
+
+    def costs(self, picks: np.ndarray) -> np.ndarray:
+        """Of each plan's own members."""
+        return np.sum([member.cost[own] for member, own in zip(self.members, picks.T, strict=True)], axis=0)
+
+    def nodes_unfed(self, feed: np.ndarray, picks: np.ndarray) -> np.ndarray:
+        """By state, plan and node."""
+        downs = self._downs(picks)
+        before = _broken_before(downs)[:, :, 1:-1:2]
+        after = _broken_before(downs[:, :, ::-1])[:, :, -3::-2]
+        first, last, both = _of_two_ends(feed).T[:, :, None, None]
+        cut_off = before * (after + (1 - after) * last) + (1 - before) * (after * first + (1 - after) * both)
+        return np.asarray(downs[:, :, 1::2] + (1 - downs[:, :, 1::2]) * cut_off)
+
+    def _downs(self, picks: np.ndarray) -> np.ndarray:
+        """By state, plan and member."""
+        return self._down[self._firsts + picks * self._points_each].transpose(2, 0, 1)
+
+    def _stages(self, feed: np.ndarray, most_broken: np.ndarray, is_mirrored: bool) -> Stages:
+        firsts, ends, feed = self._firsts, self._ends, _of_two_ends(feed)
+        if is_mirrored:
+            firsts, ends, feed = firsts[::-1].copy(), ends[::-1].copy(), feed[:, [LAST_END, FIRST_END, BOTH_ENDS]]
+        return Stages(firsts, ends, self._cost, self._down, self._bears, self.weights, feed.copy(), most_broken)
+
+    def _search(
+        self, stages: Stages, outlook: Outlook, rest: Labels, cutoff: float, plans: int, work: int, clock: Clock
+    ) -> tuple[Offer, bool]:
+        """The cheapest plans that so much work finds, and whether the search came to its end."""
+        trail, depth = trail_for(stages, plans), 0
+        for spent in range(0, work, _WORK_AT_A_TIME):
+            depth, floor = branch(stages, outlook, rest, cutoff, trail, depth, min(work - spent, _WORK_AT_A_TIME))
+            if depth < 0 or clock.expired():
+                break
+        found = trail.costs < np.inf
+        # Choices are numbered from the first end, in whichever direction they were searched.
+        picks, points = np.divmod(np.sort(trail.plans[found], axis=1) - self._firsts, self._points_each)
+        return Offer(picks, points[:, 1::2], trail.costs[found], floor), depth < 0
+
+
+def _of_two_ends(feed: np.ndarray) -> np.ndarray:
+    """A ring's feed has one column, for its head."""
+    return feed if feed.shape[1] > 1 else feed.repeat(3, axis=1)
+
+
+def _broken_before(downs: np.ndarray) -> np.ndarray:
+    """Along the last axis, the chance that any earlier member is down; and then that any at all is."""
+    logs = np.zeros((*downs.shape[:-1], downs.shape[-1] + 1))
+    with np.errstate(divide="ignore"):
+        np.cumsum(np.log1p(-downs), axis=-1, out=logs[..., 1:])
+    return -np.expm1(logs)
+
+
+def _room_for_labels(count: int, width: int) -> Labels:
+    return Labels(np.zeros(count + 2, np.int64), np.empty(((count + 1) * width, COLUMNS)))
+
+
+def _look_ahead(stages: Stages) -> tuple[Outlook, Labels]:
+    """The outlook, and labels that ask nothing, as if from a sweep in the other direction."""
+    count = len(stages.first)
+    outlook = Outlook(np.empty(len(stages.cost)), np.zeros((count + 1, len(stages.weights))), np.zeros(count + 1))
+    plain = _room_for_labels(count, 1)
+    look_ahead(stages, outlook, plain)
+    return outlook, plain
+
+
+def _sweep(
+    stages: Stages, outlook: Outlook, opposite: Labels, cutoff: float, width: int, clock: Clock
+) -> tuple[Labels, bool] | None:
+    """The labels, and whether none was rounded. None if the clock expires."""
+    labels, stage, is_exact = _room_for_labels(len(stages.first), width), 0, True
+    while stage < len(stages.first):
+        if stage and clock.expired():
+            return None
+        stage, is_rounded = sweep(stages, outlook, opposite, cutoff, labels, stage, _WORK_AT_A_TIME)
+        is_exact &= not is_rounded
+    return labels, is_exact

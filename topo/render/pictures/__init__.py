@@ -1,0 +1,1 @@
+"""Diagrams and charts, drawn with matplotlib."""

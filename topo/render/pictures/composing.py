@@ -1,0 +1,210 @@
+"""From a network's states, before and after its plan, to the scene that shows them."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from topo.analysis.sites.availability import Analysis
+from topo.errors import Assumption
+from topo.model.network import Network
+from topo.planning.records import Plan
+from topo.render import text
+from topo.render.pictures.layout import bends, lay_out
+from topo.render.pictures.projection import Course, joined, placed_by_routes
+from topo.render.pictures.scene import OPERATOR_COLOURS, Corridor, Scene, Spot, Strand
+from topo.render.views.names import taken_out, with_names
+from topo.render.views.plans import before_and_after, headline, margin_of
+from topo.render.views.sites import METHOD_NAMES, verdict
+
+_ROUTES = 3
+_NEAR = 0.02
+
+
+@dataclass(frozen=True)
+class State:
+    """A network, before or after its plan, with what was found about it."""
+
+    network: Network
+    analysis: Analysis
+    critical: set[tuple[str, str]]
+    """The kind and id of each node, link and corridor of which one failure cuts off another site."""
+    dead: np.ndarray
+    """The mask of variables that are never up, such as offers that are not built."""
+
+
+def compose(before: State, after: State, plan: Plan | None, *, layout: str = "auto", focus: object = None) -> Scene:
+    """Place what is to be drawn."""
+    network = after.network
+    roots = network.nodes(before.analysis.sources)
+    kept, title = list(range(network.node_count)), network.name or "Network"
+    if focus is not None:
+        kept = _in_focus(network, after.analysis, roots, network.node(focus))
+        title += f": {network.label(network.node(focus))} and its routes"
+    sheet, marks = _Sheet(network, kept, roots, layout), _Marks(before, after)
+    strands = [marks.strand(link, ends, *sheet.course(link)) for link, ends in sheet.links.items()]
+    notices = list(dict.fromkeys([*(plan.notices if plan else ()), *before.analysis.notices]))
+    return Scene(
+        title=title,
+        lines=_lines(before.analysis, after.analysis, plan),
+        assumptions=with_names(_assumptions(before.analysis, after.analysis, notices), after.analysis),
+        notices=notices,
+        layout=sheet.layout,
+        spots=[marks.spot(node, x, y) for node, (x, y) in zip(kept, sheet.points.tolist(), strict=True)],
+        strands=strands,
+        corridors=[marks.corridor(risk, sheet.courses[risk]) for risk in sheet.corridors if risk in sheet.courses],
+        operators=_operator_colours(before.network, strands),
+        wide_risks=frozenset(network.ids[network.first_risk :]),
+        bends=bends(sheet.points, {strand.ends for strand in strands if strand.course is None}),
+        before=before.analysis,
+        after=after.analysis,
+        plan=plan,
+    )
+
+
+class _Sheet:
+    """Some of a network's nodes, the channels between them and their corridors, laid out."""
+
+    def __init__(self, network: Network, kept: list[int], roots: list[int], layout: str) -> None:
+        place, attributes = {node: position for position, node in enumerate(kept)}, network.attributes
+        self.links = {
+            link: (place[min(ends)], place[max(ends)])
+            for link, ends in enumerate(network.ends.tolist(), start=network.node_count)
+            if ends[0] in place and ends[1] in place
+        }
+        built = {link for link in self.links if network.elements[link].units}
+        covering = {risk for element, risk in network.exposures.tolist() if element in built}
+        self.corridors = sorted(filter(network.is_corridor, covering))
+        routes = {v: attributes[v]["route"] for v in (*self.links, *self.corridors) if "route" in attributes[v]}
+        routed = [(*ends, routes[link]) for link, ends in self.links.items() if link in routes]
+        nodes = placed_by_routes([attributes[node] for node in kept], routed)
+        skeleton = _skeleton(len(kept), [self.links[link] for link in sorted(built)], list(self.links.values()))
+        sources = [place[root] for root in roots if root in place]
+        self.layout, self.points, self.courses = lay_out(skeleton, nodes, sources, layout, routes)
+        self.near = _NEAR * float(np.ptp(self.points, axis=0).max())
+
+    def course(self, link: int) -> tuple[Course | None, Course]:
+        """With its gaps."""
+        if link not in self.courses:
+            return None, []
+        start, end = self.points[list(self.links[link])]
+        return joined(self.courses[link], start, end, self.near)
+
+
+class _Marks:
+    """What is shown of each element of the planned network, before and after."""
+
+    def __init__(self, before: State, after: State) -> None:
+        self.before, self.after, self.network = before, after, after.network
+        standing = before.network
+        self.units_before = {
+            (standing.kind(v), name): standing.elements[v].units for v, name in enumerate(standing.ids)
+        }
+        self.earlier = {site.id: site for site in before.analysis.sites}
+        self.later = {site.id: site for site in after.analysis.sites}
+
+    def _shared_fields(self, variable: int) -> dict[str, Any]:
+        key, values = (self.network.kind(variable), self.network.ids[variable]), self.network.attributes[variable]
+        return {
+            "id": self.network.ids[variable],
+            "units_before": self.units_before.get(key, 0),
+            "units": self.network.elements[variable].units,
+            "critical_before": key in self.before.critical,
+            "critical": key in self.after.critical,
+            "risks": tuple(risk for risk in values.get("risks", ()) if risk != values.get("operator")),
+        }
+
+    def spot(self, node: int, x: float, y: float) -> Spot:
+        ident = self.network.ids[node]
+        return Spot(
+            name=self.network.label(node),
+            tier=self.network.attributes[node].get("tier"),
+            is_junction=self.network.is_junction(node) and ident in self.earlier,
+            x=x,
+            y=y,
+            before=self.earlier.get(ident),
+            after=self.later.get(ident),
+            **self._shared_fields(node),
+        )
+
+    def strand(self, link: int, ends: tuple[int, int], course: Course | None, gaps: Course) -> Strand:
+        operator = self.network.attributes[link].get("operator")
+        return Strand(ends=ends, operator=operator, course=course, gaps=gaps, **self._shared_fields(link))
+
+    def corridor(self, risk: int, course: Course) -> Corridor:
+        key = "risk", self.network.ids[risk]
+        return Corridor(key[1], course, key in self.before.critical, key in self.after.critical)
+
+
+def _skeleton(count: int, built: list[tuple[int, int]], listed: list[tuple[int, int]]) -> nx.Graph:
+    """What a layout goes by: the built channels, and the offers of the nodes that have none."""
+    skeleton = nx.empty_graph(count)
+    skeleton.add_edges_from(built)
+    lone = {node for node in skeleton if not skeleton[node]}
+    skeleton.add_edges_from(ends for ends in listed if not lone.isdisjoint(ends))
+    return skeleton
+
+
+def _operator_colours(standing: Network, strands: list[Strand]) -> dict[str | None, str]:
+    uses: defaultdict[str | None, int] = defaultdict(int)
+    for link in range(standing.node_count, standing.first_risk):
+        uses[standing.attributes[link].get("operator")] += standing.elements[link].units
+    operators = dict.fromkeys([*uses, *(strand.operator for strand in strands)])
+    ranked = sorted(operators, key=lambda operator: -uses[operator])
+    return {operator: OPERATOR_COLOURS[rank % len(OPERATOR_COLOURS)] for rank, operator in enumerate(ranked)}
+
+
+def margin_in(analysis: Analysis) -> str:
+    """Empty where no site has a target."""
+    return text.margin(analysis.margin, analysis.method) if any(site.target for site in analysis.sites) else ""
+
+
+def final_margin(after: Analysis, plan: Plan | None) -> str:
+    """The margin that is left once all is bought, in a sentence that says so."""
+    if plan is None or not plan.additions:
+        return margin_in(after)
+    sentence = margin_of(plan) or margin_in(after)
+    return sentence and f"After the plan, {sentence[0].lower()}{sentence[1:]}"
+
+
+def _lines(before: Analysis, after: Analysis, plan: Plan | None) -> list[str]:
+    """The verdict, the plan and the margin."""
+    lines = [
+        " ".join(verdict(before)).strip(),
+        headline(plan) if plan else "",
+        before_and_after(plan) if plan and plan.additions else "",
+        final_margin(after, plan),
+    ]
+    return list(filter(None, lines))
+
+
+def _assumptions(before: Analysis, after: Analysis, notices: list[str]) -> list[str]:
+    assumptions: list[str] = [notice for notice in notices if isinstance(notice, Assumption)]
+    assumptions += filter(None, [text.moment(before.at_hours, before.mission_hours)])
+    if before.failed:
+        assumptions.append(f"With {taken_out(before.failed, before)} out.")
+    if inexact := dict.fromkeys(METHOD_NAMES[each.method] for each in (before, after) if each.method != "exact"):
+        assumptions.append(f"Method: {'; then '.join(inexact)}. A figure marked ≥ is the lower end of its interval.")
+    return assumptions
+
+
+def _in_focus(network: Network, analysis: Analysis, roots: list[int], focus: int) -> list[int]:
+    """A node, its districts, and a few short routes from it to the sources that share as little as they can."""
+    ground, graph = -1, nx.empty_graph(network.node_count)
+    built = [
+        ends
+        for link, ends in enumerate(network.ends.tolist(), start=network.node_count)
+        if network.elements[link].units
+    ]
+    graph.add_edges_from([*built, *((ground, root) for root in roots)], weight=1)
+    kept = {focus, *(network.node(site.id) for site in analysis.sites if site.regional == network.ids[focus])}
+    kept |= set(graph[focus]) if focus in roots or not nx.has_path(graph, focus, ground) else set()
+    for _ in range(_ROUTES if nx.has_path(graph, focus, ground) else 0):
+        route = nx.dijkstra_path(graph, focus, ground)
+        kept.update(route)
+        for one, other in pairwise(route[:-1]):
+            graph[one][other]["weight"] += 100
+    return sorted(kept - {ground})

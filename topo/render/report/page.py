@@ -1,0 +1,177 @@
+"""The report: one HTML file that needs nothing else, and asks the network for nothing.
+
+It leads with the decision: the verdict, the plan, the margin and the cost curve. The evidence follows.
+"""
+
+import base64
+import gzip
+import hashlib
+import os
+from dataclasses import dataclass
+from datetime import date
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+from jinja2.utils import htmlsafe_json_dumps
+from markupsafe import Markup
+
+import topo
+from topo.analysis.sites.availability import Analysis
+from topo.analysis.sites.weak_points import MinimalCut, WeakPoints
+from topo.errors import Assumption, listing
+from topo.formats.files import write_atomically
+from topo.model.bulk import collector_paused
+from topo.planning.frontier import Frontier
+from topo.planning.records import Plan
+from topo.planning.write_up import BOUNDS_NOTICE
+from topo.render import text
+from topo.render.pictures.charts import paint_chart
+from topo.render.pictures.composing import State, final_margin, margin_in
+from topo.render.pictures.figures import picture
+from topo.render.pictures.scene import Scene
+from topo.render.report.commands import Origin
+from topo.render.report.map import map_of
+from topo.render.report.sites import periods_table, site_columns, site_rows
+from topo.render.report.what_if import what_if_of
+from topo.render.views import plans, weak_points
+from topo.render.views.names import with_names
+from topo.render.views.periods import period_name, period_sentence
+from topo.render.views.sites import METHOD_NAMES, single_points_table, verdict
+
+_NAMES_A_CELL = 3
+_LONGEST_PLAIN_DATA = 2_000_000
+_SCRIPTS = ("map.js", "what_if.js", "steering.js", "sites.js", "scrolling.js", "printing.js")
+
+
+@dataclass(frozen=True)
+class Findings:
+    """All that a report says."""
+
+    scene: Scene
+    states: tuple[State, State]
+    plan: Plan
+    frontier: Frontier
+    weak_points: WeakPoints
+    cuts: dict[str, list[MinimalCut]]
+    joint_cuts: list[MinimalCut]
+    """The likeliest that take several failures at once."""
+
+    @property
+    def notices(self) -> list[str]:
+        known = dict.fromkeys([*self.scene.notices, *self.weak_points.notices, *self.frontier.notices])
+        return [*known, *(f"After the plan: {each}" for each in self.scene.after.notices if each not in known)]
+
+
+def _asset(name: str) -> str:
+    return (files("topo.render.report") / "templates" / name).read_text(encoding="utf-8")
+
+
+def _period_sentence(analysis: Analysis) -> str:
+    return period_sentence(analysis, {site.id: analysis.name_of(site.id) for site in analysis.sites})
+
+
+def _margin(analysis: Analysis) -> str:
+    """The margin in words, or why none is given."""
+    if sentence := margin_in(analysis):
+        return sentence
+    if not any(site.target for site in analysis.sites):
+        return "No site has a target, so there is no margin to give."
+    if analysis.margin == 0:
+        return "There is none: some site would miss its target however rare outages were."
+    return "No margin is given: finding it would have taken too long."
+
+
+def _notices(findings: Findings) -> list[str]:
+    """Those that the page does not give already. It says itself how to read a bound, and shows both ends."""
+    notices = [
+        each.removeprefix(BOUNDS_NOTICE).strip() for each in findings.notices if not isinstance(each, Assumption)
+    ]
+    return with_names(filter(None, notices), findings.scene.after)
+
+
+def _in_each_state(plan: Plan, before: str, after: str) -> list[tuple[str, str]]:
+    """Sentences under their labels. Where nothing is bought there is one state, which needs none."""
+    labelled = [("As it stands.", before), ("After the plan.", after)] if plan.additions else [("", before)]
+    return [(label, sentence) for label, sentence in labelled if sentence]
+
+
+def _decision(findings: Findings) -> dict[str, Any]:
+    scene, plan, curve = findings.scene, findings.plan, findings.frontier
+    drawn = picture(lambda axes: paint_chart(curve, axes, with_heading=False), ".svg") if len(curve.points) > 1 else b""
+    return {
+        "verdict": verdict(scene.before),
+        "passes": scene.before.passes,
+        "plan": plan,
+        "headline": plans.headline(plan),
+        "before_and_after": plans.before_and_after(plan),
+        "summary": plans.summary(plan),
+        "additions": plans.additions_table(plan, _NAMES_A_CELL, with_worst=True),
+        "unreachable": plans.unreachable_table(plan),
+        "margin": final_margin(scene.after, plan),
+        "margins": _in_each_state(plan, _margin(scene.before), plans.margin_of(plan) or _margin(scene.after)),
+        "period": scene.before.period_hours and period_name(scene.before.period_hours),
+        "periods": _in_each_state(plan, _period_sentence(scene.before), _period_sentence(scene.after)),
+        "curve": base64.b64encode(drawn).decode(),
+        "curve_headline": plans.frontier_headline(curve),
+        "curve_table": plans.frontier_table(curve),
+    }
+
+
+def _evidence(findings: Findings, origin: Origin) -> dict[str, Any]:
+    scene, weak, (before, after) = findings.scene, findings.weak_points, findings.states
+    weak_tables = [
+        single_points_table(scene.before, _NAMES_A_CELL),
+        weak_points.single_points_table(weak, _NAMES_A_CELL),
+        weak_points.joint_cuts_table(findings.joint_cuts, weak, _NAMES_A_CELL),
+        weak_points.shared_risks_table(weak, _NAMES_A_CELL),
+        weak_points.importance_table(weak),
+    ]
+    sites = site_rows(scene, findings.cuts)
+    methods = dict.fromkeys(METHOD_NAMES[each.method] for each in (scene.before, scene.after))
+    return {
+        "map": map_of(scene, after.network),
+        "what_if": what_if_of(before, after) | {"commands": origin.commands(findings.plan)},
+        "sites": sites,
+        "columns": site_columns(sites, bool(findings.plan.additions)),
+        "periods_table": periods_table(scene.before, scene.after if findings.plan.additions else None),
+        "weak_tables": [table for table in weak_tables if table.rows],
+        "method": " as the network stands, and after the plan ".join(methods),
+        "is_exact": {scene.before.method, scene.after.method} == {"exact"},
+        "sources": listing(map(scene.before.name_of, scene.before.sources)),
+        "assumed": scene.assumptions,
+        "notices": _notices(findings),
+    }
+
+
+def _data(evidence: dict[str, Any]) -> Markup:
+    """What the script reads. A large network's is packed to a tenth, so that its page can still be sent by mail."""
+    data = {"map": evidence["map"], "sites": evidence["sites"], "whatIf": evidence["what_if"]}
+    plain = htmlsafe_json_dumps(data, ensure_ascii=False, separators=(",", ":"))
+    if len(plain) <= _LONGEST_PLAIN_DATA:
+        return plain
+    packed = base64.b64encode(gzip.compress(plain.encode(), compresslevel=6, mtime=0))
+    return htmlsafe_json_dumps(packed.decode())
+
+
+@collector_paused()
+def write_page(findings: Findings, path: str | os.PathLike[str], origin: Origin) -> None:
+    """Fill in the template. All users' text is escaped, and the page's policy allows only its own script."""
+    # The function waits only for packed data, so a page with plain data is ready as soon as it has loaded.
+    script = "\n".join(["(async () => {", *map(_asset, _SCRIPTS), "})();"])
+    evidence = _evidence(findings, origin)
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters["plain"] = text.brief
+    page = environment.from_string(_asset("report.html")).render(
+        title=findings.scene.title,
+        made=f"topo {topo.__version__}, {date.today().isoformat()}",
+        style=Markup(_asset("report.css")),
+        script=Markup(script),
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        data=_data(evidence),
+        **_decision(findings),
+        **evidence,
+    )
+    write_atomically(path, page.encode())

@@ -1,0 +1,118 @@
+"""What the report says of each site: its row in the table, its card, and its chances in one period."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from topo.analysis.sites.availability import Analysis, Site
+from topo.analysis.sites.weak_points import MinimalCut
+from topo.render import text
+from topo.render.pictures.scene import Scene
+from topo.render.tables import Table
+from topo.render.views.periods import miss_chance_of, period_name, period_table
+from topo.render.views.sites import outages_of, single_points_of, status_of, value_of
+from topo.render.views.weak_points import members
+
+_POINTS_ON_A_CARD = 8
+
+
+def _downtime(site: Site, analysis: Analysis) -> str:
+    """Empty for a time or a mission, which is no share of a year."""
+    if analysis.at_hours is not None or analysis.mission_hours is not None:
+        return ""
+    about = "" if site.unavailability_low == site.unavailability_high else "about "
+    return about + text.downtime(site.unavailability)
+
+
+def _three_terminal(site: Site) -> str:
+    if site.three_terminal_unavailability is None:
+        return ""
+    least, most = (None if end is None else 1 - end for end in (site.three_terminal_high, site.three_terminal_low))
+    return text.interval(site.three_terminal_unavailability, least, most)
+
+
+def _outages(site: Site, analysis: Analysis) -> str:
+    if not site.mean_outage_hours:
+        return ""
+    about = "" if analysis.outage_method == "exact" else "about "
+    return f"{outages_of(site, analysis.outage_method)} a year, of {about}{text.span(site.mean_outage_hours)} each"
+
+
+def _facts(site: Site, analysis: Analysis) -> list[tuple[str, str]]:
+    """The card's terms and values, in one state of the network."""
+    points = single_points_of(site, analysis, _POINTS_ON_A_CARD) if site.diverse is False else ""
+    facts = {
+        "Tier": site.tier or "",
+        "Target": f"{text.target(site.target)} ({status_of(site)})" if site.target else "none",
+        "Availability": value_of(site),
+        "Down a year": _downtime(site, analysis),
+        "Outages": _outages(site, analysis),
+        "Three-terminal": _three_terminal(site),
+        f"Miss in one {period_name(analysis.period_hours or 0)}": miss_chance_of(site) if site.target else "",
+        "Diverse": "yes" if site.diverse else text.brief(points and f"no: {points}"),
+    }
+    return [(term, value) for term, value in facts.items() if value]
+
+
+def _diversity(before: Site, after: Site) -> str:
+    if before.diverse is None:
+        return ""
+    return "yes" if before.diverse else "after the plan" if after.diverse else "NO"
+
+
+def site_rows(scene: Scene, cuts: Mapping[str, list[MinimalCut]]) -> list[dict[str, Any]]:
+    """The sites, worst first. Junctions are no sites."""
+    spots = {spot.id: (place, spot) for place, spot in enumerate(scene.spots)}
+    # The sites of a region share most of their cuts, so each is put into words once.
+    distinct = {cut for listed in cuts.values() for cut in listed}
+    in_words = {cut: [text.brief(members(cut, scene.before)), text.chance(cut.probability)] for cut in distinct}
+    rows = []
+    for site in scene.before.sites:
+        place, spot = spots[site.id]
+        if spot.is_junction:
+            continue
+        after, joint = spot.after or site, site.three_terminal_unavailability
+        rows.append(
+            {
+                "spot": place,
+                "name": text.brief(scene.before.name_of(site.id)),
+                "tier": site.tier or "",
+                "status": status_of(site),
+                "availability": value_of(site),
+                "down": site.unavailability,
+                "downtime": _downtime(site, scene.before),
+                "joint": _three_terminal(site),
+                "jointDown": -1 if joint is None else joint,
+                "diverse": _diversity(site, after),
+                "after": value_of(after),
+                "afterDown": after.unavailability,
+                "facts": [_facts(site, scene.before), _facts(after, scene.after)],
+                "cuts": [in_words[cut] for cut in cuts[site.id]],
+            }
+        )
+    return rows
+
+
+def site_columns(rows: list[dict[str, Any]], has_additions: bool) -> list[tuple[str, str, str]]:
+    """The columns that some row fills: each a key of the rows, a header, and how its figures sort."""
+    columns = [
+        ("tier", "Tier", ""),
+        ("availability", "Availability", "falling"),
+        ("downtime", "Down a year", "rising"),
+        ("joint", "Three-terminal", "falling"),
+        ("status", "Target", ""),
+        ("diverse", "Diverse", ""),
+        *([("after", "After the plan", "falling")] if has_additions else []),
+    ]
+    return [("name", "Site", ""), *(column for column in columns if any(row[column[0]] for row in rows))]
+
+
+def periods_table(before: Analysis, after: Analysis | None) -> Table:
+    """Each site's chance of a miss in one period. With a plan, the likeliest to miss after it come first."""
+    last = after if after and any(site.miss_chance is not None for site in after.sites) else before
+    table = period_table(last, {site.id: site.id for site in last.sites})
+    if last is before:
+        return Table(table.headers, [[last.name_of(ident), *rest] for ident, *rest in table.rows], table.title)
+    earlier = {site.id: miss_chance_of(site) for site in before.sites}
+    headers = ["Site", ">Chance of a miss, as it stands", ">After the plan", table.headers[2]]
+    rows = [[last.name_of(ident), earlier[ident], *rest] for ident, *rest in table.rows]
+    return Table([*headers, f"{table.headers[3]}, after the plan"], rows, table.title)

@@ -1,0 +1,79 @@
+"""The structure of a network, as the data from which the report's script finds the sites that are cut off.
+
+Its *items* are what can be taken out: the planned network's variables, under their numbers, and then its operators.
+"""
+
+from collections import Counter, defaultdict
+from typing import Any
+
+from topo.analysis.names import channel_name
+from topo.model.network import Network
+from topo.render.pictures.composing import State
+from topo.render.report.commands import quoted
+from topo.render.text import brief
+
+_WORDS = {"node": "node", "link": "channel", "risk": "risk", "operator": "operator"}
+
+
+class _References:
+    """The shortest word by which ``--fail`` takes out an item, and nothing else."""
+
+    def __init__(self, network: Network, operators: set[str]) -> None:
+        self.kinds: defaultdict[str, set[str]] = defaultdict(set)
+        for variable, ident in enumerate(network.ids):
+            kind = network.kind(variable)
+            self.kinds[ident].add("operator" if kind == "risk" and ident in operators else kind)
+        for operator in operators:
+            self.kinds[operator].add("operator")
+        self.names = Counter(values.get("name") for values in network.attributes)
+
+    def of(self, kind: str, ident: str, name: str | None = None) -> str | None:
+        """None where every way to write it means something else too, or cannot be passed to a command."""
+        words = [ident] if len(self.kinds[ident]) == 1 else []
+        if f"{kind}:{ident}" not in self.kinds:
+            words.append(f"{kind}:{ident}")
+        if name and self.names[name] == 1 and self.kinds.keys().isdisjoint((name, name.partition(":")[2])):
+            words.append(name)
+        return min((quoted(word) for word in words if "\0" not in word), key=len, default=None)
+
+
+def _variable_item(state: State, variable: int, references: _References) -> dict[str, Any]:
+    network = state.network
+    kind, ident, values = network.kind(variable), network.ids[variable], network.attributes[variable]
+    name = channel_name(ident, state.analysis) if kind == "link" else state.analysis.name_of(ident, kind)
+    word = "junction" if network.is_junction(variable) else "corridor" if network.is_corridor(variable) else None
+    if kind == "link" and "name" in values and "operator" in values:
+        name += f" ({values['operator']})"
+    return {"kind": word or _WORDS[kind], "name": brief(name), "word": references.of(kind, ident, values.get("name"))}
+
+
+def _dead(state: State, planned: Network) -> list[int]:
+    """The planned network's variables that are never up in this state, or are not in it."""
+    network = state.network
+    alive = {(network.kind(variable), network.ids[variable]) for variable in (~state.dead).nonzero()[0].tolist()}
+    return [variable for variable, ident in enumerate(planned.ids) if (planned.kind(variable), ident) not in alive]
+
+
+def what_if_of(before: State, after: State) -> dict[str, Any]:
+    """An item has a ``kind``, a ``name``, its ``word`` for a shell, and perhaps the items that it ``takes`` down."""
+    network, members = after.network, defaultdict(list)
+    for link in range(network.node_count, network.first_risk):
+        if "operator" in network.attributes[link]:
+            members[network.attributes[link]["operator"]].append(link)
+    references = _References(network, set(members))
+    items = [_variable_item(after, variable, references) for variable in range(len(network.ids))]
+    for element, risk in network.exposures.tolist():
+        items[risk].setdefault("takes", []).append(element)
+    risks = {network.ids[risk]: risk for risk in range(network.first_risk, len(network.ids))}
+    for operator, links in members.items():
+        item = {"kind": "operator", "name": brief(operator), "word": references.of("operator", operator)}
+        if operator in risks:  # a risk named like an operator is that operator, and covers its channels already
+            items[risks[operator]] |= item
+        else:
+            items.append(item | {"takes": links})
+    return {
+        "items": items,
+        "ends": network.ends.tolist(),
+        "sources": network.nodes(after.analysis.sources),
+        "dead": [_dead(before, network), _dead(after, network)],
+    }
