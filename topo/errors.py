@@ -21,10 +21,6 @@ class InputError(ValueError):
         return "\n".join(self.problems)
 
 
-class Assumption(str):
-    """A notice of something taken for want of data. Pictures repeat these under their title."""
-
-
 def short_uuids(text: str) -> str:
     """The text with each UUID cut to its first eight digits."""
     return _UUID.sub(r"\1…", text)

@@ -6,6 +6,8 @@ from dataclasses import field, fields
 from functools import cache
 from typing import Any, TypeVar, cast
 
+from topo.messages import Message, worded
+
 Value = TypeVar("Value")
 
 # Rounding in the last digits of a sum must not turn a value that equals its target into a miss.
@@ -68,14 +70,17 @@ def _layout(shape: type) -> list[tuple[str, bool]]:
     return [(each.name, "optional" in each.metadata) for each in fields(shape) if not each.name.startswith("_")]
 
 
-def _as_json(value: Any) -> Any:
+def as_json(value: Any) -> Any:
+    """Any value as the command prints it."""
+    if isinstance(value, Message):
+        return worded(value, "command")
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if isinstance(value, Record):
         return value.to_dict()
     if isinstance(value, tuple | list):
-        return [_as_json(item) for item in value]
-    return {key: _as_json(item) for key, item in value.items()} if isinstance(value, dict) else value
+        return [as_json(item) for item in value]
+    return {key: as_json(item) for key, item in value.items()} if isinstance(value, dict) else value
 
 
 class Record:
@@ -85,7 +90,7 @@ class Record:
         """The record as its command prints it with ``--json``. An infinite value becomes None."""
         shape: type = type(self)
         values = ((name, getattr(self, name), skippable) for name, skippable in _layout(shape))
-        return {name: _as_json(value) for name, value, skippable in values if not (skippable and value is None)}
+        return {name: as_json(value) for name, value, skippable in values if not (skippable and value is None)}
 
 
 class Result(Record):

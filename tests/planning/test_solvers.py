@@ -63,8 +63,8 @@ class Question:
         if "budget" in kind:
             self.limits["cost"], self.search = budget, strongest
             with np.errstate(divide="ignore"):
-                hazards = -np.log1p(-np.where(worst > 1 - 1e-12, 1, worst))
-            self.values = np.where(fits & (costs <= budget + 1e-12), hazards, np.inf)
+                neg_logs = -np.log1p(-np.where(worst > 1 - 1e-12, 1, worst))
+            self.values = np.where(fits & (costs <= budget + 1e-12), neg_logs, np.inf)
 
     def _is_diverse(self):
         _, unfed = outcomes(self.problem.system)

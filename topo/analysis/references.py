@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from topo.analysis.names import described
 from topo.analysis.structure import system_of, unbuilt
 from topo.engine.centrality import most_central
-from topo.errors import Assumption, InputError, did_you_mean, listing, quote
+from topo.errors import InputError, did_you_mean, listing, quote
+from topo.messages import Assumption
 from topo.model.network import Network
 
 References = Iterable[object] | int
@@ -42,8 +43,10 @@ def choose_sources(network: Network, sources: References | None, notices: list[s
     source = most_central(system_of(network, ()), missing, eligible)
     notices.append(
         Assumption(
-            f"No node is a source, so the most central one, {described(network, source)}, is used."
-            " Name yours with --source, or give them tier central."
+            "assumed",
+            "{text}",
+            text=f"No node is a source, so the most central one, {described(network, source)}, is used."
+            " Name yours with --source, or give them tier central.",
         )
     )
     return [source]

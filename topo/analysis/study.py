@@ -88,20 +88,20 @@ class Study:
         return self.sites[self.targets[self.sites] > 0]
 
     @cached_property
-    def demands(self) -> Groups:
+    def sinks(self) -> Groups:
         """What has a target to meet: each required site, or the one set of terminals."""
         if self.terminals is not None:
             return Groups([self.terminals])
         return Groups((site,) for site in self.required_sites.tolist())
 
     @cached_property
-    def demand_targets(self) -> np.ndarray:
+    def sink_targets(self) -> np.ndarray:
         return np.array([self.target]) if self.terminals is not None else self.targets[self.required_sites]
 
     @cached_property
     def allowed(self) -> np.ndarray:
-        """The unavailability that each demand may have."""
-        return np.array([complement(target) for target in self.demand_targets.tolist()])
+        """The unavailability that each sink may have."""
+        return np.array([complement(target) for target in self.sink_targets.tolist()])
 
     def target_notices(self) -> list[str]:
         return [] if self.terminals is not None else remarks.own_targets(self.network, self.asked_target)

@@ -5,7 +5,8 @@ import networkx as nx
 from topo.analysis.references import References, choose_sources
 from topo.analysis.structure import system_of, unbuilt
 from topo.engine.routes import find_guards, routes_of
-from topo.errors import Assumption, counted, listing
+from topo.errors import counted, listing
+from topo.messages import Assumption
 from topo.model.resolving import network_of
 
 _HUB_NEIGHBOURS = 3
@@ -59,9 +60,11 @@ def infer_tiers(graph: nx.Graph, sources: References | None = None) -> nx.Graph:
             chosen[values["tier"]].append(network.label(node))
     notices.append(
         Assumption(
-            f"Inferred tiers. Central (the sources): {listing(chosen['central']) or 'none'}."
+            "assumed",
+            "{text}",
+            text=f"Inferred tiers. Central (the sources): {listing(chosen['central']) or 'none'}."
             f" Regional (hubs): {listing(chosen['regional']) or 'none'}."
-            f" The other {counted(len(chosen['district']), 'node')}: district."
+            f" The other {counted(len(chosen['district']), 'node')}: district.",
         )
     )
     tiered.graph["notices"] = notices

@@ -45,7 +45,7 @@ class Varied:
         may_fail = (study.q > 0) | [bool(element.failure.rate_per_hour) for element in self.network.elements]
         may_fail[self.chosen] = True
         self.method = "exact"
-        if self.evaluator.prepare(study.demands, may_fail, unbuilt(self.network)) is None:
+        if self.evaluator.prepare(study.sinks, may_fail, unbuilt(self.network)) is None:
             self.method = "bounds"
             self.notices.append(
                 "The network is too wide for the exact method, so each availability is a certified lower bound."
@@ -93,13 +93,13 @@ class Varied:
         return np.array(values)
 
     def worst(self, given: Mapping[str, float]) -> float:
-        """The largest unavailability of any demand."""
-        question = Question(self._chances(given), self.study.demands, Clock(SECONDS_A_POINT))
+        """The largest unavailability of any sink."""
+        question = Question(self._chances(given), self.study.sinks, Clock(SECONDS_A_POINT))
         return float(self.evaluator.assess(question).high.max(initial=0))
 
     def passes(self, given: Mapping[str, float], allowed: np.ndarray) -> bool:
-        """Whether every demand is surely within what it is allowed."""
-        question = Question(self._chances(given), self.study.demands, Clock(SECONDS_A_POINT), limits=allowed)
+        """Whether every sink is surely within what it is allowed."""
+        question = Question(self._chances(given), self.study.sinks, Clock(SECONDS_A_POINT), limits=allowed)
         return bool(meets(self.evaluator.assess(question).high, allowed).all())
 
     def boundary(self, passes: Callable[[float], bool], good: float, bad: float) -> float:

@@ -11,7 +11,9 @@ from typing import Any
 
 import click
 
+from topo import results
 from topo.cli.progress import Progress
+from topo.messages import worded
 from topo.render.tables import Table, View
 from topo.render.text import plain
 from topo.render.views import view_of
@@ -42,19 +44,19 @@ def _to_standard_error(line: str) -> None:
 def complain(*problems: str) -> None:
     """Print errors."""
     for problem in problems:
-        _to_standard_error(f"Error: {problem}")
+        _to_standard_error("Error: " + worded(problem, "command"))
 
 
 def notify(notices: Iterable[str]) -> None:
     """Print notices."""
     for notice in notices:
-        _to_standard_error(f"Notice: {notice}")
+        _to_standard_error("Notice: " + worded(notice, "command"))
 
 
 def show_json(result: Mapping[str, Any] | list[Any]) -> None:
     """Print a result as JSON."""
     progress.end_stage()
-    click.echo(json.dumps(result, indent=2, allow_nan=False))
+    click.echo(json.dumps(results.as_json(result), indent=2, allow_nan=False))
 
 
 def present(result: Any, as_json: bool, all_rows: bool = False) -> None:

@@ -12,6 +12,7 @@ from topo.cli import options
 from topo.errors import InputError
 from topo.formats.files import check_output, shown
 from topo.geography import distances
+from topo.messages import placed
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -94,7 +95,7 @@ def about(file: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(*(f"{shown(file)}: {problem}" for problem in error.problems)) from None
+        raise InputError(*(placed(shown(file), problem) for problem in error.problems)) from None
 
 
 def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:

@@ -42,7 +42,7 @@ class _Draw(NamedTuple):
     order: np.ndarray
     by_risk: np.ndarray
     exposures: np.ndarray
-    hazard: np.ndarray
+    neg_log: np.ndarray
     """Running sums of −log(1 − q)."""
     first_failure: np.ndarray
     """Running sums of the chance that each variable is the first of two or more that fail."""
@@ -99,9 +99,9 @@ def _by_single_points(points: SinglePoints, q: np.ndarray, group: Group) -> floa
 
 def _draw_of(points: SinglePoints, q: np.ndarray, groups: Sequence[Group]) -> _Draw:
     live = np.where(q < 1, q, 0)
-    hazards = -np.log1p(-live)
-    before = np.append(0, np.cumsum(hazards))
-    after = np.append(np.cumsum(hazards[::-1])[-2::-1], 0)
+    neg_logs = -np.log1p(-live)
+    before = np.append(0, np.cumsum(neg_logs))
+    after = np.append(np.cumsum(neg_logs[::-1])[-2::-1], 0)
     return _Draw(
         routes=points.routes,
         dead=q >= 1,
@@ -109,7 +109,7 @@ def _draw_of(points: SinglePoints, q: np.ndarray, groups: Sequence[Group]) -> _D
         order=points.order,
         by_risk=points.by_risk,
         exposures=points.system.exposures,
-        hazard=before,
+        neg_log=before,
         first_failure=np.cumsum(np.exp(-before[:-1]) * live * -np.expm1(-after)),
         group_start=np.cumsum([0, *map(len, groups)]),
         group_nodes=np.array([node for group in groups for node in group], dtype=np.int64),
@@ -145,15 +145,15 @@ def _batch(draw: _Draw, samples: int, seed: int) -> tuple[np.ndarray, float]:
 @inline
 def _draw_failures(draw: _Draw, failed: np.ndarray) -> None:
     """Fail variables, at least two of them, skipping from one failure to the next along the hazard."""
-    hazard = draw.hazard
+    neg_log = draw.neg_log
     variable = np.searchsorted(draw.first_failure, (1 - np.random.random()) * draw.first_failure[-1])
     failed[variable] = True
-    gap = -math.log1p((1 - np.random.random()) * math.expm1(hazard[variable + 1] - hazard[-1]))
-    position = min(hazard[variable + 1] + gap, hazard[-1])
-    while position <= hazard[-1] and variable + 1 < len(failed):
-        variable = max(variable + 1, np.searchsorted(hazard, position) - 1)
+    gap = -math.log1p((1 - np.random.random()) * math.expm1(neg_log[variable + 1] - neg_log[-1]))
+    position = min(neg_log[variable + 1] + gap, neg_log[-1])
+    while position <= neg_log[-1] and variable + 1 < len(failed):
+        variable = max(variable + 1, np.searchsorted(neg_log, position) - 1)
         failed[variable] = True
-        position = hazard[variable + 1] - math.log(1 - np.random.random())
+        position = neg_log[variable + 1] - math.log(1 - np.random.random())
 
 
 @kernel

@@ -8,7 +8,7 @@ from typing import Any
 
 import networkx as nx
 
-from topo.errors import Assumption, InputError
+from topo.errors import InputError
 from topo.formats import native, unread
 from topo.formats.choices import Choices, choices_of, one_of, path_of
 from topo.formats.decoding import decoded
@@ -23,6 +23,7 @@ from topo.formats.tables.matrix import matrix_in_text
 from topo.formats.tables.network import NetworkTables
 from topo.formats.tables.sheets.delimited import find_delimiter, read_delimited
 from topo.formats.tables.sheets.workbooks import workbook_sheets
+from topo.messages import Assumption
 from topo.model.bulk import collector_paused
 from topo.model.document import Document, checked_header, raise_problems, to_graph
 from topo.model.filling import fill_availabilities
@@ -257,5 +258,5 @@ def _defaults(path: Source, notices: list[str]) -> dict[str, Any]:
     problems: list[schema.Problem] = []
     header = checked_header(raw, problems)
     raise_problems(problems, lambda place: document.locate(place[1:] if bare and place[:1] == ("defaults",) else place))
-    notices.append(Assumption(f"What the network lacks is filled in from {name}."))
+    notices.append(Assumption("assumed", "{text}", text=f"What the network lacks is filled in from {name}."))
     return {key: header[key] for key in ("defaults", "risks", "target", "currency") if key in header}

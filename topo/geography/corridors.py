@@ -3,10 +3,11 @@
 import math
 from typing import Any
 
-from topo.errors import Assumption, counted, listing
+from topo.errors import counted, listing
 from topo.geography.marking import Shared
 from topo.geography.nearness import LEAST_WIDTHS
 from topo.geography.stretches import shared_stretches
+from topo.messages import Assumption
 from topo.model.keys.defaults import Values
 from topo.model.keys.failure import Failure
 from topo.model.keys.quantities import HOURS_PER_YEAR
@@ -72,22 +73,28 @@ def _notices(network: Network, corridors: list[Shared], unrouted: list[str]) -> 
     if unrouted:
         notices.append(
             Assumption(
-                f"With no route, {counted(len(unrouted), 'channel')} can be in no corridor: {listing(unrouted, 4)}."
+                "assumed",
+                "{text}",
+                text=f"With no route, {counted(len(unrouted), 'channel')} can be in no corridor: {listing(unrouted, 4)}.",
             )
         )
     inside = sorted({channel for corridor in corridors for channel in corridor.channels})
     if unrated := [each for each in inside if "cuts_per_1000km_year" not in network.attributes[each]]:
         notices.append(
             Assumption(
-                f"With no cuts_per_1000km_year, all the downtime of {counted(len(unrated), 'channel')} is taken as"
-                f" cuts, spread evenly along the route: {listing(map(network.label, unrated), 4)}."
+                "assumed",
+                "{text}",
+                text=f"With no cuts_per_1000km_year, all the downtime of {counted(len(unrated), 'channel')} is taken as"
+                f" cuts, spread evenly along the route: {listing(map(network.label, unrated), 4)}.",
             )
         )
     if spared := [each for each in unrated if network.elements[each].units > network.elements[each].main_units]:
         notices.append(
             Assumption(
-                f"A cut in a corridor takes spare units too, which otherwise fail apart. Even alone, downtime therefore"
-                f" grows on {counted(len(spared), 'channel')}: {listing(map(network.label, spared), 4)}."
+                "assumed",
+                "{text}",
+                text=f"A cut in a corridor takes spare units too, which otherwise fail apart. Even alone, downtime therefore"
+                f" grows on {counted(len(spared), 'channel')}: {listing(map(network.label, spared), 4)}.",
             )
         )
     uneven = sum(

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
-from topo.errors import Assumption, InputError, listing, quote
+from topo.errors import InputError, listing, quote
 from topo.geography import distances
 from topo.geography.groups import Groups, near_pairs
+from topo.messages import Assumption
 from topo.model.geography import distance_km
 from topo.model.junctions import is_junction
 
@@ -87,7 +88,11 @@ def _namesakes(members: Sequence[Member], most_metres: float, notices: list[str]
     pairs = list(_with_one_id(members))
     serial = _numbered_apart(pairs, most_metres)
     notices += [
-        Assumption(f"{one} and {other} each number their own sites, so no two were joined for having one number.")
+        Assumption(
+            "assumed",
+            "{text}",
+            text=f"{one} and {other} each number their own sites, so no two were joined for having one number.",
+        )
         for one, other in serial
     ]
     pairs = [pair for pair in pairs if pair.numbered_in not in serial]

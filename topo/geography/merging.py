@@ -7,10 +7,11 @@ from typing import Any
 
 import networkx as nx
 
-from topo.errors import Assumption, InputError, counted, listing, quote
+from topo.errors import InputError, counted, listing, quote
 from topo.geography.agreeing import Versions, agreed, in_service_wins
 from topo.geography.joining import Member, joined_sites
 from topo.geography.marking import corridor_ids
+from topo.messages import Assumption
 from topo.model.document import Document, to_graph
 from topo.model.graphs import to_content
 from topo.model.junctions import JUNCTION, is_junction
@@ -95,7 +96,11 @@ class _Merging:
         links = self._links()
         if self.in_service:
             self.notices.append(
-                Assumption(f"Taken as in service, though one map has it unbuilt: {listing(self.in_service, 8)}.")
+                Assumption(
+                    "assumed",
+                    "{text}",
+                    text=f"Taken as in service, though one map has it unbuilt: {listing(self.in_service, 8)}.",
+                )
             )
         header = self._agreed("the networks", self._of_each("target", "currency", "note"))
         name = " + ".join(dict.fromkeys(content.get("name", label) for label, content in self.contents.items()))
@@ -227,7 +232,11 @@ class _Merging:
                 unowned += link["operator"] == label
             links.append(link | {end: self.ids[label, own[end]] for end in ("from", "to")})
         if unowned:
-            self.notices.append(Assumption(f"{counted(unowned, 'channel')} with no operator took {quote(label)}."))
+            self.notices.append(
+                Assumption(
+                    "assumed", "{text}", text=f"{counted(unowned, 'channel')} with no operator took {quote(label)}."
+                )
+            )
         return links
 
     def _sources(self) -> list[str]:

@@ -2,7 +2,8 @@
 
 import networkx as nx
 
-from topo.errors import Assumption, counted
+from topo.errors import counted
+from topo.messages import Assumption
 from topo.model.geography import distance_km
 from topo.model.keys.defaults import Values, inherited
 from topo.model.keys.failure import failure_of
@@ -38,8 +39,10 @@ def _fill(graph: nx.Graph, kind: str, availability: float | str) -> None:
             filled += 1
     graph.graph["notices"].append(
         Assumption(
-            f"Availability {value} was given to {counted(filled, kind)} with no failure data."
+            "assumed",
+            "{text}",
+            text=f"Availability {value} was given to {counted(filled, kind)} with no failure data."
             if filled
-            else f"The {kind} availability {value} was not used: every {kind} has failure data."
+            else f"The {kind} availability {value} was not used: every {kind} has failure data.",
         )
     )

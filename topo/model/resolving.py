@@ -8,7 +8,8 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from topo.errors import Assumption, InputError, counted, did_you_mean, listing, quote
+from topo.errors import InputError, counted, did_you_mean, listing, quote
+from topo.messages import Assumption
 from topo.model.document import checked_header, raise_problems
 from topo.model.element import Element, element_of
 from topo.model.geography import distance_km
@@ -159,8 +160,10 @@ def _elements(
         assumed = Failure(complement(ASSUMED_AVAILABILITY[kind]))
         notices.append(
             Assumption(
-                f"No {kind} has failure data, so availability {ASSUMED_AVAILABILITY[kind]} is assumed for each."
-                f" Set it with --{kind}-availability or --defaults."
+                "assumed",
+                "{text}",
+                text=f"No {kind} has failure data, so availability {ASSUMED_AVAILABILITY[kind]} is assumed for each."
+                f" Set it with --{kind}-availability or --defaults.",
             )
         )
     elements, lacking = [], []

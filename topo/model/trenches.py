@@ -5,7 +5,8 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from topo.errors import Assumption, InputError, counted, listing
+from topo.errors import InputError, counted, listing
+from topo.messages import Assumption
 from topo.model.element import Element
 from topo.model.geography import seems_swapped
 from topo.model.keys.defaults import Values
@@ -92,9 +93,11 @@ def understated_corridors(network: Network) -> list[str]:
         return []
     return [
         Assumption(
-            f"The failure data of {counted(len(understated), 'corridor')} are better than those of the channels there,"
+            "assumed",
+            "{text}",
+            text=f"The failure data of {counted(len(understated), 'corridor')} are better than those of the channels there,"
             f" so the results may be too good: {listing(understated, 4)}. If the channels' data came later, run"
-            " `topo corridors` again with them."
+            " `topo corridors` again with them.",
         )
     ]
 

@@ -164,7 +164,7 @@ def frontier_of(problem: Problem, clock: Clock) -> Frontier:
     is_exact = all(each.method == "exact" for each in figures)
     remarks = {
         "Some site cannot be connected at any cost, so the worst availability stays 0.": utmost == 1,
-        _OWN_TARGETS: (study.demand_targets != study.target).any(),
+        _OWN_TARGETS: (study.sink_targets != study.target).any(),
         "The curve is of availability alone, without diversity.": problem.goal.diverse.any(),
         THINNED: not goal.options.is_complete,
         BOUNDS_NOTICE: not is_exact,

@@ -19,7 +19,7 @@ from topo.model.keys.quantities import switch
 from topo.planning.catalogue import COST
 from topo.planning.problem import Problem, caps_of, problem_of
 from topo.planning.records import Plan
-from topo.planning.search.goal import Goal, hazard
+from topo.planning.search.goal import Goal, neg_log
 from topo.planning.search.proof import cheapest, strongest
 from topo.planning.unreachable import (
     capped_by_harmful_spares,
@@ -189,7 +189,7 @@ def plan_within_budget(problem: Problem) -> Plan:
     if worst == 1 and best.proven:
         notices.append("No plan within the budget connects every site, so the worst availability stays 0.")
     found = written_up(replace(problem, notices=(*problem.notices, *notices)), goal, before, outcome, {})
-    best = best.revalued(float(hazard(np.array(found.worst_unavailability_after))))
+    best = best.revalued(float(neg_log(np.array(found.worst_unavailability_after))))
     least = -math.expm1(-best.bound)
     return replace(
         found,
@@ -205,7 +205,7 @@ def _opening(problem: Problem) -> tuple[Estimate, Goal]:
     """The values as things stand, and the goal with the time that checking a plan will leave to the search."""
     _log.info("Planning: the network as it stands")
     goal = problem.goal
-    before = goal.demands.assess(problem.as_given.chances_with(problem.catalogue.standing), goal.clock)
+    before = goal.sinks.assess(problem.as_given.chances_with(problem.catalogue.standing), goal.clock)
     # The first evaluation compiles its circuit, so the second is the one that is timed.
     began = now()
     goal.sides(goal.options.top)

@@ -9,15 +9,16 @@ import numpy as np
 
 from topo.analysis.sites.margins import worsened_network
 from topo.analysis.study import Study
-from topo.errors import Assumption, InputError, listing
+from topo.errors import InputError, listing
+from topo.messages import Assumption
 from topo.model.element import When
 from topo.model.keys.quantities import amount, argument, positive
 from topo.model.network import Network
 from topo.planning.catalogue import Catalogue, catalogue_of, worthwhile_units
 from topo.planning.records import with_links
 from topo.planning.search.claims import Means
-from topo.planning.search.demands import Demands
 from topo.planning.search.goal import Goal
+from topo.planning.search.sinks import Sinks
 from topo.planning.search.solvers import EVERY_MEANS
 
 # Of the time. Past it, bundles with very many levels are thinned harder.
@@ -44,11 +45,11 @@ class Problem:
         return self.study.network
 
     @cached_property
-    def demand_ids(self) -> list[str]:
-        return [" + ".join(self.network.ids[node] for node in group) for group in self.study.demands.listed]
+    def sink_ids(self) -> list[str]:
+        return [" + ".join(self.network.ids[node] for node in group) for group in self.study.sinks.listed]
 
-    def demand_name(self, demand: int) -> str:
-        return " + ".join(self.network.label(node) for node in self.study.demands[demand])
+    def sink_name(self, sink: int) -> str:
+        return " + ".join(self.network.label(node) for node in self.study.sinks[sink])
 
     def without_limits(self) -> "Problem":
         """The problem with every level that ``max_units`` allows."""
@@ -58,8 +59,8 @@ class Problem:
         endless = dict.fromkeys(old.resources, np.inf)
         clock = goal.clock.share(_SHARE_FOR_LISTING)
         catalogue = catalogue_of(old.network, old.options.system.sources, old.when, endless, any(goal.diverse), clock)
-        demands = Demands(catalogue.options, self.study.demands, self.study.settings.budget)
-        return replace(self, catalogue=catalogue, goal=replace(goal, options=catalogue.options, demands=demands))
+        sinks = Sinks(catalogue.options, self.study.sinks, self.study.settings.budget)
+        return replace(self, catalogue=catalogue, goal=replace(goal, options=catalogue.options, sinks=sinks))
 
 
 def problem_of(
@@ -87,9 +88,9 @@ def problem_of(
     catalogue = catalogue_of(judged, study.system.sources, study.when, caps, bool(diverse), clock)
     goal = Goal(
         options=catalogue.options,
-        demands=Demands(catalogue.options, study.demands, study.settings.budget),
+        sinks=Sinks(catalogue.options, study.sinks, study.settings.budget),
         allowed=study.allowed,
-        diverse=np.full(len(study.demands), bool(diverse)),
+        diverse=np.full(len(study.sinks), bool(diverse)),
         clock=study.clock,
         means=means,
         executor=study.settings.executor,
@@ -130,7 +131,7 @@ def _buying_notices(network: Network, when: When, diverse: bool) -> list[str]:
     if unpriced:
         is_all = len(unpriced) == len(open_to_buy)
         which = "No element has a cost" if is_all else f"No cost is given for {listing(unpriced)}"
-        notices.append(Assumption(f"{which}, so each added unit is taken to cost 1."))
+        notices.append(Assumption("assumed", "{text}", text=f"{which}, so each added unit is taken to cost 1."))
     idle = []
     for variable in open_to_buy:
         element = network.elements[variable]

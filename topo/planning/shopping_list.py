@@ -29,13 +29,13 @@ class Purchase:
         self.standing = self.catalogue.standing
         self.units = self.catalogue.units_at(levels)
         self.fragile = goal.options.fragile[goal.options.start[:-1] + levels]
-        self.trials_from = trials_maker(goal.demands, goal.clock)
+        self.trials_from = trials_maker(goal.sinks, goal.clock)
         self.trials = self.trials_from(self.catalogue.chances_with(self.units))
         self.needs: dict[int, list[int]] = {}
-        """For each addition that has been checked, the demands that would fall short without it."""
+        """For each addition that has been checked, the sinks that would fall short without it."""
         self.is_exact = True
         self.sole_routes: dict[int, list[int]] | None = None
-        """For each bundle, the diverse demands that have no way round it. It holds while the same are built."""
+        """For each bundle, the diverse sinks that have no way round it. It holds while the same are built."""
 
     def added(self) -> list[int]:
         return (self.units > self.standing).nonzero()[0].tolist()
@@ -44,7 +44,7 @@ class Purchase:
         return float((self.units[variable] - self.standing[variable]) * self._unit_price(variable))
 
     def drop_the_needless(self, clock: Clock) -> bool:
-        """Give up every unit without which the demands are still met. False if the time ran out first."""
+        """Give up every unit without which the sinks are still met. False if the time ran out first."""
         dearest_first = sorted(self.added(), key=lambda variable: -self._unit_price(variable))
         for variable in dearest_first:
             for count in range(self.standing[variable], self.units[variable]):
@@ -63,7 +63,7 @@ class Purchase:
         return True
 
     def needed_by(self, variable: int) -> list[int] | None:
-        """The demands that would fall short without an addition; None if there is no time left."""
+        """The sinks that would fall short without an addition; None if there is no time left."""
         if variable not in self.needs and not self.goal.clock.expired():
             self.needs[variable] = self._short_with(variable, self.standing[variable])
         return self.needs.get(variable)
@@ -80,12 +80,12 @@ class Purchase:
         number = {variable: position for position, variable in enumerate(variables)}
         # For each addition, its bundle's chance if it were built next.
         if_next = np.array([self._chance_once_built(variable, units) for variable in variables])
-        gradients = min(max(_WORK_FOR_GRADIENTS / goal.demands.work, _LEAST_GRADIENTS), _MOST_GRADIENTS)
+        gradients = min(max(_WORK_FOR_GRADIENTS / goal.sinks.work, _LEAST_GRADIENTS), _MOST_GRADIENTS)
         batch, waiting = 1 + int(len(variables) / gradients), np.arange(len(variables))
         order: list[tuple[int, float | None]] = []
         while len(waiting):
             if not order or not goal.clock.expired():
-                slope = goal.demands.gradient(built.q, asked.astype(np.float64), goal.clock)
+                slope = goal.sinks.gradient(built.q, asked.astype(np.float64), goal.clock)
                 with np.errstate(over="ignore"):
                     merits = slope[bundles] * (built.q[bundles] - if_next) / prices
                 waiting = waiting[np.argsort(-merits[waiting], kind="stable")]
@@ -119,7 +119,7 @@ class Purchase:
             self.fragile[bundle] = self.catalogue.is_fragile_with(bundle, self.units)
 
     def _short_with(self, variable: int, count: int) -> list[int]:
-        """The demands that are not met if one element has this many units."""
+        """The sinks that are not met if one element has this many units."""
         bought = self.units[variable]
         self._set(variable, count)
         short = self.trials.short_of(self.goal.allowed).tolist()
@@ -128,7 +128,7 @@ class Purchase:
         return sorted({*short, *flawed})
 
     def _flawed_by(self, bundle: int) -> list[int]:
-        """The demands that are no longer diverse now that this bundle has been weakened."""
+        """The sinks that are no longer diverse now that this bundle has been weakened."""
         goal, q = self.goal, self.trials.q
         if q[bundle] >= 1:
             return list(goal.flaws_with(q, self.fragile))
@@ -136,19 +136,19 @@ class Purchase:
             return []
         if self.sole_routes is None:
             self.sole_routes = defaultdict(list)
-            for demand, points in goal.flaws_with(q, np.ones_like(self.fragile)).items():
+            for sink, points in goal.flaws_with(q, np.ones_like(self.fragile)).items():
                 for point in points:
-                    self.sole_routes[point].append(demand)
+                    self.sole_routes[point].append(sink)
         return self.sole_routes[bundle]
 
     def _breaks_nearby(self, variable: int, count: int) -> bool:
-        """Where a look at all demands is slow, a look at a few often shows that a unit is needed."""
+        """Where a look at all sinks is slow, a look at a few often shows that a unit is needed."""
         goal = self.goal
-        if not goal.demands.is_slow:
+        if not goal.sinks.is_slow:
             return False
         bought = self.units[variable]
         self._set(variable, count)
-        breaks = goal.demands.fails_nearby(self.trials.q, self.catalogue.bundle_of[variable], goal.allowed, goal.clock)
+        breaks = goal.sinks.fails_nearby(self.trials.q, self.catalogue.bundle_of[variable], goal.allowed, goal.clock)
         self._set(variable, bought)
         return breaks
 
@@ -182,7 +182,7 @@ def additions_of(purchase: Purchase) -> tuple[Addition, ...]:
                 units_after=element.units + more,
                 cost=purchase.price(variable),
                 uses={name: more * each for name, each in element.uses.items()},
-                needed_by=None if needed is None else tuple(problem.demand_ids[demand] for demand in needed),
+                needed_by=None if needed is None else tuple(problem.sink_ids[sink] for sink in needed),
                 worst_after=worst,
                 new_link=problem.new_links.get(network.ids[variable]) if kind == "link" else None,
             )
@@ -210,7 +210,7 @@ def usual_units(problem: Problem) -> np.ndarray:
 
 
 def usual_rule(problem: Problem, units: np.ndarray, high: np.ndarray, cost: float) -> UsualRule:
-    """The rule of thumb, priced and judged. ``high`` is each demand's unavailability under it."""
+    """The rule of thumb, priced and judged. ``high`` is each sink's unavailability under it."""
     prices = np.array([element.cost or 0.0 for element in problem.network.elements])
     price = float(prices @ (units - problem.catalogue.standing))
     return UsualRule(

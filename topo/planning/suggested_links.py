@@ -51,7 +51,7 @@ def suggested_links(study: Study, notices: list[str]) -> list[dict[str, Any]]:
     explicit = defaults.get("operators", {}).get(OPERATOR, {})
     rated = "cuts_per_1000km_year" in given or not {"availability", "mtbf", "fit", "failure_rate"}.isdisjoint(explicit)
     priced = "cost_per_km" in given or "cost" in explicit
-    rating, hazard_per_km, price = _typical_per_km(network) if not (rated and priced) else ({}, 0.0, 0.0)
+    rating, neg_log_per_km, price = _typical_per_km(network) if not (rated and priced) else ({}, 0.0, 0.0)
     links: list[dict[str, Any]] = []
     for one, other in pairs:
         length = round(max(distance_km(nodes[one], nodes[other]) or 0, _SHORTEST_KM), 1)
@@ -64,7 +64,7 @@ def suggested_links(study: Study, notices: list[str]) -> list[dict[str, Any]]:
             "length_km": length,
         }
         if not rated:
-            link |= rating or {"availability": 1 / (1 + hazard_per_km * length)}
+            link |= rating or {"availability": 1 / (1 + neg_log_per_km * length)}
         links.append(link if priced else link | {"cost": float(f"{price * length:.3g}")})
     taken = [("", "", None, name) for name in network.ids[network.node_count : network.first_risk]]
     ids = link_ids([*taken, *((link["from"], link["to"], OPERATOR, None) for link in links)])[len(taken) :]

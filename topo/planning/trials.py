@@ -11,8 +11,8 @@ from topo.engine.jit import kernel
 from topo.engine.questions import Groups, Question
 from topo.engine.truth_table import unfed_table, weighed
 from topo.planning.search.decomposition.pieces import Local, Piece, Pieces, in_order
-from topo.planning.search.demands import Demands
-from topo.planning.search.goal import hazard
+from topo.planning.search.goal import neg_log
+from topo.planning.search.sinks import Sinks
 from topo.results import TOLERANCE, meets
 
 # With fewer, one evaluation of the whole is as quick.
@@ -37,25 +37,25 @@ class Trials(Protocol):
         """Give a bundle another chance of being down."""
 
     def short_of(self, allowed: np.ndarray) -> np.ndarray:
-        """The demands that are not surely met."""
+        """The sinks that are not surely met."""
 
     def worst(self, asked: np.ndarray) -> float:
-        """The largest unavailability among these demands, or an upper bound on it."""
+        """The largest unavailability among these sinks, or an upper bound on it."""
 
 
-def trials_maker(demands: Demands, clock: Clock) -> Callable[[np.ndarray], Trials]:
-    """For plans whose chances the demands' circuit covers."""
-    has_time = clock.left() > _SECONDS_A_VARIABLE * demands.system.variable_count
-    if has_time and demands.pairs is not None and len(demands.groups) > _MANY_SITES:
-        pieces = _independent(demands.pieces)
-        if len(pieces) > _MANY_PIECES and (layout := _layout_of(pieces, demands, clock)):
+def trials_maker(sinks: Sinks, clock: Clock) -> Callable[[np.ndarray], Trials]:
+    """For plans whose chances the sinks' circuit covers."""
+    has_time = clock.left() > _SECONDS_A_VARIABLE * sinks.system.variable_count
+    if has_time and sinks.pairs is not None and len(sinks.groups) > _MANY_SITES:
+        pieces = _independent(sinks.pieces)
+        if len(pieces) > _MANY_PIECES and (layout := _layout_of(pieces, sinks, clock)):
             return lambda q: _Piecewise(layout, q)
-    return lambda q: _Whole(demands, q, clock)
+    return lambda q: _Whole(sinks, q, clock)
 
 
 class _Whole:
-    def __init__(self, demands: Demands, q: np.ndarray, clock: Clock) -> None:
-        self.demands = demands
+    def __init__(self, sinks: Sinks, q: np.ndarray, clock: Clock) -> None:
+        self.sinks = sinks
         self.q = q.copy()
         self.clock = clock
         self.is_exact = True
@@ -64,10 +64,10 @@ class _Whole:
         self.q[bundle] = chance
 
     def short_of(self, allowed: np.ndarray) -> np.ndarray:
-        return (~meets(self.demands.assess(self.q, self.clock, allowed).high, allowed)).nonzero()[0]
+        return (~meets(self.sinks.assess(self.q, self.clock, allowed).high, allowed)).nonzero()[0]
 
     def worst(self, asked: np.ndarray) -> float:
-        found = self.demands.assess(self.q, self.clock)
+        found = self.sinks.assess(self.q, self.clock)
         self.is_exact &= found.method == "exact"
         return float(found.high[asked].max(initial=0))
 
@@ -78,7 +78,7 @@ class _Span(NamedTuple):
     first: int
     own_end: int
     end: int
-    hazards: Measure
+    neg_logs: Measure
 
 
 class _Layout(NamedTuple):
@@ -87,7 +87,7 @@ class _Layout(NamedTuple):
     """Of each bundle. Only a source has several."""
     head: np.ndarray
     """For each place, that of its piece's head. The last but one stands for the sources, the last for no route."""
-    place_of_demand: np.ndarray
+    place_of_sink: np.ndarray
 
 
 def _independent(pieces: Pieces) -> list[Piece]:
@@ -104,7 +104,7 @@ def _independent(pieces: Pieces) -> list[Piece]:
     return in_order([host[top] for top in pieces.tops])
 
 
-def _layout_of(pieces: list[Piece], demands: Demands, clock: Clock) -> _Layout | None:
+def _layout_of(pieces: list[Piece], sinks: Sinks, clock: Clock) -> _Layout | None:
     place = {node: number for number, node in enumerate(node for piece in pieces for node in piece.nodes)}
     head = np.full(len(place) + 2, len(place))
     ends: dict[Piece, int] = {}
@@ -112,11 +112,9 @@ def _layout_of(pieces: list[Piece], demands: Demands, clock: Clock) -> _Layout |
     tables = _Tables()
     spans_of: dict[int, list[_Span]] = {}
     for piece in reversed(pieces):
-        local = demands.pieces.local(piece.ends, piece.nodes, piece.links, piece.is_top)
+        local = sinks.pieces.local(piece.ends, piece.nodes, piece.links, piece.is_top)
         is_small = len(local.variables) - (not piece.is_top) <= _MOST_TABLED
-        measure = (
-            tables.measure_of(local, piece.is_top) if is_small else _by_circuit(local, piece.is_top, demands, clock)
-        )
+        measure = tables.measure_of(local, piece.is_top) if is_small else _by_circuit(local, piece.is_top, sinks, clock)
         if measure is None:
             return None
         first = place[piece.nodes[0]]
@@ -127,7 +125,7 @@ def _layout_of(pieces: list[Piece], demands: Demands, clock: Clock) -> _Layout |
             head[first:own_end] = place[piece.ends[0]]
         for bundle in (*(piece.ends if piece.is_top else ()), *piece.nodes, *piece.links):
             spans_of.setdefault(bundle, []).append(spans[-1])
-    places = np.array([place.get(node, len(place) + 1) for node in demands.groups.nodes.tolist()])
+    places = np.array([place.get(node, len(place) + 1) for node in sinks.groups.nodes.tolist()])
     return _Layout(spans, spans_of, head, places)
 
 
@@ -146,23 +144,23 @@ class _Tables:
             self.of_shape[shape] = np.ascontiguousarray(unfed[:, local.feeders :]), {}
         (table, known), bundles = self.of_shape[shape], np.array(local.variables[first:])
 
-        def hazards(q: np.ndarray) -> np.ndarray:
+        def neg_logs(q: np.ndarray) -> np.ndarray:
             key = q[bundles].tobytes()
             if key not in known:
-                known[key] = hazard(weighed(table, list(q[bundles, None]))[0])
+                known[key] = neg_log(weighed(table, list(q[bundles, None]))[0])
             return known[key]
 
-        return hazards
+        return neg_logs
 
 
-def _by_circuit(local: Local, is_top: bool, demands: Demands, clock: Clock) -> Measure | None:
+def _by_circuit(local: Local, is_top: bool, sinks: Sinks, clock: Clock) -> Measure | None:
     variables = np.array(local.variables)
     counts = np.arange(len(variables)) >= (not is_top)
     groups = Groups((node,) for node in range(local.feeders, local.system.node_count))
-    evaluator = Evaluator(local.system, demands.evaluator.settings)
-    if evaluator.prepare(groups, demands.may_fail[variables] & counts, demands.never_built[variables] & counts) is None:
+    evaluator = Evaluator(local.system, sinks.evaluator.settings)
+    if evaluator.prepare(groups, sinks.may_fail[variables] & counts, sinks.never_built[variables] & counts) is None:
         return None
-    return lambda q: hazard(evaluator.assess(Question(q[variables] * counts, groups, clock)).value)
+    return lambda q: neg_log(evaluator.assess(Question(q[variables] * counts, groups, clock)).value)
 
 
 class _Piecewise:
@@ -172,7 +170,7 @@ class _Piecewise:
         self.layout = layout
         self.q = q.copy()
         self.own = np.zeros(len(layout.head))
-        self.hazards = np.append(np.zeros(len(layout.head) - 1), np.inf)
+        self.neg_logs = np.append(np.zeros(len(layout.head) - 1), np.inf)
         self.stale = {span.first: span for span in layout.spans}
         self.limits: tuple[np.ndarray, np.ndarray] | None = None
 
@@ -182,24 +180,24 @@ class _Piecewise:
 
     def short_of(self, allowed: np.ndarray) -> np.ndarray:
         if self.limits is None or self.limits[0] is not allowed:
-            self.limits = allowed, hazard(allowed * (1 + TOLERANCE))
-        return (self._of_demands() > self.limits[1]).nonzero()[0]
+            self.limits = allowed, neg_log(allowed * (1 + TOLERANCE))
+        return (self._of_sinks() > self.limits[1]).nonzero()[0]
 
     def worst(self, asked: np.ndarray) -> float:
-        return float(-np.expm1(-self._of_demands().max(initial=0, where=asked)))
+        return float(-np.expm1(-self._of_sinks().max(initial=0, where=asked)))
 
-    def _of_demands(self) -> np.ndarray:
+    def _of_sinks(self) -> np.ndarray:
         for span in self.stale.values():
-            self.own[span.first : span.own_end] = span.hazards(self.q)
+            self.own[span.first : span.own_end] = span.neg_logs(self.q)
         done = 0
         for first in sorted(self.stale):
-            _add_up(self.own, self.layout.head, max(first, done), self.stale[first].end, self.hazards)
+            _add_up(self.own, self.layout.head, max(first, done), self.stale[first].end, self.neg_logs)
             done = max(done, self.stale[first].end)
         self.stale = {}
-        return self.hazards[self.layout.place_of_demand]
+        return self.neg_logs[self.layout.place_of_sink]
 
 
 @kernel
-def _add_up(own: np.ndarray, head: np.ndarray, first: int, end: int, hazards: np.ndarray) -> None:
+def _add_up(own: np.ndarray, head: np.ndarray, first: int, end: int, neg_logs: np.ndarray) -> None:
     for place in range(first, end):
-        hazards[place] = own[place] + hazards[head[place]]
+        neg_logs[place] = own[place] + neg_logs[head[place]]

@@ -19,7 +19,7 @@ from topo.results import availability_of, meets
 _log = logging.getLogger(__name__)
 
 Found = dict[int, Unreachable]
-"""By demand."""
+"""By sink."""
 
 # More than a remedy could name.
 _CUTS_A_SITE = 12
@@ -33,7 +33,7 @@ _HARMFUL_SPARE = (
 
 
 def capped_by_the_network(roomy: Problem, goal: Goal) -> tuple[Found, Goal]:
-    """The demands that fall short with every allowed unit bought, and the goal that asks of them no more than that.
+    """The sinks that fall short with every allowed unit bought, and the goal that asks of them no more than that.
 
     ``roomy`` is the problem without its limits.
     """
@@ -43,46 +43,46 @@ def capped_by_the_network(roomy: Problem, goal: Goal) -> tuple[Found, Goal]:
     if not short and not flaws:
         return {}, goal
     low = utmost.values(top).low
-    nodes = sorted({node for demand in short for node in utmost.demands.groups[demand]})
+    nodes = sorted({node for sink in short for node in utmost.sinks.groups[sink]})
     q = utmost.options.chances(top)
     cuts = likeliest_cuts(utmost.options.system, q, nodes, _CUTS_A_SITE, utmost.clock.share(0.5))
     lifter, best, found = _Lifter(roomy, utmost), _as_given(roomy, utmost, top), {}
-    for demand in short:
-        group = list(utmost.demands.groups[demand])
+    for sink in short:
+        group = list(utmost.sinks.groups[sink])
         caps, remedy = list[int](), _NO_ROUTE
-        if utmost.demands.points.reached[group].all():
-            caps = _likeliest_caps({cut for node in group for cut in cuts[node]}, low[demand], goal.allowed[demand])
-            remedy = lifter.remedy(demand, tuple(caps))
-        found[demand] = _record(roomy, demand, best[demand], _ids(roomy, caps), remedy, "network")
-    for demand, points in flaws.items():
-        if demand not in found:
+        if utmost.sinks.points.reached[group].all():
+            caps = _likeliest_caps({cut for node in group for cut in cuts[node]}, low[sink], goal.allowed[sink])
+            remedy = lifter.remedy(sink, tuple(caps))
+        found[sink] = _record(roomy, sink, best[sink], _ids(roomy, caps), remedy, "network")
+    for sink, points in flaws.items():
+        if sink not in found:
             remedy = _remedy_for_diversity(roomy, points)
-            found[demand] = _record(roomy, demand, best[demand], _ids(roomy, points), remedy, "diversity")
+            found[sink] = _record(roomy, sink, best[sink], _ids(roomy, points), remedy, "diversity")
     return found, set_aside(without_diversity(goal, list(flaws)), short)
 
 
 def capped_by_harmful_spares(roomy: Problem, goal: Goal) -> Found:
-    """The demands whose diversity is given up, since the standby spares that it takes would cost some site its target.
+    """The sinks whose diversity is given up, since the standby spares that it takes would cost some site its target.
 
-    ``goal`` has no plan, though each of its demands can be met, and can be made diverse.
+    ``goal`` has no plan, though each of its sinks can be met, and can be made diverse.
     """
     options = roomy.goal.options
-    unlimited = replace(goal.aside(goal.allowed, goal.clock.share(0.5)), options=options, demands=roomy.goal.demands)
+    unlimited = replace(goal.aside(goal.allowed, goal.clock.share(0.5)), options=options, sinks=roomy.goal.sinks)
     if not options.standing.any() or cheapest(unlimited).status != "infeasible":
         return {}
     rest, _ = _as_many_as_fit(unlimited, without_diversity)
     best, points = _as_given(roomy, unlimited, options.top), unlimited.flaws(options.top)
     return {
-        demand: _record(roomy, demand, best[demand], _ids(roomy, points.get(demand, [])), _HARMFUL_SPARE, "diversity")
-        for demand in (goal.diverse & ~rest.diverse).nonzero()[0].tolist()
+        sink: _record(roomy, sink, best[sink], _ids(roomy, points.get(sink, [])), _HARMFUL_SPARE, "diversity")
+        for sink in (goal.diverse & ~rest.diverse).nonzero()[0].tolist()
     }
 
 
 def _as_given(problem: Problem, goal: Goal, levels: np.ndarray) -> np.ndarray:
-    """The least that each demand's unavailability can be under a plan, with no margin on the failure data."""
+    """The least that each sink's unavailability can be under a plan, with no margin on the failure data."""
     if problem.margin is None:
         return goal.values(levels).low
-    return goal.demands.assess(problem.as_given.chances_with(problem.catalogue.units_at(levels)), goal.clock).low
+    return goal.sinks.assess(problem.as_given.chances_with(problem.catalogue.units_at(levels)), goal.clock).low
 
 
 def _likeliest_caps(cuts: set[tuple[float, Cut]], unavailability: float, allowed: float) -> list[int]:
@@ -106,11 +106,11 @@ def _usable(problem: Problem, bundles: list[int]) -> list[int]:
     return [member for member in members if catalogue.network.elements[member].max_units]
 
 
-def _record(problem: Problem, demand: int, down: float, caps: tuple[str, ...], remedy: str, reason: str) -> Unreachable:
+def _record(problem: Problem, sink: int, down: float, caps: tuple[str, ...], remedy: str, reason: str) -> Unreachable:
     return Unreachable(
-        id=problem.demand_ids[demand],
-        name=problem.demand_name(demand),
-        target=float(problem.study.demand_targets[demand]),
+        id=problem.sink_ids[sink],
+        name=problem.sink_name(sink),
+        target=float(problem.study.sink_targets[sink]),
         best_availability=availability_of(float(down)),
         capped_by=caps,
         remedy=remedy,
@@ -140,8 +140,8 @@ class _Lifter:
         self.units = self.catalogue.units_at(goal.options.top)
         self.tried: dict[tuple[tuple[int, ...], int], tuple[np.ndarray, list[str]]] = {}
 
-    def remedy(self, demand: int, caps: tuple[int, ...]) -> str:
-        if self.goal.allowed[demand] == 0:
+    def remedy(self, sink: int, caps: tuple[int, ...]) -> str:
+        if self.goal.allowed[sink] == 0:
             return "Only elements that never fail give an availability of 1. Lower the target."
         for extra in range(1, _MOST_EXTRA_UNITS + 1):
             if (caps, extra) not in self.tried:
@@ -149,7 +149,7 @@ class _Lifter:
                     break
                 self.tried[caps, extra] = self._lifted(caps, extra)
             high, changes = self.tried[caps, extra]
-            if meets(high[demand], self.goal.allowed[demand]):
+            if meets(high[sink], self.goal.allowed[sink]):
                 return f"It would reach the target with {listing(changes, 30)}."
         return (
             "It needs better equipment there, another route that avoids these (see --suggest-links), or a lower target."
@@ -170,7 +170,7 @@ class _Lifter:
                 units[member] += extra
                 q[bundle] = self.catalogue.chance_with(bundle, units)
                 changes.append(f"max_units {units[member]} on {findable(network, member)}")
-        return goal.demands.assess(q, goal.clock, goal.allowed).high, changes
+        return goal.sinks.assess(q, goal.clock, goal.allowed).high, changes
 
     def _gains(self, member: int, extra: int) -> bool:
         element, units, when = self.network.elements[member], int(self.units[member]), self.catalogue.when
@@ -178,12 +178,12 @@ class _Lifter:
 
 
 def capped_by_limits(problem: Problem, goal: Goal, roomy: Problem) -> tuple[Found, Goal, Outcome]:
-    """No plan within the limits meets every demand. Set some aside, and plan for the rest."""
+    """No plan within the limits meets every sink. Set some aside, and plan for the rest."""
     _log.info("The limits allow no plan for every site: finding which can be served")
     names, limits = problem.catalogue.resources, goal.options.limits.tolist()
     caps = tuple(f"limit {name}={limit:.15g}" for name, limit in zip(names, limits, strict=True) if limit < math.inf)
     more_room, alone = _more_room(problem, goal, roomy), _best_alone(problem, goal)
-    hopeless = [demand for demand, (_, can) in alone.items() if can is False]
+    hopeless = [sink for sink, (_, can) in alone.items() if can is False]
     rest = set_aside(goal, hopeless)
     outcome = cheapest(rest.aside(rest.allowed, goal.clock.share(0.5))) if hopeless else None
     if outcome is None or outcome.levels is None:
@@ -195,43 +195,43 @@ def capped_by_limits(problem: Problem, goal: Goal, roomy: Problem) -> tuple[Foun
         None: ("together", f"The limits cannot serve it together with the other sites. {more_room}"),
     }
     found = {}
-    for demand in (rest.allowed > goal.allowed).nonzero()[0].tolist():
-        down, can = alone[demand]
+    for sink in (rest.allowed > goal.allowed).nonzero()[0].tolist():
+        down, can = alone[sink]
         reason, remedy = remedies[can]
-        found[demand] = _record(problem, demand, down, caps, remedy, reason)
+        found[sink] = _record(problem, sink, down, caps, remedy, reason)
     return found, rest, outcome
 
 
 def _unmet(goal: Goal, levels: np.ndarray) -> list[int]:
-    """The demands that a plan does not surely meet, the furthest from its target first."""
+    """The sinks that a plan does not surely meet, the furthest from its target first."""
     high = goal.sides(levels).high
     unmet = {*(~meets(high, goal.allowed)).nonzero()[0].tolist(), *goal.flaws(levels)}
-    return sorted(unmet, key=lambda demand: (-high[demand] / max(goal.allowed[demand], 1e-300), demand))
+    return sorted(unmet, key=lambda sink: (-high[sink] / max(goal.allowed[sink], 1e-300), sink))
 
 
 def _best_alone(problem: Problem, goal: Goal) -> dict[int, tuple[float, bool | None]]:
-    """For each unmet demand, with all the limits spent on it: a floor on its unavailability, and whether it is met."""
+    """For each unmet sink, with all the limits spent on it: a floor on its unavailability, and whether it is met."""
     clock, top = goal.clock.share(0.3), goal.options.top
     at_top, found = _as_given(problem, goal, top), dict[int, tuple[float, bool | None]]()
-    for demand in _unmet(goal, goal.options.base):
-        found[demand] = float(at_top[demand]), None
+    for sink in _unmet(goal, goal.options.base):
+        found[sink] = float(at_top[sink]), None
         if clock.expired():
             continue
-        alone = goal.aside(np.where(np.arange(len(at_top)) == demand, goal.allowed, 1.0), clock.share(0.25))
+        alone = goal.aside(np.where(np.arange(len(at_top)) == sink, goal.allowed, 1.0), clock.share(0.25))
         best = strongest(replace(alone, diverse=np.zeros_like(alone.diverse)))
         down = -math.expm1(-best.bound)
-        can = meets(-math.expm1(-best.value), goal.allowed[demand]) or (meets(down, goal.allowed[demand]) and None)
+        can = meets(-math.expm1(-best.value), goal.allowed[sink]) or (meets(down, goal.allowed[sink]) and None)
         if can and alone.diverse.any():
             diverse = cheapest(replace(alone, clock=clock.share(0.25)))
             can = diverse.levels is not None or (not diverse.proven and None)
         if problem.margin is not None:  # that floor is for worse data than those given
             down = 0.0
-        found[demand] = max(down, float(at_top[demand])), None if can is None else bool(can)
+        found[sink] = max(down, float(at_top[sink])), None if can is None else bool(can)
     return found
 
 
 def _as_many_as_fit(goal: Goal, giving_up: Callable[[Goal, list[int]], Goal]) -> tuple[Goal, np.ndarray]:
-    """The demands can be served one by one but not together. Take them on, the easiest first, while the limits last."""
+    """The sinks can be served one by one but not together. Take them on, the easiest first, while the limits last."""
     levels, clock = goal.options.base, goal.clock.share(0.5)
     waiting, left_out = _unmet(goal, levels)[::-1], list[int]()
     count = (len(waiting) + 1) // 2
@@ -246,17 +246,17 @@ def _as_many_as_fit(goal: Goal, giving_up: Callable[[Goal, list[int]], Goal]) ->
     return giving_up(goal, sorted(set(left_out).intersection(_unmet(goal, levels)))), levels
 
 
-def set_aside(goal: Goal, demands: list[int]) -> Goal:
-    """The goal that asks nothing of these demands."""
+def set_aside(goal: Goal, sinks: list[int]) -> Goal:
+    """The goal that asks nothing of these sinks."""
     allowed = goal.allowed.copy()
-    allowed[demands] = 1
-    return replace(without_diversity(goal, demands), allowed=allowed)
+    allowed[sinks] = 1
+    return replace(without_diversity(goal, sinks), allowed=allowed)
 
 
-def without_diversity(goal: Goal, demands: list[int]) -> Goal:
-    """The goal that asks only availability of these demands."""
+def without_diversity(goal: Goal, sinks: list[int]) -> Goal:
+    """The goal that asks only availability of these sinks."""
     diverse = goal.diverse.copy()
-    diverse[demands] = False
+    diverse[sinks] = False
     return replace(goal, diverse=diverse)
 
 
@@ -264,7 +264,7 @@ def _more_room(problem: Problem, goal: Goal, roomy: Problem) -> str:
     """Limits under which the engine has passed a plan for every site."""
     limits, options = goal.options.limits, roomy.goal.options
     limited = np.isfinite(limits).nonzero()[0]
-    frugal = replace(goal.aside(goal.allowed, goal.clock.share(0.25)), demands=roomy.goal.demands)
+    frugal = replace(goal.aside(goal.allowed, goal.clock.share(0.25)), sinks=roomy.goal.sinks)
     levels = cheapest(replace(frugal, options=options.priced_by(int(limited[-1])))).levels
     if levels is None:
         return "Raise the limits."

@@ -77,7 +77,7 @@ def _checked(problem: Problem, goal: Goal, before: Estimate, outcome: Outcome, c
     is_all_needed = purchase.drop_the_needless(clock.share(_SHARE_FOR_UNITS))
     given, after = problem.as_given, before
     if purchase.added():
-        after = goal.demands.assess(given.chances_with(purchase.units), clock.share(0.5))
+        after = goal.sinks.assess(given.chances_with(purchase.units), clock.share(0.5))
     if after.method != "exact" and outcome.levels is not None and (problem.margin or 1) >= 1:
         # The search has passed the plan, so no interval reaches past a target, however little time it had here.
         after = Estimate.between(after.low, np.minimum(after.high, np.maximum(goal.allowed, after.low)))
@@ -87,7 +87,7 @@ def _checked(problem: Problem, goal: Goal, before: Estimate, outcome: Outcome, c
         margin = None if margin is None else max(margin, problem.margin)
     figures, rule = [before, after], None
     if ((units := usual_units(problem)) != purchase.standing).any():
-        figures.append(goal.demands.assess(given.chances_with(units), clock.share(0.25)))
+        figures.append(goal.sinks.assess(given.chances_with(units), clock.share(0.25)))
         rule = usual_rule(problem, units, figures[-1].high, _total(map(purchase.price, purchase.added())))
     additions = _ending_at(additions_of(purchase), after, goal)
     is_exact = purchase.is_exact and all(each.method == "exact" for each in figures)
@@ -97,7 +97,7 @@ def _checked(problem: Problem, goal: Goal, before: Estimate, outcome: Outcome, c
 def written_up(
     problem: Problem, goal: Goal, before: Estimate, outcome: Outcome, unreachable: dict[int, Unreachable]
 ) -> Plan:
-    """``goal`` is what the outcome meets: it asks nothing of the demands that are out of reach."""
+    """``goal`` is what the outcome meets: it asks nothing of the sinks that are out of reach."""
     study, notices = problem.study, list(problem.notices)
     with collector_paused():
         units, additions, after, margin, rule, is_exact, _ = _checked_despite_ctrl_c(
@@ -159,10 +159,10 @@ class _Worst(NamedTuple):
     def of(cls, problem: Problem, found: Estimate) -> "_Worst":
         if not len(found.high):
             return cls(None, 0.0, 1.0, 1.0)
-        demand, study = int(found.high.argmax()), problem.study
-        down = float(found.high[demand])
-        availability = availability_beside(float(study.demand_targets[demand]), float(study.allowed[demand]), down)
-        return cls(problem.demand_ids[demand], down, availability, 1 - float(found.low.max()))
+        sink, study = int(found.high.argmax()), problem.study
+        down = float(found.high[sink])
+        availability = availability_beside(float(study.sink_targets[sink]), float(study.allowed[sink]), down)
+        return cls(problem.sink_ids[sink], down, availability, 1 - float(found.low.max()))
 
 
 def _margin(problem: Problem, units: np.ndarray, after: Estimate, clock: Clock) -> float | None:
@@ -173,7 +173,7 @@ def _margin(problem: Problem, units: np.ndarray, after: Estimate, clock: Clock) 
         return given.bundled(of_elements(factor))
 
     goal = problem.goal
-    return margin_of(goal.demands.evaluator, chances, goal.demands.groups, goal.allowed, after, clock)
+    return margin_of(goal.sinks.evaluator, chances, goal.sinks.groups, goal.allowed, after, clock)
 
 
 def _ending_at(additions: tuple[Addition, ...], after: Estimate, goal: Goal) -> tuple[Addition, ...]:

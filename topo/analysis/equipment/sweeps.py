@@ -159,7 +159,7 @@ def _notices(models: Mapping[str, Varied], line: float) -> tuple[str, ...]:
     notices = []
     for name, model in models.items():
         notices += [f"{name}: {notice}" if len(models) > 1 else notice for notice in model.notices]
-    if any((model.study.demand_targets != line).any() for model in models.values()):
+    if any((model.study.sink_targets != line).any() for model in models.values()):
         notices.append(f"Some sites have other targets; the crossing is that of the worst site with {line}.")
     return tuple(notices)
 
@@ -185,7 +185,7 @@ def _chain(units: list[int]) -> nx.Graph:
 
 def _series(name: str, model: Varied, vary: str, points: list[float], held: dict[str, float], target: float) -> Series:
     allowed = complement(target)
-    for_each = np.full(len(model.study.demands), allowed)
+    for_each = np.full(len(model.study.sinks), allowed)
     downs = [model.worst(held | {vary: value}) for value in points]
     verdicts = [bool(meets(down, allowed)) for down in downs]
     crossing = None

@@ -73,9 +73,9 @@ def effects(shared: Study, variables: dict[Channels, int], found: list[Shared]) 
 
 def _importances(study: Study) -> np.ndarray | None:
     """How the expected number of sites cut off grows with each variable; None if that does not fit the limits."""
-    if not len(study.demands):
+    if not len(study.sinks):
         return None
-    question = Question(study.q, study.demands, study.clock, worth=np.ones(len(study.demands)), of_perfect=True)
+    question = Question(study.q, study.sinks, study.clock, worth=np.ones(len(study.sinks)), of_perfect=True)
     sensitivity = study.evaluator.assess(question).sensitivity
     return None if sensitivity is None else sensitivity.birnbaum
 

@@ -268,8 +268,8 @@ def _margin_within(study: Study, found: Estimate, clock: Clock) -> float | None:
     units[study.failed] = 0
     chances = chances_of(study.network.elements, units, study.when)
     required = (study.targets[study.sites] > 0).nonzero()[0]
-    of_demands = Estimate(found.method, found.value[required], found.low[required], found.high[required])
-    return margin_of(study.evaluator, chances, study.demands, study.allowed, of_demands, clock)
+    of_sinks = Estimate(found.method, found.value[required], found.low[required], found.high[required])
+    return margin_of(study.evaluator, chances, study.sinks, study.allowed, of_sinks, clock)
 
 
 def _ranked_sites(study: Study, found: Estimate, details: Details) -> tuple[Site, ...]:

@@ -26,7 +26,7 @@ _WIDEST_LOG = math.log(1e15)
 _MOST_STEPS = 60
 _EXACT_TOLERANCE, _BOUNDS_TOLERANCE = 1e-9, 2e-3
 _LONGEST_STEP = 4.0
-# Beyond the exact method, the search follows the few demands that are nearest to missing.
+# Beyond the exact method, the search follows the few sinks that are nearest to missing.
 _FOLLOWED = 3
 # The margin is left out where it would cost much: past this many pairs of states, or variables under bounds.
 _MOST_PAIRS = 8_000_000
@@ -73,18 +73,18 @@ def is_cheap(pairs: int) -> bool:
 
 
 def margin_of(
-    evaluator: Evaluator, chances: Chances, demands: Groups, allowed: np.ndarray, found: Estimate, clock: Clock
+    evaluator: Evaluator, chances: Chances, sinks: Groups, allowed: np.ndarray, found: Estimate, clock: Clock
 ) -> float | None:
-    """The largest factor at which every demand is met; None where finding it would take long.
+    """The largest factor at which every sink is met; None where finding it would take long.
 
-    ``found`` has the demands' unavailabilities as things are. Under bounds the margin errs on the small side.
+    ``found`` has the sinks' unavailabilities as things are. Under bounds the margin errs on the small side.
     """
     asked, values = (allowed < 1).nonzero()[0], found.high
     if not len(asked):
         return math.inf
     if (values[asked] == 1).any() or (values[allowed == 0] > 0).any():
         return 0.0
-    question = Question(chances(1.0), demands, clock)
+    question = Question(chances(1.0), sinks, clock)
     if found.method == "exact" and evaluator.work_of(question) is None:
         evaluator.assess(question)  # the values came from a circuit for other groups than these
     pairs = evaluator.work_of(question)
@@ -92,9 +92,9 @@ def margin_of(
     if not is_cheap(pairs or 0) or (not is_exact and evaluator.system.variable_count > _MOST_VARIABLES_UNDER_BOUNDS):
         return None
     shares = values / np.maximum(allowed, 1e-300)
-    followed = np.arange(len(demands)) if is_exact else asked[np.argsort(-shares[asked])[:_FOLLOWED]]
+    followed = np.arange(len(sinks)) if is_exact else asked[np.argsort(-shares[asked])[:_FOLLOWED]]
     while not clock.expired():
-        chosen = demands if is_exact else demands.subset(followed)
+        chosen = sinks if is_exact else sinks.subset(followed)
 
         def worst_share(factor: float, chosen: Groups = chosen, limits: np.ndarray = allowed[followed]) -> float:
             high = evaluator.assess(Question(chances(factor), chosen, clock)).high
@@ -105,7 +105,7 @@ def margin_of(
         if is_exact or margin is None or margin == 0:
             return margin
         q = chances(min(margin, math.exp(_WIDEST_LOG)))
-        high = evaluator.assess(Question(q, demands, clock, limits=allowed)).high
+        high = evaluator.assess(Question(q, sinks, clock, limits=allowed)).high
         missing = np.setdiff1d((~meets(high, allowed)).nonzero()[0], followed)
         if not len(missing):
             return margin

@@ -130,11 +130,11 @@ def reliability(
 
 def reliability_of(study: Study, explain: bool = False) -> Reliability:
     """Ask a study about its terminals."""
-    nodes, notices = list(study.demands[0]), [*study.notices, *study.state_notices()]
+    nodes, notices = list(study.sinks[0]), [*study.notices, *study.state_notices()]
     before = None
     if study.failed:
-        before = study.evaluator.assess(Question(study.q_before, study.demands, study.clock.share(0.5)))
-    found = study.evaluator.assess(Question(study.q, study.demands, study.clock))
+        before = study.evaluator.assess(Question(study.q_before, study.sinks, study.clock.share(0.5)))
+    found = study.evaluator.assess(Question(study.q, study.sinks, study.clock))
     if before and before.method not in ("exact", found.method):
         notices.append(f"The value before the failure is not exact: its method is {before.method}.")
     parted, is_exact = float(found.value[0]), found.method == "exact"
@@ -224,7 +224,7 @@ def reliability_matrix(
 
 
 def _matrix_of(study: Study) -> ReliabilityMatrix:
-    nodes, alone = study.demands[0], replace(study.settings, executor=None)
+    nodes, alone = study.sinks[0], replace(study.settings, executor=None)
     tasks = [(system_of(study.network, [node]), study.q, nodes[row:], alone) for row, node in enumerate(nodes)]
     rows: list[Estimate] = []
     with executor_or_local(study.settings.executor) as executor:

@@ -19,10 +19,10 @@ class OneRoute:
 
     def assess(self, question: Question) -> Estimate:
         system, q, groups = self.system, question.q, question.groups
-        hazards = -np.log1p(-np.where(q < 1, q, 0))
+        neg_logs = -np.log1p(-np.where(q < 1, q, 0))
         elements, risks = system.exposures.T
         # A risk over several steps of a route counts at each, which errs on the safe side.
-        steps = hazards + np.bincount(elements, hazards[risks], len(q))
+        steps = neg_logs + np.bincount(elements, neg_logs[risks], len(q))
         tree = route_tree(routes_of(system), steps, system.taken_down(q >= 1))
         along = [*steps[: system.first_risk].tolist(), 0.0]
         for vertex, parent in zip(tree.order.tolist(), tree.parent[tree.order].tolist(), strict=True):

@@ -14,11 +14,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from urllib.parse import unquote
 
-from topo.errors import Assumption, InputError, counted, listing, quote
+from topo.errors import InputError, counted, listing, quote
 from topo.formats.elements.status import mentions_status
 from topo.formats.graphs.foreign import Collector, Values, from_screen
 from topo.formats.limits import MOST_BYTES, MOST_NESTING, past_limit
 from topo.formats.xml_tree import Tag, parse_xml
+from topo.messages import Assumption
 from topo.model.document import Document
 
 _BREAK = re.compile(r"<(?:br|/?div|/?p|/?li|/?tr|/?td|/?h\d)\b[^<>]*>", re.IGNORECASE)
@@ -223,7 +224,7 @@ class _Page:
         cells = (cell for joined in self.joined for cell in joined if not self._status(cell))
         texts = dict.fromkeys(quote(text) for cell in cells for text in self._status_texts(cell))
         notice = f"Taken as in service, despite a label or a layer: {listing(texts)}. If not, add a property status."
-        return [Assumption(notice)] if texts else []
+        return [Assumption("assumed", "{text}", text=notice)] if texts else []
 
     def collect(self, found: Collector) -> None:
         """A site's id is its label where that is unique, since draw.io's own ids mean nothing to a reader."""

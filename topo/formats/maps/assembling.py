@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from topo.errors import Assumption, InputError, counted, listing
+from topo.errors import InputError, counted, listing
 from topo.formats.choices import Choices
 from topo.formats.elements.items import Item
 from topo.formats.maps.drawn_lines import add_drawn_lines
@@ -15,6 +15,7 @@ from topo.formats.maps.shapes import as_one_line
 from topo.formats.maps.sites import picked, site_ids, without_twins
 from topo.formats.maps.sketch import Mark, Sketch, Stroke
 from topo.geography.distances import DEFAULT_SNAP_METRES
+from topo.messages import Assumption
 from topo.model.document import Document
 from topo.model.junctions import JUNCTION
 from topo.model.keys import schema
@@ -108,7 +109,9 @@ def _without_repeats(links: list[Link], notices: list[str]) -> list[Link]:
     if differing:
         notices.append(
             Assumption(
-                f"Where a repeat has other figures than the line before it, they are not used: {listing(differing, 4)}."
+                "assumed",
+                "{text}",
+                text=f"Where a repeat has other figures than the line before it, they are not used: {listing(differing, 4)}.",
             )
         )
     return list(kept.values())
@@ -134,7 +137,13 @@ def _stray_origins(sketch: Sketch) -> list[str]:
     if not shapes:
         return []
     titles = listing((title_of(shape.values, shape.where) for shape in shapes), 4)
-    return [Assumption(f"A point at 0, 0, far from the rest, is measured as it stands, in {titles}. Is it a blank?")]
+    return [
+        Assumption(
+            "assumed",
+            "{text}",
+            text=f"A point at 0, 0, far from the rest, is measured as it stands, in {titles}. Is it a blank?",
+        )
+    ]
 
 
 def _document(layout: Layout) -> Document:

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.spatial import KDTree
 
-from topo.errors import Assumption, InputError, counted, listing
+from topo.errors import InputError, counted, listing
 from topo.formats.maps.layout import ENDS, Layout, Link, is_unbuilt, title_of
 from topo.formats.maps.properties import shared_out
 from topo.formats.maps.shapes import chained
@@ -14,6 +14,7 @@ from topo.formats.maps.sketch import Stroke
 from topo.geography import distances
 from topo.geography.lines import in_space
 from topo.geography.snapping import Cable, Drawing, Piece, Snapped
+from topo.messages import Assumption
 from topo.model.keys.routes import Route
 
 # Points that lie this far from the lines, and this many times nearer once swapped, are swapped.
@@ -109,9 +110,11 @@ def _splice_notices(drawing: Drawing, found: Snapped) -> list[str]:
         return []
     return [
         Assumption(
-            f"Traffic is taken to pass between {listing(sorted(set().union(*mixed)))} at"
+            "assumed",
+            "{text}",
+            text=f"Traffic is taken to pass between {listing(sorted(set().union(*mixed)))} at"
             f" {counted(len(mixed), 'junction')} where their lines meet. If it cannot, save a map for each operator,"
-            " and use `topo merge`."
+            " and use `topo merge`.",
         )
     ]
 

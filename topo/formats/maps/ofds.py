@@ -6,12 +6,13 @@ A span is one channel, however many providers use it. A node's and a span's id h
 from collections import Counter
 from typing import Any
 
-from topo.errors import Assumption, InputError, counted, listing, quote
+from topo.errors import InputError, counted, listing, quote
 from topo.formats.limits import MOST_ELEMENTS, past_limit
 from topo.formats.maps.layout import title_of
 from topo.formats.maps.properties import Values
 from topo.formats.maps.shapes import check_crs
 from topo.formats.maps.sketch import Mark, Sketch, Stroke
+from topo.messages import Assumption
 from topo.model.geography import distance_km
 from topo.model.keys import quantities
 
@@ -86,8 +87,10 @@ def resolve_networks(sketch: Sketch) -> None:
         if reader.in_metres:
             sketch.notices.append(
                 Assumption(
-                    f"The fibreLength of {counted(len(reader.in_metres), 'span')} is too long for kilometres, and is"
-                    f" taken as metres: {listing(reader.in_metres, 4)}."
+                    "assumed",
+                    "{text}",
+                    text=f"The fibreLength of {counted(len(reader.in_metres), 'span')} is too long for kilometres, and is"
+                    f" taken as metres: {listing(reader.in_metres, 4)}.",
                 )
             )
     if names := [name for network in networks if (name := _text(network.get("name")))]:

@@ -3,13 +3,14 @@
 import re
 from collections import Counter
 
-from topo.errors import Assumption, InputError, listing, quote
+from topo.errors import InputError, listing, quote
 from topo.formats.choices import Choices
 from topo.formats.elements.items import Item
 from topo.formats.elements.status import Service, Statuses, without_nodes
 from topo.formats.maps.layout import title_of
 from topo.formats.maps.properties import Values
 from topo.formats.maps.sketch import Mark, Sketch, Stroke
+from topo.messages import Assumption
 
 _NEVER_BUILT = {"units": 0, "max_units": 0}
 # Of the status words, those that are seldom part of a place's or a company's name.
@@ -70,8 +71,10 @@ def _statuses_from_titles(sketch: Sketch, choices: Choices) -> None:
         named = listing((f"{quote(title)} ({size:,})" for title, size in doubtful.items()), 4)
         sketch.notices.append(
             Assumption(
-                f"Taken as in service, though a folder or a name suggests otherwise: {named}. Say what each means,"
-                f" as in --status {example}, or =left-out, or =in-service."
+                "assumed",
+                "{text}",
+                text=f"Taken as in service, though a folder or a name suggests otherwise: {named}. Say what each means,"
+                f" as in --status {example}, or =left-out, or =in-service.",
             )
         )
 

@@ -14,15 +14,15 @@ from topo.clock import Clock
 from topo.engine.questions import Estimate
 from topo.engine.system import either
 from topo.planning.search.claims import Means
-from topo.planning.search.demands import Demands
 from topo.planning.search.options import Options
+from topo.planning.search.sinks import Sinks
 from topo.results import meets
 
 Report = Callable[[float, float], None]
 """Hears the best value so far, and its bound."""
 
 
-def hazard(unavailability: np.ndarray) -> np.ndarray:
+def neg_log(unavailability: np.ndarray) -> np.ndarray:
     """−log(1 − unavailability); infinite at 1. The hazards of independent things in series add up."""
     with np.errstate(divide="ignore"):
         return -np.log1p(-np.minimum(unavailability, 1))
@@ -40,11 +40,11 @@ def shifted(report: Report, by: float) -> Report:
 @dataclass(frozen=True, eq=False)
 class Goal:
     options: Options
-    demands: Demands
+    sinks: Sinks
     allowed: np.ndarray
-    """The unavailability that each demand may have; 1 asks nothing."""
+    """The unavailability that each sink may have; 1 asks nothing."""
     diverse: np.ndarray
-    """Whether each demand must outlast any single failure too."""
+    """Whether each sink must outlast any single failure too."""
     clock: Clock
     means: Means
     executor: Executor | None = None
@@ -55,28 +55,28 @@ class Goal:
         """A question on the side, whose figures are not shown."""
         return replace(self, allowed=allowed, diverse=self.diverse & (allowed < 1), clock=clock, report=say_nothing)
 
-    def allowing(self, worst_hazard: float) -> "Goal":
-        """The goal that allows the same to every demand of which something is asked."""
-        return self.aside(np.where(self.allowed < 1, -math.expm1(-worst_hazard), 1.0), self.clock)
+    def allowing(self, worst_neg_log: float) -> "Goal":
+        """The goal that allows the same to every sink of which something is asked."""
+        return self.aside(np.where(self.allowed < 1, -math.expm1(-worst_neg_log), 1.0), self.clock)
 
     def values(self, levels: np.ndarray) -> Estimate:
-        """Each demand's unavailability under a plan."""
-        return self.demands.assess(self.options.chances(levels), self.clock)
+        """Each sink's unavailability under a plan."""
+        return self.sinks.assess(self.options.chances(levels), self.clock)
 
     def sides(self, levels: np.ndarray) -> Estimate:
         """The same, but only as finely as tells whether each is met."""
-        return self.demands.assess(self.options.chances(levels), self.clock, self.allowed)
+        return self.sinks.assess(self.options.chances(levels), self.clock, self.allowed)
 
-    def worst_hazard(self, unavailabilities: np.ndarray) -> float:
-        """Among the demands of which something is asked."""
-        return float(hazard(unavailabilities[self.allowed < 1]).max(initial=0))
+    def worst_neg_log(self, unavailabilities: np.ndarray) -> float:
+        """Among the sinks of which something is asked."""
+        return float(neg_log(unavailabilities[self.allowed < 1]).max(initial=0))
 
     def is_met_by(self, levels: np.ndarray) -> bool:
-        """Whether a plan surely meets every demand. The limits are not looked at."""
+        """Whether a plan surely meets every sink. The limits are not looked at."""
         return bool(meets(self.sides(levels).high, self.allowed).all()) and not self.flaws(levels)
 
     def flaws(self, levels: np.ndarray) -> dict[int, list[int]]:
-        """The demands that should be diverse and are not, each with its single points. One cut off has none."""
+        """The sinks that should be diverse and are not, each with its single points. One cut off has none."""
         return self.flaws_with(self.options.chances(levels), self.options.fragile[self.options.start[:-1] + levels])
 
     def lasting_flaws(self) -> dict[int, list[int]]:
@@ -89,25 +89,25 @@ class Goal:
         if not self.diverse.any():
             return {}
         asked = self.diverse.nonzero()[0]
-        found = single_points(self.options.system, q >= 1, fragile, self.demands.groups.nodes[asked].tolist())
-        return {demand: points or [] for demand, points in zip(asked.tolist(), found, strict=True) if points != []}
+        found = single_points(self.options.system, q >= 1, fragile, self.sinks.groups.nodes[asked].tolist())
+        return {sink: points or [] for sink, points in zip(asked.tolist(), found, strict=True) if points != []}
 
     @cached_property
     def dependants(self) -> dict[int, np.ndarray]:
-        """For each single point of failure, the demands that it cuts off."""
+        """For each single point of failure, the sinks that it cuts off."""
         found = defaultdict(list)
-        for demand, singles in enumerate(self.demands.singles):
+        for sink, singles in enumerate(self.sinks.singles):
             for bundle in singles:
-                found[bundle].append(demand)
-        return {bundle: np.array(demands) for bundle, demands in found.items()}
+                found[bundle].append(sink)
+        return {bundle: np.array(sinks) for bundle, sinks in found.items()}
 
     @cached_property
     def floor(self) -> np.ndarray:
-        """The least level of each bundle: below it, the bundle alone fails a demand."""
+        """The least level of each bundle: below it, the bundle alone fails a sink."""
         options = self.options
         tightest = np.ones(len(options.top))
-        for bundle, demands in self.dependants.items():
-            tightest[bundle] = self.allowed[demands].min()
+        for bundle, sinks in self.dependants.items():
+            tightest[bundle] = self.allowed[sinks].min()
         too_weak = ~meets(options.q, tightest[options.owner])
         return np.minimum(np.add.reduceat(too_weak.astype(np.int64), options.start[:-1]), options.top)
 
@@ -120,10 +120,10 @@ class Goal:
         return max(forced, float(prices[options.step != options.standing[options.owner]].min(initial=np.inf)))
 
     def surely_breaks(self, low: np.ndarray, bundle: int, before: float, q: np.ndarray) -> bool:
-        """A quick test of whether a demand fails once a bundle, which was at ``before``, is as in ``q``."""
+        """A quick test of whether a sink fails once a bundle, which was at ``before``, is as in ``q``."""
         if bundle in self.dependants and before < 1:
-            demands = self.dependants[bundle]
-            raised = either((q[bundle] - before) / (1 - before), low[demands])
-            if (raised > self.allowed[demands] * (1 + 1e-9)).any():
+            sinks = self.dependants[bundle]
+            raised = either((q[bundle] - before) / (1 - before), low[sinks])
+            if (raised > self.allowed[sinks] * (1 + 1e-9)).any():
                 return True
-        return self.demands.fails_nearby(q, bundle, self.allowed, self.clock)
+        return self.sinks.fails_nearby(q, bundle, self.allowed, self.clock)

@@ -31,7 +31,7 @@ class Objective(Protocol):
 
 
 class LeastCost:
-    """The cheapest plan that meets every demand."""
+    """The cheapest plan that meets every sink."""
 
     tolerance = 1e-9
 
@@ -50,7 +50,7 @@ class LeastCost:
 
 
 class BestWorstSite:
-    """The plan within the limits whose worst demand has the least hazard. Demands that are allowed 1 do not count."""
+    """The plan within the limits whose worst sink has the least hazard. Sinks that are allowed 1 do not count."""
 
     tolerance = 5e-7
 
@@ -58,11 +58,11 @@ class BestWorstSite:
         """Where the engine has only bounds, the value is the pessimistic one, narrowed toward what is claimed."""
         found = goal.values(levels)
         if claimed is None:
-            return Verdict(goal.worst_hazard(found.high))
+            return Verdict(goal.worst_neg_log(found.high))
         nearly = claimed * (1 + self.tolerance / 4)
-        if found.method != "exact" and goal.worst_hazard(found.high) > nearly:
+        if found.method != "exact" and goal.worst_neg_log(found.high) > nearly:
             found = goal.allowing(nearly).sides(levels)
-        return Verdict(goal.worst_hazard(found.high), goal.worst_hazard(found.low) * (1 - self.tolerance) > claimed)
+        return Verdict(goal.worst_neg_log(found.high), goal.worst_neg_log(found.low) * (1 - self.tolerance) > claimed)
 
     def most(self, goal: Goal) -> float:
         return math.inf

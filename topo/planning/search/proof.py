@@ -59,12 +59,12 @@ class Outcome:
 
 
 def cheapest(goal: Goal, start: np.ndarray | None = None) -> Outcome:
-    """The cheapest plan that meets every demand. ``start`` is a plan that is known to."""
+    """The cheapest plan that meets every sink. ``start`` is a plan that is known to."""
     return Proof(goal, LeastCost()).run(Claim() if start is None else Claim(start, goal.options.cost(start)))
 
 
 def strongest(goal: Goal) -> Outcome:
-    """The plan within the limits whose worst demand is best off."""
+    """The plan within the limits whose worst sink is best off."""
     return Proof(goal, BestWorstSite()).run(Claim())
 
 

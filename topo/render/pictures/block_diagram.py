@@ -8,7 +8,8 @@ from matplotlib.patches import FancyBboxPatch, Patch
 
 from topo.analysis.terminals.blocks import Block
 from topo.analysis.terminals.reliability import Reliability
-from topo.errors import Assumption, listing
+from topo.errors import listing
+from topo.messages import Assumption
 from topo.render import text
 from topo.render.pictures import figures
 from topo.render.pictures.figures import INK

@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from topo.analysis.equipment.sweeps import Sweep
-from topo.errors import Assumption, InputError
+from topo.errors import InputError
+from topo.messages import Assumption
 from topo.planning.frontier import Frontier
 from topo.render import text
 from topo.render.pictures import figures

@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 
 from topo.analysis.sites.availability import Analysis
-from topo.errors import Assumption
+from topo.messages import Assumption
 from topo.model.network import Network
 from topo.planning.records import Plan
 from topo.render import text

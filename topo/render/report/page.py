@@ -19,8 +19,9 @@ from markupsafe import Markup
 import topo
 from topo.analysis.sites.availability import Analysis
 from topo.analysis.sites.weak_points import MinimalCut, WeakPoints
-from topo.errors import Assumption, listing
+from topo.errors import listing
 from topo.formats.files import write_atomically
+from topo.messages import Assumption
 from topo.model.bulk import collector_paused
 from topo.planning.frontier import Frontier
 from topo.planning.records import Plan

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable
 
 from topo.analysis.names import MADE_UP, Named, channel_name
-from topo.errors import Assumption, listing
+from topo.errors import listing
+from topo.messages import Assumption
 
 _KINDS = ("node", "link", "risk")
 _HAS_MADE_UP_ID = re.compile(rf"\S{MADE_UP}\S")
@@ -46,5 +47,5 @@ def with_names(notices: Iterable[str], result: Named) -> list[str]:
         words: str = notice
         if MADE_UP in notice and (present := [re.escape(ident) for ident in made_up if ident in notice]):
             words = re.sub("|".join(present), lambda match: channel_name(match[0], result), notice)
-        reworded.append(Assumption(words) if isinstance(notice, Assumption) else words)
+        reworded.append(Assumption("assumed", "{text}", text=words) if isinstance(notice, Assumption) else words)
     return reworded

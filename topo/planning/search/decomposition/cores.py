@@ -22,11 +22,11 @@ from topo.planning.search.decomposition.folds import Built, Fold, built_to_bear
 from topo.planning.search.decomposition.fronts import Front, borne_before
 from topo.planning.search.decomposition.memo import Found
 from topo.planning.search.decomposition.pieces import Piece
-from topo.planning.search.demands import Demands
 from topo.planning.search.goal import Goal
 from topo.planning.search.objectives import LeastCost
 from topo.planning.search.options import Levels, Options
 from topo.planning.search.proof import Outcome, cheapest
+from topo.planning.search.sinks import Sinks
 from topo.results import TOLERANCE, meets
 
 _PERFECT = Levels(np.zeros(1), np.zeros((1, 1)), np.zeros(1, np.bool_))
@@ -46,8 +46,8 @@ class Task:
     """It is in ``allowed`` already."""
 
     def goal(self, clock: Clock) -> Goal:
-        demands = Demands(self.options, self.groups, self.budget, is_a_part=True)
-        return Goal(self.options, demands, self.allowed, self.diverse, clock, self.means)
+        sinks = Sinks(self.options, self.groups, self.budget, is_a_part=True)
+        return Goal(self.options, sinks, self.allowed, self.diverse, clock, self.means)
 
 
 def solve(goal: Goal, start: np.ndarray | None) -> Outcome:
@@ -130,8 +130,8 @@ class Core:
             options=Options.of(self._system(), options.limits, ordered),
             groups=Groups((pendant_of.get(place, place),) for place in asked),
             allowed=allowed,
-            diverse=np.isin(np.array(self.nodes)[asked], self.goal.demands.groups.nodes[self.goal.diverse]),
-            budget=self.goal.demands.budget,
+            diverse=np.isin(np.array(self.nodes)[asked], self.goal.sinks.groups.nodes[self.goal.diverse]),
+            budget=self.goal.sinks.budget,
             means=means,
             handicap=handicap,
         )
@@ -155,8 +155,8 @@ class Core:
     def _unavailabilities(self, task: Task, levels: np.ndarray, nodes: list[int], clock: Clock) -> dict[int, float]:
         """Of some nodes under a task's plan, at the most, and with its handicap."""
         nodes = sorted(set(nodes))
-        demands = Demands(task.options, Groups((self.nodes.index(node),) for node in nodes), task.budget)
-        high = demands.assess(task.options.chances(levels), clock).high
+        sinks = Sinks(task.options, Groups((self.nodes.index(node),) for node in nodes), task.budget)
+        high = sinks.assess(task.options.chances(levels), clock).high
         return dict(zip(nodes, either(task.handicap, high).tolist(), strict=True))
 
     def write(self, found: np.ndarray, levels: np.ndarray) -> None:

@@ -33,11 +33,11 @@ class Folding:
     """``folds`` has each piece that can be planned with no integer programme, as can all below it."""
 
     def __init__(self, goal: Goal) -> None:
-        self.pieces = goal.demands.pieces
+        self.pieces = goal.sinks.pieces
         self.states = States(goal.options, self.pieces)
         asked = goal.allowed < 1
         limits = np.minimum(goal.allowed[asked] * (1 + TOLERANCE), math.nextafter(1, 0))
-        nodes, free = goal.demands.groups.nodes[asked].tolist(), np.zeros(1)
+        nodes, free = goal.sinks.groups.nodes[asked].tolist(), np.zeros(1)
         self.targets = {node: Front(limit, free) for node, limit in zip(nodes, limits[:, None], strict=True)}
         self.folds: dict[Piece, Fold] = {}
         self.points = 0
@@ -82,10 +82,10 @@ class Folding:
         for top in self.pieces.tops:
             # A listed top gives its children only a few feeds, and a ring is sooner solved for those than for all.
             is_listed = top in shapes and isinstance(shapes[top].shape, Listed)
-            solved_on_demand = {top, *(shapes[top].piece.children if is_listed else ())}
+            solved_when_asked = {top, *(shapes[top].piece.children if is_listed else ())}
             for piece in in_order([top]):
                 is_a_ring = piece in shapes and isinstance(shapes[piece].shape, Chain)
-                if is_a_ring and piece not in solved_on_demand and (top in shapes or not shapes[piece].risks):
+                if is_a_ring and piece not in solved_when_asked and (top in shapes or not shapes[piece].risks):
                     rings.add(piece)
         return rings
 

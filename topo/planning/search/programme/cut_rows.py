@@ -1,4 +1,4 @@
-"""The rows of the programme: linear lower bounds on a demand's hazard that are nearly exact at one plan.
+"""The rows of the programme: linear lower bounds on a sink's hazard that are nearly exact at one plan.
 
 Single points of failure add their hazards exactly. For the other minimal cuts, in any order, the hazard is
 at least Σ P(C | no earlier cut has failed). By Harris's inequality each term is at least P(C) times the
@@ -13,15 +13,15 @@ import numpy as np
 from topo.engine.cuts.closure import Closure
 from topo.engine.cuts.listing import Cut, cuts_above, minimal, ranked
 from topo.engine.jit import kernel
-from topo.planning.search.goal import Goal, hazard
+from topo.planning.search.goal import Goal, neg_log
 from topo.planning.search.programme.model import Programme
 from topo.results import meets
 
 Terms = list[tuple[float, Cut]]
 
-# The discounts take time by the square of a demand's cuts.
+# The discounts take time by the square of a sink's cuts.
 _MOST_CUTS = 600
-# Cuts less likely than this share of a demand's allowance stay out of its rows.
+# Cuts less likely than this share of a sink's allowance stay out of its rows.
 _LEAST_TERM = 2e-4
 # A row must exclude its plan by more than the solver's tolerance, or the plan would come back.
 _MARGIN = 1e-5
@@ -32,26 +32,26 @@ _FIRST_CUTS, _FIRST_CUTS_A_BUNDLE = 600, 3
 def add_availability_rows(
     programme: Programme, goal: Goal, levels: np.ndarray, low: np.ndarray, is_first: bool = False
 ) -> bool:
-    """A row for each demand that a plan fails. True if one of them surely excludes the plan."""
+    """A row for each sink that a plan fails. True if one of them surely excludes the plan."""
     q = goal.options.chances(levels)
     short = (~meets(low, goal.allowed)).nonzero()[0].tolist()
-    limits, hazards = np.maximum(hazard(goal.allowed), 1e-300), hazard(q)
+    limits, neg_logs = np.maximum(neg_log(goal.allowed), 1e-300), neg_log(q)
     all_terms = cut_terms(goal, q, short, _LEAST_TERM * limits[short].min(initial=1))
     least = _LEAST_TERM / 4
     if is_first:
         room = max(_FIRST_CUTS, _FIRST_CUTS_A_BUNDLE * len(levels))
         least = max(least, _weight_that_fills(room, all_terms, limits[short]))
     excluded = False
-    for demand, terms in zip(short, all_terms, strict=True):
+    for sink, terms in zip(short, all_terms, strict=True):
         if goal.clock.expired():
             break
-        singles, limit = goal.demands.singles[demand], limits[demand]
+        singles, limit = goal.sinks.singles[sink], limits[sink]
         for cut in (cut for _, cut in terms[:1] if (q[list(cut)] == 1).all()):
             programme.require_one_of(built=cut)
             excluded = True
         terms = [(term, cut) for term, cut in terms if term > least * min(limit, 1)]
         programme.require(limit, singles, terms, levels)
-        excluded |= hazards[singles].sum() + sum(term for term, _ in terms) > limit * (1 + _MARGIN)
+        excluded |= neg_logs[singles].sum() + sum(term for term, _ in terms) > limit * (1 + _MARGIN)
     return excluded
 
 
@@ -72,8 +72,8 @@ def remedies_of_flaws(goal: Goal, levels: np.ndarray) -> list[tuple[int | None, 
         return []
     closure = Closure(goal.options.system, goal.options.chances(levels))
     found: dict[tuple[int | None, Cut], None] = {}
-    for demand, points in flaws.items():
-        cuts = closure.of_all(goal.demands.groups[demand][0], [frozenset((point,)) for point in points])
+    for sink, points in flaws.items():
+        cuts = closure.of_all(goal.sinks.groups[sink][0], [frozenset((point,)) for point in points])
         for point, cut in zip_longest(points, cuts):  # a site that is cut off has one cut, and no point
             found[point, cut - {point}] = None
     return list(found)
@@ -87,12 +87,12 @@ def add_diversity_rows(programme: Programme, goal: Goal, levels: np.ndarray) -> 
     return bool(remedies)
 
 
-def lifted(goal: Goal, levels: np.ndarray, demand: int) -> np.ndarray:
-    """Raise as many bundles as can go to their top while this demand still fails."""
+def lifted(goal: Goal, levels: np.ndarray, sink: int) -> np.ndarray:
+    """Raise as many bundles as can go to their top while this sink still fails."""
     options, q = goal.options, goal.options.chances(levels)
-    is_it = np.arange(len(goal.allowed)) == demand
+    is_it = np.arange(len(goal.allowed)) == sink
     alone = goal.aside(np.where(is_it, goal.allowed, 1.0), goal.clock)
-    effect = goal.demands.gradient(q, is_it.astype(np.float64), goal.clock) * q
+    effect = goal.sinks.gradient(q, is_it.astype(np.float64), goal.clock) * q
     order = np.argsort(effect, kind="stable")
     order = order[levels[order] < options.top[order]]
 
@@ -104,7 +104,7 @@ def lifted(goal: Goal, levels: np.ndarray, demand: int) -> np.ndarray:
     fails, passes = 0, len(order) + 1
     while passes - fails > 1 and not goal.clock.expired():
         middle = (fails + passes) // 2
-        if meets(alone.sides(raised(middle)).low[demand], goal.allowed[demand]):
+        if meets(alone.sides(raised(middle)).low[sink], goal.allowed[sink]):
             passes = middle
         else:
             fails = middle
@@ -112,20 +112,20 @@ def lifted(goal: Goal, levels: np.ndarray, demand: int) -> np.ndarray:
 
 
 def cut_terms(goal: Goal, q: np.ndarray, chosen: Sequence[int], least: float) -> list[Terms]:
-    """For each chosen demand, its cuts likelier than ``least`` but for the single points, with their terms at ``q``."""
-    demands = goal.demands
-    nodes = list(dict.fromkeys(node for demand in chosen for node in demands.groups[demand]))
-    found = cuts_above(demands.system, q, nodes, least, goal.clock.left() / 8).by_site
-    closure, chances = Closure(demands.system, q), q.tolist()
-    never = frozenset(demands.never_built.nonzero()[0].tolist())
+    """For each chosen sink, its cuts likelier than ``least`` but for the single points, with their terms at ``q``."""
+    sinks = goal.sinks
+    nodes = list(dict.fromkeys(node for sink in chosen for node in sinks.groups[sink]))
+    found = cuts_above(sinks.system, q, nodes, least, goal.clock.left() / 8).by_site
+    closure, chances = Closure(sinks.system, q), q.tolist()
+    never = frozenset(sinks.never_built.nonzero()[0].tolist())
     result: list[Terms] = []
-    for demand in chosen:
-        singles, cuts = frozenset(demands.singles[demand]), list[Cut]()
-        for node in () if goal.clock.expired() else demands.groups[demand]:
+    for sink in chosen:
+        singles, cuts = frozenset(sinks.singles[sink]), list[Cut]()
+        for node in () if goal.clock.expired() else sinks.groups[sink]:
             others = [cut for _, cut in found[node][:_MOST_CUTS] if singles.isdisjoint(cut)]
             cuts += [cut - never for cut in closure.of_all(node, others)]
         cuts = [cut for cut in cuts if cut and singles.isdisjoint(cut)]
-        if len(demands.groups[demand]) > 1:
+        if len(sinks.groups[sink]) > 1:
             cuts = minimal(cuts)
         likeliest = ranked(cuts, chances)[:_MOST_CUTS]
         kept = discounts([cut for _, cut in likeliest], q).tolist()

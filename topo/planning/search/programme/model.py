@@ -17,7 +17,7 @@ import numpy as np
 from topo.clock import Clock
 from topo.engine.cuts.listing import Cut
 from topo.engine.workers import threads
-from topo.planning.search.goal import hazard
+from topo.planning.search.goal import neg_log
 from topo.planning.search.options import Options
 
 # HiGHS drops coefficients under 1e-9, which could tighten a row. Multiples of this are never dropped.
@@ -89,7 +89,7 @@ class Programme(ABC):
 
     @abstractmethod
     def _allowance(self, allowed: float) -> tuple[float, Row, float]:
-        """The unit of a demand's row, the terms that it starts with, and its upper side."""
+        """The unit of a sink's row, the terms that it starts with, and its upper side."""
 
     @abstractmethod
     def _prepare(self, best: np.ndarray | None) -> None:
@@ -157,13 +157,13 @@ class Programme(ABC):
     def require(
         self, allowed: float, singles: Iterable[int], terms: Sequence[tuple[float, Cut]], levels: np.ndarray
     ) -> None:
-        """Keep a demand's hazard within what is allowed, or under the worst. ``terms`` hold at ``levels``."""
+        """Keep a sink's hazard within what is allowed, or under the worst. ``terms`` hold at ``levels``."""
         unit, row, high = self._allowance(allowed)
         constant = 0.0
         for bundle in singles:
-            hazards = _floored(np.minimum(hazard(self._chances(bundle, 0)) / unit, _CAP))
-            constant += hazards[0]
-            row |= {column: -fall for column, fall in self._falls(bundle, 0, hazards).items()}
+            neg_logs = _floored(np.minimum(neg_log(self._chances(bundle, 0)) / unit, _CAP))
+            constant += neg_logs[0]
+            row |= {column: -fall for column, fall in self._falls(bundle, 0, neg_logs).items()}
         for term, cut in terms:
             weight, (column, falls) = float(_floored(term / unit)), self._remainder(cut, levels)
             weight = min(weight, 1e5)

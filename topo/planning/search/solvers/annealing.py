@@ -19,7 +19,7 @@ from topo.engine.jit import at, kernel
 from topo.engine.routes import nearest_first
 from topo.engine.workers import threads
 from topo.planning.search.claims import Claim, Claims, Solver
-from topo.planning.search.goal import Goal, hazard
+from topo.planning.search.goal import Goal, neg_log
 from topo.planning.search.objectives import LeastCost
 from topo.planning.search.programme.cut_rows import cut_terms, discounts
 from topo.planning.search.proof import Proof
@@ -45,7 +45,7 @@ _NEIGHBOURHOOD = (25, 80)
 
 def _least_cost(proof: Proof) -> Claims:
     goal, due = proof.goal, now() + _SECONDS_BEFORE_STARTING
-    while now() < due or proof.levels is None or goal.demands.is_slow or goal.clock.expired():
+    while now() < due or proof.levels is None or goal.sinks.is_slow or goal.clock.expired():
         yield Claim()
     annealer = Annealer(replace(goal, clock=goal.clock.share(1)), proof.levels)
     try:
@@ -72,9 +72,9 @@ class _Model(NamedTuple):
     bundle_start: np.ndarray
     cuts_of: np.ndarray
     share_start: np.ndarray
-    demands: np.ndarray
+    sinks: np.ndarray
     shares: np.ndarray
-    """How much of a demand's allowance a unit of a cut's chance takes."""
+    """How much of a sink's allowance a unit of a cut's chance takes."""
 
 
 class Annealer:
@@ -82,7 +82,7 @@ class Annealer:
 
     def __init__(self, goal: Goal, levels: np.ndarray) -> None:
         self.goal, self.best = goal, levels
-        self.limits = np.maximum(hazard(goal.allowed), 1e-300)
+        self.limits = np.maximum(neg_log(goal.allowed), 1e-300)
         self.open: list[int] = []
         self.cuts: dict[int, dict[Cut, None]] = {}
         self.running: Future[None] | None = None
@@ -105,15 +105,15 @@ class Annealer:
     def _learn(self, levels: np.ndarray) -> None:
         least = _LEAST_CUT * self.limits[self.open].min(initial=1)
         found = cut_terms(self.goal, self.goal.options.chances(levels), self.open, least)
-        for demand, terms in zip(self.open, found, strict=True):
-            self.cuts[demand].update(dict.fromkeys(cut for _, cut in terms))
+        for sink, terms in zip(self.open, found, strict=True):
+            self.cuts[sink].update(dict.fromkeys(cut for _, cut in terms))
 
     def _model(self, q: np.ndarray) -> _Model:
         shares: defaultdict[Cut, list[tuple[int, float]]] = defaultdict(list)
-        for demand, cuts in self.cuts.items():
-            listed = [*(frozenset((single,)) for single in self.goal.demands.singles[demand]), *cuts]
+        for sink, cuts in self.cuts.items():
+            listed = [*(frozenset((single,)) for single in self.goal.sinks.singles[sink]), *cuts]
             for cut, discount in zip(listed, discounts(listed, q).tolist(), strict=True):
-                shares[cut].append((demand, discount / self.limits[demand]))
+                shares[cut].append((sink, discount / self.limits[sink]))
         sizes = np.array([len(cut) for cut in shares], dtype=np.int64)
         members = np.array([member for cut in shares for member in cut], dtype=np.int64)
         order = np.argsort(members, kind="stable")
@@ -123,7 +123,7 @@ class Annealer:
             np.searchsorted(members[order], np.arange(len(q) + 1)),
             np.repeat(np.arange(len(sizes)), sizes)[order],
             np.cumsum([0, *map(len, shares.values())]),
-            np.array([demand for each in shares.values() for demand, _ in each], dtype=np.int64),
+            np.array([sink for each in shares.values() for sink, _ in each], dtype=np.int64),
             np.array([share for each in shares.values() for _, share in each]),
         )
 
@@ -136,7 +136,7 @@ class Annealer:
             return
         costs, random = options.uses[:, 0] / np.median(prices[prices > 0]), np.random.default_rng(0)
         self.open = (goal.sides(goal.floor).high > goal.allowed).nonzero()[0].tolist()
-        self.cuts = {demand: {} for demand in self.open}
+        self.cuts = {sink: {} for sink in self.open}
         self._learn(goal.floor)
         current, load, remodel_at, fruitless = self.best, None, 0, 0
         for attempt in itertools.count():
@@ -147,8 +147,8 @@ class Annealer:
                     self._learn(self.best)
                 model, remodel_at = self._model(options.chances(self.best)), 4 * attempt + 10
             if load is None:
-                load = hazard(goal.values(current).high) / self.limits
-            around = nearest_first(goal.demands.points.routes, int(random.choice(movable.nonzero()[0])))
+                load = neg_log(goal.values(current).high) / self.limits
+            around = nearest_first(goal.sinks.points.routes, int(random.choice(movable.nonzero()[0])))
             around = around[movable[around]]
             # Neighbourhoods polish a plan. Once they are spent, annealing the whole leads to another valley.
             is_a_leap = fruitless > _FRUITLESS_A_BUNDLE * len(around)
@@ -217,11 +217,11 @@ def _anneal(
                         rise *= level_q[at(position[at(model.members[at(j)])])]
                 if abs(rise) > 0:
                     for j in range(model.share_start[at(cut)], model.share_start[at(cut + 1)]):
-                        demand = at(model.demands[at(j)])
-                        if change[demand] == 0 and count < len(touched):
-                            touched[count] = demand
+                        sink = at(model.sinks[at(j)])
+                        if change[sink] == 0 and count < len(touched):
+                            touched[count] = sink
                             count += 1
-                        change[demand] += rise * model.shares[at(j)]
+                        change[sink] += rise * model.shares[at(j)]
             worse = level_cost[after] - level_cost[before]
             for hit in touched[:count]:
                 worse += fine[hit] * (math.sqrt(max(load[hit] + change[hit] - 1, 0)) - math.sqrt(max(load[hit] - 1, 0)))

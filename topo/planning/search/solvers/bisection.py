@@ -35,7 +35,7 @@ def _best_worst_site(proof: Proof) -> Claims:
     goal = replace(proof.goal, clock=proof.goal.clock.share(_SHARE_OF_THE_TIME))
     options, aims = goal.options, _Aims(goal)
     # The loosest aim for which no plan was found within the budget, be that proven or not; and the tightest with one.
-    too_dear, reached = goal.worst_hazard(goal.values(options.top).low), math.inf
+    too_dear, reached = goal.worst_neg_log(goal.values(options.top).low), math.inf
     yield Claim(bound=too_dear)
     for attempt in itertools.count():
         reached = min(reached, proof.value, _LOOSEST)

@@ -15,7 +15,7 @@ from topo.results import meets
 
 # In pairs of states: above this, one step of the greedy search takes several upgrades at once.
 _WORK_A_STEP = 3e6
-# Under a budget a demand weighs as this power of its unavailability, so those near the worst count, and no others.
+# Under a budget a sink weighs as this power of its unavailability, so those near the worst count, and no others.
 _SHARPNESS = 8
 # A first plan is worth this long even when no time is left.
 _LAST_SECONDS = 0.3
@@ -37,7 +37,7 @@ def _least_cost(proof: Proof) -> Claims:
 
 def _best_worst_site(proof: Proof) -> Claims:
     goal = proof.goal
-    yield Claim(bound=goal.worst_hazard(goal.values(goal.options.top).low))
+    yield Claim(bound=goal.worst_neg_log(goal.values(goal.options.top).low))
     yield Claim(spent_on_the_worst(goal, goal.options.base if proof.levels is None else proof.levels))
 
 
@@ -63,7 +63,7 @@ def at_one_price(goal: Goal) -> np.ndarray | None:
     """A rough plan in a few evaluations: put a price on downtime, let each bundle buy what pays, and find the price."""
     options, floor = goal.options, goal.floor
     short = ~meets(goal.sides(floor).high, goal.allowed)
-    slope = goal.demands.gradient(options.chances(floor), short / np.maximum(goal.allowed, 1e-30), goal.clock)
+    slope = goal.sinks.gradient(options.chances(floor), short / np.maximum(goal.allowed, 1e-30), goal.clock)
     lowest = (options.start[:-1] + floor)[options.owner]
     gains = (slope + 1e-9 * slope.max(initial=1e-30))[options.owner] * (options.q[lowest] - options.q)
     prices = options.uses[:, 0] - options.uses[lowest, 0]
@@ -117,7 +117,7 @@ def _upgrades(goal: Goal, levels: np.ndarray, slope: np.ndarray, most_gain: floa
 
 
 def repaired(goal: Goal, levels: np.ndarray) -> np.ndarray | None:
-    """Add to a plan until every demand is met. None if that fails. The less time is left, the larger the steps."""
+    """Add to a plan until every sink is met. None if that fails. The less time is left, the larger the steps."""
     levels, hurry = levels.copy(), goal.clock.share(_SHARE_FOR_BUILDING)
     least_count = 1.0
     while not goal.clock.expired():
@@ -131,10 +131,10 @@ def repaired(goal: Goal, levels: np.ndarray) -> np.ndarray | None:
         if not short.any():
             return levels
         worth = short / np.maximum(goal.allowed, 1e-30)
-        slope = goal.demands.gradient(goal.options.chances(levels), worth, goal.clock)
+        slope = goal.sinks.gradient(goal.options.chances(levels), worth, goal.clock)
         steps_left = hurry.left() / max(now() - began, 1e-6)
         least_count = 2 * least_count if steps_left < 1 else max(1.0, short.sum() / steps_left)
-        count = min(short.sum() // (1 if goal.demands.is_slow else 4), short.sum() * goal.demands.work / _WORK_A_STEP)
+        count = min(short.sum() // (1 if goal.sinks.is_slow else 4), short.sum() * goal.sinks.work / _WORK_A_STEP)
         shortfall = math.inf if steps_left < 1 else float(worth @ (high - goal.allowed))
         if not _upgrades(goal, levels, slope, shortfall, int(min(max(least_count, count), len(levels)))):
             break
@@ -161,9 +161,9 @@ def _mend_flaws(goal: Goal, levels: np.ndarray, remedies: list[tuple[int | None,
 
 
 def trimmed(goal: Goal, levels: np.ndarray) -> np.ndarray:
-    """Lower each bundle of a plan that meets every demand as far as it can go, the dearest first."""
+    """Lower each bundle of a plan that meets every sink as far as it can go, the dearest first."""
     options, levels, clock = goal.options, levels.copy(), goal.clock.share(_SHARE_FOR_TRIMMING)
-    if goal.demands.is_slow:  # too slow to do for every plan; the one that is shown is still checked unit by unit
+    if goal.sinks.is_slow:  # too slow to do for every plan; the one that is shown is still checked unit by unit
         return levels
     low = goal.sides(levels).low
     prices = options.uses[options.start[:-1] + levels, 0]
@@ -188,7 +188,7 @@ def trimmed(goal: Goal, levels: np.ndarray) -> np.ndarray:
 
 
 def spent_on_the_worst(goal: Goal, levels: np.ndarray) -> np.ndarray:
-    """Add what the limits still allow, always for the demands that are worst off."""
+    """Add what the limits still allow, always for the sinks that are worst off."""
     levels = levels.copy()
     while not goal.clock.expired():
         q = goal.options.chances(levels)
@@ -196,7 +196,7 @@ def spent_on_the_worst(goal: Goal, levels: np.ndarray) -> np.ndarray:
         if not high.any():
             break
         worth = (high / high.max()) ** _SHARPNESS
-        count = max(1, int(worth.sum() * min(0.1, goal.demands.work / _WORK_A_STEP)))
-        if not _upgrades(goal, levels, goal.demands.gradient(q, worth / high.max(), goal.clock), math.inf, count):
+        count = max(1, int(worth.sum() * min(0.1, goal.sinks.work / _WORK_A_STEP)))
+        if not _upgrades(goal, levels, goal.sinks.gradient(q, worth / high.max(), goal.clock), math.inf, count):
             break
     return levels

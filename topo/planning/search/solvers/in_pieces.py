@@ -23,11 +23,11 @@ _SHARE_UNDER_LIMITS = 0.5
 
 
 def has_single_sites(goal: Goal) -> bool:
-    """Whether each demand is one node that is no source, and that some plan connects."""
-    groups = goal.demands.groups
+    """Whether each sink is one node that is no source, and that some plan connects."""
+    groups = goal.sinks.groups
     if (groups.sizes > 1).any() or np.isin(groups.nodes, goal.options.system.sources).any():
         return False
-    return bool(goal.demands.points.reached[groups.nodes[goal.allowed < 1]].all() and goal.demands.pieces.listed)
+    return bool(goal.sinks.points.reached[groups.nodes[goal.allowed < 1]].all() and goal.sinks.pieces.listed)
 
 
 class Decomposition:

@@ -27,8 +27,8 @@ _PLANS_A_ROUND = 3
 _RETRIES = 3
 # While the gap is wider than this, a solve to the rough gap teaches as much as a full one.
 _WIDE_GAP, _ROUGH_GAP = 0.1, 0.01
-# A plan under which some demand is up less than this share of the time is no better than one that cuts it off.
-_WORST_HAZARD = -math.log(1e-12)
+# A plan under which some sink is up less than this share of the time is no better than one that cuts it off.
+_WORST_NEG_LOG = -math.log(1e-12)
 # HiGHS's tolerances are absolute, so the worst hazard is kept near the unit that the programme counts it in.
 _LARGEST_UNIT, _MOST_FALL = 10.0, 4
 
@@ -176,7 +176,7 @@ class _ForLeastCost(_Rounds):
 
 class _ForBestWorstSite(_Rounds):
     def aim(self) -> Goal:
-        return self.goal.allowing(min(self.proof.value * (1 - BestWorstSite.tolerance / 2), _WORST_HAZARD))
+        return self.goal.allowing(min(self.proof.value * (1 - BestWorstSite.tolerance / 2), _WORST_NEG_LOG))
 
     def programme_for(self, aim: Goal, present: Programme | None) -> Programme:
         unit = min(self.proof.value, _LARGEST_UNIT)
@@ -188,7 +188,7 @@ class _ForBestWorstSite(_Rounds):
         return True
 
     def least_if_undecided(self, levels: np.ndarray, found: Estimate) -> float:
-        return self.goal.worst_hazard(found.low)
+        return self.goal.worst_neg_log(found.low)
 
     def mended(self, aim: Goal, levels: np.ndarray) -> Claim:
         return Claim(greedy.spent_on_the_worst(self.goal, levels))

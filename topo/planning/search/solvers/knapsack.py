@@ -13,7 +13,7 @@ import numpy as np
 
 from topo.engine.routes import reached_from
 from topo.planning.search.claims import Claim, Claims, Solver
-from topo.planning.search.goal import Goal, hazard
+from topo.planning.search.goal import Goal, neg_log
 from topo.planning.search.objectives import BestWorstSite, LeastCost
 from topo.planning.search.options import LIMIT_TOLERANCE
 from topo.planning.search.pareto import undominated
@@ -29,34 +29,34 @@ _DOUBLINGS = 24
 def _applies(proof: Proof) -> bool:
     """With the cost alone to count, a chain is one more tree for the decomposition."""
     goal = proof.goal
-    return goal.options.has_further_limits and not goal.diverse.any() and _deciding_demand(goal) is not None
+    return goal.options.has_further_limits and not goal.diverse.any() and _deciding_sink(goal) is not None
 
 
-def _deciding_demand(goal: Goal) -> int | None:
-    """The demand whose single points are all that any demand needs, if there is one."""
+def _deciding_sink(goal: Goal) -> int | None:
+    """The sink whose single points are all that any sink needs, if there is one."""
     options, asked = goal.options, (goal.allowed < 1).nonzero()[0].tolist()
     if not asked:
         return None
-    deciding = max(asked, key=lambda demand: len(goal.demands.singles[demand]))
+    deciding = max(asked, key=lambda sink: len(goal.sinks.singles[sink]))
     others_down = np.ones(len(options.top), np.bool_)
-    others_down[goal.demands.singles[deciding]] = False
-    fed = reached_from(goal.demands.points.routes, options.system.taken_down(others_down))
-    return deciding if all(fed[list(goal.demands.groups[demand])].all() for demand in asked) else None
+    others_down[goal.sinks.singles[deciding]] = False
+    fed = reached_from(goal.sinks.points.routes, options.system.taken_down(others_down))
+    return deciding if all(fed[list(goal.sinks.groups[sink])].all() for sink in asked) else None
 
 
 def _least_cost(proof: Proof) -> Claims:
     goal, options = proof.goal, proof.goal.options
-    allowed = goal.allowed[_deciding_demand(goal)]
+    allowed = goal.allowed[_deciding_sink(goal)]
     if allowed == goal.allowed.min():
         limited = np.isfinite(options.limits)
-        columns = np.column_stack((options.uses[:, 0], hazard(options.q), options.uses[:, limited]))
-        limits = np.append(hazard(allowed * (1 + TOLERANCE)), options.limits[limited] * (1 + LIMIT_TOLERANCE))
+        columns = np.column_stack((options.uses[:, 0], neg_log(options.q), options.uses[:, limited]))
+        limits = np.append(neg_log(allowed * (1 + TOLERANCE)), options.limits[limited] * (1 + LIMIT_TOLERANCE))
         yield _best_in_series(goal, columns, limits)
 
 
 def _best_worst_site(proof: Proof) -> Claims:
     options = proof.goal.options
-    columns = np.column_stack((hazard(options.q), options.uses))
+    columns = np.column_stack((neg_log(options.q), options.uses))
     yield _best_in_series(proof.goal, columns, options.limits * (1 + LIMIT_TOLERANCE))
 
 
@@ -65,9 +65,9 @@ SOLVER = Solver("knapsack", {LeastCost: _least_cost, BestWorstSite: _best_worst_
 
 def _best_in_series(goal: Goal, columns: np.ndarray, limits: np.ndarray) -> Claim:
     """``columns`` has a row for each level: what to minimise, then what is limited. An empty claim on giving up."""
-    options, deciding = goal.options, _deciding_demand(goal)
+    options, deciding = goal.options, _deciding_sink(goal)
     assert deciding is not None
-    chain = goal.demands.singles[deciding]
+    chain = goal.sinks.singles[deciding]
     usable = (options.q < 1) & (columns[:, 1:] <= limits).all(axis=1)
     choices = [
         options.start[bundle] + usable[options.start[bundle] : options.start[bundle + 1]].nonzero()[0]

@@ -13,7 +13,7 @@ from topo.engine.jit import at, inline, kernel
 from topo.engine.truth_table import unfed_table, weighed
 from topo.engine.workers import interruptible
 from topo.planning.search.claims import Claim, Claims, Solver
-from topo.planning.search.goal import Goal, hazard
+from topo.planning.search.goal import Goal, neg_log
 from topo.planning.search.objectives import BestWorstSite, LeastCost
 from topo.planning.search.options import LIMIT_TOLERANCE
 from topo.planning.search.proof import Proof
@@ -47,7 +47,7 @@ class _Listed(NamedTuple):
 
 
 def _fallible(goal: Goal) -> np.ndarray:
-    return (goal.demands.may_fail & ~goal.demands.never_built).nonzero()[0]
+    return (goal.sinks.may_fail & ~goal.sinks.never_built).nonzero()[0]
 
 
 def _applies(proof: Proof) -> bool:
@@ -64,7 +64,7 @@ def _least_cost(proof: Proof) -> Claims:
 
 def _best_worst_site(proof: Proof) -> Claims:
     levels, worst, finished = _best_listed(proof.goal, np.full(len(proof.goal.allowed), np.inf), lowers_allowed=True)
-    value = float(hazard(np.array(worst)))
+    value = float(neg_log(np.array(worst)))
     yield Claim(levels) if worst > _CUT_OFF else Claim(levels, value, bound=value if finished else 0.0)
 
 
@@ -72,15 +72,15 @@ SOLVER = Solver("listing", {LeastCost: _least_cost, BestWorstSite: _best_worst_s
 
 
 def _best_listed(goal: Goal, allowed: np.ndarray, lowers_allowed: bool) -> _Listed:
-    """The last plan found, where each must beat the one before in its worst demand, or else in its cost."""
-    options, demands, free = goal.options, goal.demands, _fallible(goal)
+    """The last plan found, where each must beat the one before in its worst sink, or else in its cost."""
+    options, sinks, free = goal.options, goal.sinks, _fallible(goal)
     asked = (goal.allowed < 1).nonzero()[0].tolist()
     chosen = free[options.top[free] > 0]
     # The bundles with the most levels go last, where they cost least.
     chosen = chosen[np.argsort(options.top[chosen], kind="stable")]
     fixed = free[options.top[free] == 0]
-    unfed = unfed_table(options.system, np.concatenate((fixed, chosen)), demands.never_built)
-    table = np.column_stack([unfed[:, list(demands.groups[demand])].max(axis=1) for demand in asked])
+    unfed = unfed_table(options.system, np.concatenate((fixed, chosen)), sinks.never_built)
+    table = np.column_stack([unfed[:, list(sinks.groups[sink])].max(axis=1) for sink in asked])
     table = weighed(table, list(options.q[options.start[fixed], None]))
 
     own = [options.levels_of(bundle) for bundle in chosen.tolist()]
@@ -166,9 +166,9 @@ def _search(
             source, left = outlook, left // 2
         work += 10 + (size >> depth) // 2
         worst, is_promising = 0.0, True
-        for demand in range(len(allowed)):
-            worst = max(worst, tables[source + demand])
-            is_promising &= tables[source + demand] <= allowed[demand]
+        for sink in range(len(allowed)):
+            worst = max(worst, tables[source + sink])
+            is_promising &= tables[source + sink] <= allowed[sink]
         if is_promising and depth + 1 < count:
             depth += 1
             level[depth, depth] += 1
@@ -176,8 +176,8 @@ def _search(
             worst_of_best = worst
             for bundle in range(count):
                 best[bundle] = level[bundle, bundle]
-            for demand in range(len(allowed) if lowers_allowed else 0):
-                allowed[demand] = worst * _BETTER - 1e-320
+            for sink in range(len(allowed) if lowers_allowed else 0):
+                allowed[sink] = worst * _BETTER - 1e-320
             if not lowers_allowed:
                 limits[0] = spent[count, 0] * _BETTER - 1e-320
         elif depth + 1 == count:  # the last bundle's other levels are weaker still

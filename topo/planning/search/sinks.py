@@ -1,6 +1,6 @@
-"""The engine as a search sees it: how unavailable each demand is under a plan, and what would help.
+"""The engine as a search sees it: how unavailable each sink is under a plan, and what would help.
 
-A *demand* is a site, or the one set of terminals, that has a target to meet.
+A *sink* is a site, or the one set of terminals, that has a target to meet.
 """
 
 import hashlib
@@ -39,7 +39,7 @@ _WORK_WITHOUT_A_CIRCUIT, _WORK_WHEN_SLOW, _WORK_A_VARIABLE = 300_000, 30_000_000
 _MOST_REMEMBERED_VALUES = 10_000_000
 
 
-class Demands:
+class Sinks:
     """One compiled circuit serves every plan, where the network with all offers built is narrow enough."""
 
     def __init__(self, options: Options, groups: Groups, budget: Budget, is_a_part: bool = False) -> None:
@@ -71,7 +71,7 @@ class Demands:
 
     @cached_property
     def singles(self) -> list[list[int]]:
-        """Each demand's single points of failure, with everything built."""
+        """Each sink's single points of failure, with everything built."""
         points = self.points
         return [
             sorted({point for node in group if points.reached[node] for point in points.of(node)})
@@ -91,7 +91,7 @@ class Demands:
         return _WORK_WHEN_SLOW if self.is_slow else _WORK_WITHOUT_A_CIRCUIT
 
     def assess(self, q: np.ndarray, clock: Clock, limits: np.ndarray | None = None) -> Estimate:
-        """Each demand's unavailability. With ``limits``, bounds are only as narrow as those need."""
+        """Each sink's unavailability. With ``limits``, bounds are only as narrow as those need."""
         if self.pairs is not None:
             return self.evaluator.assess(Question(q, self.groups, clock))
         question = Question(q, self.groups, self._rationed(clock), limits)
@@ -117,20 +117,20 @@ class Demands:
         return self.evaluator.gradient(Question(q, self.groups, clock, worth=worth))
 
     def fails_nearby(self, q: np.ndarray, bundle: int, allowed: np.ndarray, clock: Clock) -> bool:
-        """A quick look at the demands near a bundle, where a look at all is slow. False proves nothing."""
+        """A quick look at the sinks near a bundle, where a look at all is slow. False proves nothing."""
         if self.pairs is not None or len(self.groups) < 3 * _NEARBY:
             return False
         around = nearest_first(routes_of(self.system), bundle)
-        near = self._demand_at[around[around < self.system.node_count]]
+        near = self._sink_at[around[around < self.system.node_count]]
         near = near[near >= 0][:_NEARBY]
         question = Question(q, self.groups.subset(near), self._rationed(clock), allowed[near])
         return not meets(self.evaluator.assess(question).high, allowed[near]).all()
 
     @cached_property
-    def _demand_at(self) -> np.ndarray:
-        demand_at = np.full(self.system.node_count, -1)
-        demand_at[self.groups.nodes] = np.repeat(np.arange(len(self.groups)), self.groups.sizes)
-        return demand_at
+    def _sink_at(self) -> np.ndarray:
+        sink_at = np.full(self.system.node_count, -1)
+        sink_at[self.groups.nodes] = np.repeat(np.arange(len(self.groups)), self.groups.sizes)
+        return sink_at
 
     def _rationed(self, clock: Clock) -> Clock:
         seconds = min(clock.left(), max(self.budget.seconds * _SHARE_FOR_BOUNDS, _LEAST_SECONDS))
