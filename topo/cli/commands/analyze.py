@@ -11,7 +11,6 @@ from topo.cli import map_export, options
 from topo.cli.cluster import executor_at
 from topo.cli.console import complain, notify, present, progress, show, show_json, wrote
 from topo.cli.reading import Reading, about, reading_options
-from topo.cli.startup import load_numba
 from topo.errors import InputError
 
 if TYPE_CHECKING:
@@ -52,7 +51,6 @@ def command(
       topo analyze small.yaml --period 1month
       topo analyze national.yaml --fail commercial --export sites.xlsx
     """
-    load_numba()
     from topo.analysis.sites.availability import analyze
     from topo.formats.tables import writing
 

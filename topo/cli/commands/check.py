@@ -5,7 +5,6 @@ import click
 from topo.cli import options
 from topo.cli.console import notify, show, show_json
 from topo.cli.reading import Reading, about, reading_options
-from topo.cli.startup import load_numba
 from topo.errors import counted
 
 
@@ -21,7 +20,6 @@ def command(file: str, sources: tuple[str, ...], reading: Reading, as_json: bool
     Example:
       topo check national.yaml
     """
-    load_numba()
     from topo.analysis.structure import unbuilt
     from topo.analysis.study import study_of
 

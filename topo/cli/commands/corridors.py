@@ -8,7 +8,6 @@ from topo.cli import options
 from topo.cli.cluster import executor_at
 from topo.cli.console import present, wrote
 from topo.cli.reading import Reading, about, reading_options
-from topo.cli.startup import load_numba
 from topo.geography import distances
 
 
@@ -39,7 +38,6 @@ def command(
     Example:
       topo corridors two-operators.yaml --within 200m -o shared.yaml
     """
-    load_numba()
     from topo.analysis.maps.corridors import corridors
     from topo.formats.saving import NETWORK_SUFFIXES, save
 

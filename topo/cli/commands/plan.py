@@ -8,7 +8,6 @@ from topo.cli import map_export, options
 from topo.cli.cluster import executor_at
 from topo.cli.console import present, wrote
 from topo.cli.reading import Reading, about, reading_options
-from topo.cli.startup import load_numba
 
 if TYPE_CHECKING:
     from topo import Frontier, Plan
@@ -72,7 +71,6 @@ def command(
         raise click.UsageError("-o and --export name the same file. Give each its own.")
     if frontier and (diverse or margin is not None):
         raise click.UsageError("--frontier is of availability alone. Leave out --diverse and --margin.")
-    load_numba()
     import topo
     from topo.formats.saving import NETWORK_SUFFIXES
     from topo.formats.tables import writing

@@ -8,7 +8,6 @@ from topo.cli import options
 from topo.cli.cluster import executor_at
 from topo.cli.console import present, progress
 from topo.cli.reading import Reading, about, reading_options
-from topo.cli.startup import load_numba
 
 
 @click.command("reliability")
@@ -44,7 +43,6 @@ def command(
         raise click.UsageError("--explain is for one set of terminals. Leave out --matrix.")
     if not matrix and (len(terminals) == 1 or bool(terminals) == everything):
         raise click.UsageError("name two or more terminals with -t, or give --all.")
-    load_numba()
     from topo.analysis.terminals.reliability import reliability, reliability_matrix
 
     graph = reading.load(file)

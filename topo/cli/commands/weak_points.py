@@ -7,7 +7,6 @@ import click
 from topo.cli import options
 from topo.cli.console import present
 from topo.cli.reading import Reading, about, reading_options
-from topo.cli.startup import load_numba
 
 
 @click.command("weak-points")
@@ -34,7 +33,6 @@ def command(file: str, all_rows: bool, reading: Reading, as_json: bool, **questi
     Example:
       topo weak-points small.yaml --site Lake
     """
-    load_numba()
     from topo.analysis.sites.weak_points import weak_points
 
     graph = reading.load(file, question["sources"])
