@@ -39,7 +39,7 @@ class Tag:
         return "".join(part for part in self.content if isinstance(part, str))
 
 
-class _Builder:
+class _TreeBuilder:
     def __init__(self, name: str) -> None:
         self.name, self.count, self.open = name, 0, [Tag("", {}, 0)]
         self.parser = DefusedXMLParser(target=self)
@@ -66,7 +66,7 @@ class _Builder:
 
 def parse_xml(text: str, name: str) -> Tag:
     """The root element."""
-    builder = _Builder(name)
+    builder = _TreeBuilder(name)
     blank_lines = text[: len(text) - len(text.lstrip())].count("\n")
     try:
         builder.parser.feed(text.lstrip())

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from topo.errors import InputError, listing, quote
 from topo.geography import distances
-from topo.geography.groups import Groups, near_pairs
+from topo.geography.disjoint_sets import DisjointSets, near_pairs
 from topo.messages import Assumption
 from topo.model.geography import distance_km
 from topo.model.junctions import is_junction
@@ -19,7 +19,7 @@ _MADE_UP_ID = re.compile(r"(junction|site)-\d+")
 _MOST_PROBLEMS = 100
 
 
-class Member(NamedTuple):
+class InputNode(NamedTuple):
     """One node of one network."""
 
     network: int
@@ -32,18 +32,18 @@ class Member(NamedTuple):
         return f"{quote(name)} of {self.label}"
 
 
-def metres_apart(one: Member, other: Member) -> float | None:
+def metres_apart(one: InputNode, other: InputNode) -> float | None:
     """The distance between two nodes, or None where either has no place."""
     distance = distance_km(one.values, other.values)
     return None if distance is None else distance * 1000
 
 
-def joined_sites(members: Sequence[Member], join_metres: float | None, notices: list[str]) -> list[list[Member]]:
+def joined_sites(members: Sequence[InputNode], join_metres: float | None, notices: list[str]) -> list[list[InputNode]]:
     """The members in groups, each to become one node, in the order of their first members.
 
     Nearness does not chain: it joins two groups only if each site of one is near each site of the other.
     """
-    groups = Groups()
+    groups = DisjointSets()
     held = {number: [member] for number, member in enumerate(members)}
     kept_apart: dict[tuple[int, int], str] = {}
 
@@ -67,7 +67,7 @@ def joined_sites(members: Sequence[Member], join_metres: float | None, notices: 
             "Not joined, since that would make one site of places that lie further apart than --join:"
             f" {listing(dict.fromkeys(kept_apart.values()), 4)}."
         )
-    found: dict[int, list[Member]] = {}
+    found: dict[int, list[InputNode]] = {}
     for number, member in enumerate(members):
         found.setdefault(groups.leader(number), []).append(member)
     return list(found.values())
@@ -83,7 +83,7 @@ class _Namesakes(NamedTuple):
     """Their networks, if the id is a bare number and both have a place."""
 
 
-def _namesakes(members: Sequence[Member], most_metres: float, notices: list[str]) -> list[tuple[int, int]]:
+def _namesakes(members: Sequence[InputNode], most_metres: float, notices: list[str]) -> list[tuple[int, int]]:
     """Pairs whose one id says that they are one place."""
     pairs = list(_with_one_id(members))
     serial = _numbered_apart(pairs, most_metres)
@@ -107,7 +107,7 @@ def _namesakes(members: Sequence[Member], most_metres: float, notices: list[str]
     return [(pair.one, pair.other) for pair in pairs]
 
 
-def _with_one_id(members: Sequence[Member]) -> Iterator[_Namesakes]:
+def _with_one_id(members: Sequence[InputNode]) -> Iterator[_Namesakes]:
     """An id that a reader made up for a node on a map says nothing."""
     earlier: dict[str, list[int]] = {}
     for number, member in enumerate(members):
@@ -128,7 +128,7 @@ def _numbered_apart(pairs: list[_Namesakes], most_metres: float) -> list[tuple[s
     return [networks for networks, clashes in far.items() if clashes > max(1, shared[networks] / 2)]
 
 
-def _near(members: Sequence[Member], join_metres: float) -> list[tuple[int, int]]:
+def _near(members: Sequence[InputNode], join_metres: float) -> list[tuple[int, int]]:
     """Pairs of sites within the distance, the nearest first. Operators do not meet at one another's junctions."""
     from topo.geography.lines import in_space
 

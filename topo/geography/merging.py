@@ -9,7 +9,7 @@ import networkx as nx
 
 from topo.errors import InputError, counted, listing, quote
 from topo.geography.agreeing import Versions, agreed, in_service_wins
-from topo.geography.joining import Member, joined_sites
+from topo.geography.joining import InputNode, joined_sites
 from topo.geography.marking import corridor_ids
 from topo.messages import Assumption
 from topo.model.document import Document, to_graph
@@ -30,7 +30,7 @@ class Overlay:
     """A merged network, and for each node that several became, its id and their records."""
 
     graph: nx.MultiGraph
-    joined: dict[str, list[Member]]
+    joined: dict[str, list[InputNode]]
 
 
 def overlay(graphs: Mapping[str, nx.Graph], join_metres: float | None) -> Overlay:
@@ -82,7 +82,7 @@ class _Merging:
         self.contents = contents
         self.problems: list[str] = []
         self.notices: list[str] = []
-        self.joined: dict[str, list[Member]] = {}
+        self.joined: dict[str, list[InputNode]] = {}
         self.in_service: list[str] = []
         """The sites and channels that one map has in service, and another not."""
         self.ids: dict[tuple[str, str], str] = {}
@@ -145,7 +145,7 @@ class _Merging:
 
     def _nodes(self, join_metres: float | None) -> list[Values]:
         members = [
-            Member(number, label, node)
+            InputNode(number, label, node)
             for number, (label, content) in enumerate(self.contents.items())
             for node in content["nodes"]
         ]
@@ -158,7 +158,7 @@ class _Merging:
                 self.joined[name] = group
         return [self._node(group) for group in groups]
 
-    def _node(self, group: list[Member]) -> Values:
+    def _node(self, group: list[InputNode]) -> Values:
         name = self.ids[group[0].label, group[0].values["id"]]
         what = " and ".join(map(str, group))
         # A place that is a site on one map, and only passed through on another, is a site.

@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from topo.geography.disjoint_sets import DisjointSets, near_pairs
 from topo.geography.distances import MOST_METRES, rounded_up
-from topo.geography.groups import Groups, near_pairs
 from topo.geography.lines import Line, in_space
 from topo.geography.passes import LineIndex, Pass
 from topo.model.keys.routes import Route
@@ -27,7 +27,7 @@ _WIDER_SNAP_TRIES = 3
 _MOST_SNAP_GROWTH = 256
 
 
-class Piece(NamedTuple):
+class Segment(NamedTuple):
     """The part of a line between two nodes. Nodes are numbered: the sites, and then the junctions."""
 
     line: int
@@ -48,7 +48,7 @@ class Cable(NamedTuple):
 class Snapped:
     """A drawing as a graph."""
 
-    pieces: list[Piece]
+    segments: list[Segment]
     junctions: list[list[float]]
     """The (lon, lat) of each."""
     loose_ends: int
@@ -109,7 +109,7 @@ class _Snapping:
         self.drawing = drawing
         self.snap = max(snap_metres, _LEAST_SNAP_METRES)
         self.site_count = len(drawing.sites)
-        self.nodes, self.parts = Groups(), Groups()
+        self.nodes, self.parts = DisjointSets(), DisjointSets()
         self.stops: list[list[tuple[float, int]]] = [[] for _ in drawing.lines]
         self.places: list[list[float]] = []
         """The (lon, lat) of each stop."""
@@ -264,12 +264,12 @@ class _Snapping:
                 junctions.append(self.places[leader - self.site_count])
             return numbers[leader]
 
-        pieces = []
+        segments = []
         for number, line in enumerate(self.drawing.lines):
             for (start, one), (end, other) in pairwise(sorted(self.stops[number])):
                 # What a line does within the snap of one node is part of that node.
                 if not self.nodes.together(one, other) or end - start > 4 * self.snap:
-                    pieces.append(
-                        Piece(number, number_of(one), number_of(other), line.between(start, end), end - start)
+                    segments.append(
+                        Segment(number, number_of(one), number_of(other), line.between(start, end), end - start)
                     )
-        return Snapped(pieces, junctions, len(set(self.free_ends) - self.met), self.part_count())
+        return Snapped(segments, junctions, len(set(self.free_ends) - self.met), self.part_count())

@@ -28,7 +28,7 @@ class Stretch(NamedTuple):
     """For each of its routes, the share of that route's length which lies in it."""
 
 
-class _Span(NamedTuple):
+class _SpineSection(NamedTuple):
     """The cells of a spine from ``start`` to before ``end``, and the other lines that run along all of them."""
 
     start: int
@@ -48,15 +48,15 @@ def shared_stretches(routes: list[Route], width_metres: float) -> list[Stretch]:
     stretches = []
     for spine, company in _companies(cells, laid_on, own, beside):
         least_cells = LEAST_WIDTHS * width_metres / cells.metres[spine]
-        for span in _without_slivers(_spans(company), least_cells):
-            lengths = {spine: (span.end - span.start) * cells.metres[spine]}
-            for line in span.company:
+        for section in _without_slivers(_sections(company), least_cells):
+            lengths = {spine: (section.end - section.start) * cells.metres[spine]}
+            for line in section.company:
                 laid = laid_on[cells.first[line] : cells.first[line + 1]]
-                lengths[line] = np.count_nonzero((span.start <= laid) & (laid < span.end)) * cells.metres[line]
+                lengths[line] = np.count_nonzero((section.start <= laid) & (laid < section.end)) * cells.metres[line]
             # A line whose cells went to another pass of the spine is beside this one, but is counted there.
             lengths = {line: length for line, length in lengths.items() if length >= LEAST_WIDTHS * width_metres}
             if len(lengths) > 1:
-                start, end = (np.array([span.start, span.end]) - cells.first[spine]) * cells.metres[spine]
+                start, end = (np.array([section.start, section.end]) - cells.first[spine]) * cells.metres[spine]
                 shares = {order[line]: float(length / cells.lines[line].metres) for line, length in lengths.items()}
                 stretches.append(Stretch(cells.lines[spine].between(start, end), dict(sorted(shares.items()))))
     return stretches
@@ -105,54 +105,54 @@ def _companies(
     yield from sorted(runs.items())
 
 
-def _spans(company: list[tuple[int, int, int]]) -> list[_Span]:
+def _sections(company: list[tuple[int, int, int]]) -> list[_SpineSection]:
     """A spine, cut wherever a line joins or leaves it."""
     changes: dict[int, set[int]] = {}
     for line, start, end in company:
         changes.setdefault(start, set()).add(line)
         changes.setdefault(end, set()).add(line)
-    spans, cuts = [], sorted(changes)
+    sections, cuts = [], sorted(changes)
     present: frozenset[int] = frozenset()
     for start, end in pairwise(cuts):
         present ^= changes[start]
-        spans.append(_Span(start, end, present))
-    return spans
+        sections.append(_SpineSection(start, end, present))
+    return sections
 
 
-def _without_slivers(spans: list[_Span], least_cells: float) -> list[_Span]:
-    """Where lines join and leave close together, the short spans go to a neighbour, so that little sharing is lost.
+def _without_slivers(sections: list[_SpineSection], least_cells: float) -> list[_SpineSection]:
+    """Where lines join and leave close together, the short sections go to a neighbour, so that little sharing is lost.
 
     A line's company counts by how long it is kept, so that passing ones cannot wear away a long corridor.
     """
     loyalty: Counter[int] = Counter()
-    for span in spans:
-        loyalty.update(dict.fromkeys(span.company, span.end - span.start))
+    for section in sections:
+        loyalty.update(dict.fromkeys(section.company, section.end - section.start))
 
-    def worth(span: _Span) -> int:
-        return (span.end - span.start) * sum(loyalty[line] for line in span.company)
+    def worth(section: _SpineSection) -> int:
+        return (section.end - section.start) * sum(loyalty[line] for line in section.company)
 
     while slivers := [
-        (span.end - span.start, place)
-        for place, span in enumerate(spans)
-        if span.company and span.end - span.start < least_cells
+        (section.end - section.start, place)
+        for place, section in enumerate(sections)
+        if section.company and section.end - section.start < least_cells
     ]:
         _, place = min(slivers)
-        sliver = spans[place]
+        sliver = sections[place]
         choices = [(worth(sliver), place, place + 1, sliver._replace(company=frozenset()))]
         for first in (place - 1, place):
-            if 0 <= first < len(spans) - 1:
-                one, other = spans[first], spans[first + 1]
-                both = _Span(one.start, other.end, one.company & other.company)
+            if 0 <= first < len(sections) - 1:
+                one, other = sections[first], sections[first + 1]
+                both = _SpineSection(one.start, other.end, one.company & other.company)
                 choices.append((worth(one) + worth(other) - worth(both), first, first + 2, both))
         _, start, end, replacement = min(choices, key=lambda choice: choice[0])
-        spans = _coalesced([*spans[:start], replacement, *spans[end:]])
-    return [span for span in spans if span.company]
+        sections = _coalesced([*sections[:start], replacement, *sections[end:]])
+    return [section for section in sections if section.company]
 
 
-def _coalesced(spans: list[_Span]) -> list[_Span]:
-    joined: list[_Span] = []
-    for span in spans:
-        if joined and joined[-1].company == span.company:
-            span = span._replace(start=joined.pop().start)
-        joined.append(span)
+def _coalesced(sections: list[_SpineSection]) -> list[_SpineSection]:
+    joined: list[_SpineSection] = []
+    for section in sections:
+        if joined and joined[-1].company == section.company:
+            section = section._replace(start=joined.pop().start)
+        joined.append(section)
     return joined

@@ -14,7 +14,7 @@ from topo.errors import InputError, counted, listing
 from topo.formats.files import shown
 from topo.formats.loading import load
 from topo.geography import distances
-from topo.geography.joining import Member, metres_apart
+from topo.geography.joining import InputNode, metres_apart
 from topo.geography.merging import overlay
 from topo.model.bulk import collector_paused
 from topo.model.keys.quantities import argument
@@ -114,7 +114,7 @@ def merged(networks: Iterable[Source] | Mapping[str, Source], join: float | str 
     )
 
 
-def _join(name: str, members: list[Member]) -> Join:
+def _join(name: str, members: list[InputNode]) -> Join:
     sites = [JoinedSite(each.label, each.values["id"], each.values.get("name", each.values["id"])) for each in members]
     gaps = [gap for one, other in combinations(members, 2) if (gap := metres_apart(one, other)) is not None]
     return Join(name, sites[0].name, tuple(sites), round(max(gaps) / 1000, 3) if gaps else None)

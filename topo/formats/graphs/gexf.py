@@ -39,33 +39,33 @@ def read_gexf(root: Tag, found: Collector) -> Document:
     graph = graphs[0]
     found.header = {"name": graph.attributes.get("name") or None}
     nodes, edges = list(graph.descendants("node")), list(graph.descendants("edge"))
-    reader = _Reader(graph, edges, found.name)
+    snapshot = _Snapshot(graph, edges, found.name)
 
     groups = {node.attributes.get("pid") for node in nodes}
     groups |= {parent.attributes.get("for") for parent in graph.descendants("parent")}
     for node in nodes:
         node_id = node.attributes.get("id")
-        if not reader.exists(node):
+        if not snapshot.exists(node):
             found.gone.add(str(node_id))
             continue
         position = {axis: each.attributes.get(axis) for each in node.children("position") for axis in "xy"}
-        values = {"label": node.attributes.get("label")} | position | reader.values(node)
+        values = {"label": node.attributes.get("label")} | position | snapshot.values(node)
         holds_others = any(inner.children("node") for inner in node.children("nodes"))
         found.node(node_id, values, node.line, group=holds_others or node_id in groups)
-    for edge in filter(reader.exists, edges):
+    for edge in filter(snapshot.exists, edges):
         own = edge.attributes
         # networkx writes any attribute called type here, such as "fibre".
         edge_type = own["type"] if own.get("type") in _EDGE_TYPES else graph.attributes.get("defaultedgetype")
-        values = {key: own.get(key) for key in ("id", "weight")} | reader.values(edge)
+        values = {key: own.get(key) for key in ("id", "weight")} | snapshot.values(edge)
         found.link(own.get("source"), own.get("target"), values, edge.line, edge_type in ("directed", "mutual"))
-    if reader.dynamic:
+    if snapshot.dynamic:
         ended = f"{counted(len(found.gone), 'node')} and {counted(len(edges) - len(found.links), 'link')}"
         notice = "The graph is dynamic, and is read as it stands at its end, with the latest values."
         found.notices.append(f"{notice} Left out: {ended}." if found.gone or len(edges) > len(found.links) else notice)
     return found.document()
 
 
-class _Reader:
+class _Snapshot:
     """Knows the declared attributes, and the moment at which the graph is read."""
 
     def __init__(self, graph: Tag, edges: list[Tag], name: str) -> None:

@@ -1,4 +1,4 @@
-"""From a sketch to a document."""
+"""From a map's features to a document."""
 
 from collections import Counter
 
@@ -6,14 +6,14 @@ from topo.errors import InputError, counted, listing
 from topo.formats.choices import Choices
 from topo.formats.elements.items import Item
 from topo.formats.maps.drawn_lines import add_drawn_lines
-from topo.formats.maps.layout import ENDS, Layout, Link, is_unbuilt, title_of
+from topo.formats.maps.features import FeatureSet, LineFeature, PointFeature
+from topo.formats.maps.layout import ENDS, Layout, MapLink, is_unbuilt, title_of
 from topo.formats.maps.named_lines import add_named_lines, add_open_spans
 from topo.formats.maps.ofds import resolve_networks
 from topo.formats.maps.properties import Values, model_values
 from topo.formats.maps.service import heed_statuses
 from topo.formats.maps.shapes import as_one_line
 from topo.formats.maps.sites import picked, site_ids, without_twins
-from topo.formats.maps.sketch import Mark, Sketch, Stroke
 from topo.geography.distances import DEFAULT_SNAP_METRES
 from topo.messages import Assumption
 from topo.model.document import Document
@@ -25,22 +25,22 @@ _ORIGIN = [0.0, 0.0]
 _NEAR_ORIGIN_DEGREES = 4
 
 
-def assembled(sketch: Sketch, choices: Choices) -> Document:
+def assembled(features: FeatureSet, choices: Choices) -> Document:
     """The network that a map shows."""
-    if sketch.networks:
-        resolve_networks(sketch)
-    if not sketch.strokes and not (sketch.marks and "format" in sketch.header):
-        held = "points but no lines" if sketch.marks else "no points or lines"
-        remedy = "Name the file of spans, and this one with --nodes." if sketch.marks else "Check that it is whole."
-        raise InputError(" ".join([f"{sketch.name}: the map has {held}. {remedy}", *sketch.notices]))
-    _read_properties(sketch, choices)
-    heed_statuses(sketch, choices)
-    sketch.marks = without_twins(sketch.marks) or _marks_at_named_ends(sketch.strokes)
-    sketch.notices += _stray_origins(sketch)
+    if features.networks:
+        resolve_networks(features)
+    if not features.lines and not (features.points and "format" in features.header):
+        held = "points but no lines" if features.points else "no points or lines"
+        remedy = "Name the file of spans, and this one with --nodes." if features.points else "Check that it is whole."
+        raise InputError(" ".join([f"{features.name}: the map has {held}. {remedy}", *features.notices]))
+    _read_properties(features, choices)
+    heed_statuses(features, choices)
+    features.points = without_twins(features.points) or _points_at_named_ends(features.lines)
+    features.notices += _stray_origins(features)
     snap_metres = DEFAULT_SNAP_METRES if choices.snap_metres is None else choices.snap_metres
-    layout = Layout(sketch, snap_metres, picked(sketch, choices.sites))
+    layout = Layout(features, snap_metres, picked(features, choices.sites))
     unnamed = add_named_lines(layout)
-    if unnamed and layout.links and sketch.states_topology:
+    if unnamed and layout.links and features.states_topology:
         add_open_spans(layout, unnamed)
     elif unnamed:
         add_drawn_lines(layout, unnamed)
@@ -48,44 +48,44 @@ def assembled(sketch: Sketch, choices: Choices) -> Document:
     return _document(layout)
 
 
-def _read_properties(sketch: Sketch, choices: Choices) -> None:
-    raw: dict[str, list[Mark] | list[Stroke]] = {
-        "node": [mark for mark in sketch.marks if mark.raw],
-        "link": [stroke for stroke in sketch.strokes if stroke.raw],
+def _read_properties(features: FeatureSet, choices: Choices) -> None:
+    raw: dict[str, list[PointFeature] | list[LineFeature]] = {
+        "node": [point for point in features.points if point.raw],
+        "link": [line for line in features.lines if line.raw],
     }
     items = {kind: [Item(shape.where, shape.values) for shape in shapes] for kind, shapes in raw.items()}
-    for kind, found in model_values(items, choices, sketch.name, sketch.notices).items():
+    for kind, found in model_values(items, choices, features.name, features.notices).items():
         for number, values in enumerate(found):
             raw[kind][number].values = values
 
 
-def _marks_at_named_ends(strokes: list[Stroke]) -> list[Mark]:
+def _points_at_named_ends(lines: list[LineFeature]) -> list[PointFeature]:
     """In a map of lines alone, the ends that they name are the sites."""
-    marks: dict[str, Mark] = {}
-    for stroke in (each for each in strokes if not each.values.keys().isdisjoint(ENDS)):
-        route = as_one_line(stroke.parts) if stroke.parts else None
+    points: dict[str, PointFeature] = {}
+    for line in (each for each in lines if not each.values.keys().isdisjoint(ENDS)):
+        route = as_one_line(line.parts) if line.parts else None
         for end, tip in zip(ENDS, (0, -1), strict=True):
-            if end in stroke.values:
-                name = str(stroke.values[end])
-                marks.setdefault(name, Mark({"id": name}, route[tip] if route else None, stroke.where))
-    return list(marks.values())
+            if end in line.values:
+                name = str(line.values[end])
+                points.setdefault(name, PointFeature({"id": name}, route[tip] if route else None, line.where))
+    return list(points.values())
 
 
-def _without_loops(layout: Layout) -> list[Link]:
-    if loops := [layout.marks[link.one] for link in layout.links if link.one == link.other]:
-        places = dict.fromkeys(title_of(mark.values, mark.where) for mark in loops)
+def _without_loops(layout: Layout) -> list[MapLink]:
+    if loops := [layout.points[link.one] for link in layout.links if link.one == link.other]:
+        places = dict.fromkeys(title_of(point.values, point.where) for point in loops)
         layout.notices.append(f"Dropped {counted(len(loops), 'self-loop')}, at {listing(places)}.")
     return [link for link in layout.links if link.one != link.other]
 
 
-def _without_repeats(links: list[Link], notices: list[str]) -> list[Link]:
+def _without_repeats(links: list[MapLink], notices: list[str]) -> list[MapLink]:
     """A line that one operator has twice is one channel. As two, it would be its own backup.
 
     A line with no operator is not known to be another's, so it repeats any line in service on its course.
     """
     owned = (link for link in reversed(links) if "operator" in link.values and not is_unbuilt(link.values))
     owners = {_course(link): link.values["operator"] for link in owned}
-    kept: dict[object, Link] = {}
+    kept: dict[object, MapLink] = {}
     repeats, differing = [], []
     for number, link in enumerate(links):
         course = _course(link)
@@ -117,23 +117,23 @@ def _without_repeats(links: list[Link], notices: list[str]) -> list[Link]:
     return list(kept.values())
 
 
-def _course(link: Link) -> object:
+def _course(link: MapLink) -> object:
     points = tuple(map(tuple, link.values.get("route", ())))
     return frozenset((link.one, link.other)), min(points, points[::-1])
 
 
-def _figures(link: Link) -> Values:
+def _figures(link: MapLink) -> Values:
     return {key: value for key, value in link.values.items() if key not in ("id", "name", "note", "route", "operator")}
 
 
-def _stray_origins(sketch: Sketch) -> list[str]:
+def _stray_origins(features: FeatureSet) -> list[str]:
     """A notice of what lies at 0, 0 far from the rest, as a GIS puts a point whose coordinates were left blank."""
-    points = [mark.place for mark in sketch.marks if mark.place]
-    points += [part[tip] for stroke in sketch.strokes for part in stroke.parts for tip in (0, -1)]
-    if any(point != _ORIGIN and max(map(abs, point)) < _NEAR_ORIGIN_DEGREES for point in points):
+    places = [point.place for point in features.points if point.place]
+    places += [part[tip] for line in features.lines for part in line.parts for tip in (0, -1)]
+    if any(place != _ORIGIN and max(map(abs, place)) < _NEAR_ORIGIN_DEGREES for place in places):
         return []
-    shapes: list[Mark | Stroke] = [mark for mark in sketch.marks if mark.place == _ORIGIN]
-    shapes += [stroke for stroke in sketch.strokes if any(_ORIGIN in part for part in stroke.parts)]
+    shapes: list[PointFeature | LineFeature] = [point for point in features.points if point.place == _ORIGIN]
+    shapes += [line for line in features.lines if any(_ORIGIN in part for part in line.parts)]
     if not shapes:
         return []
     titles = listing((title_of(shape.values, shape.where) for shape in shapes), 4)
@@ -147,36 +147,36 @@ def _stray_origins(sketch: Sketch) -> list[str]:
 
 
 def _document(layout: Layout) -> Document:
-    sketch, linked = layout.sketch, layout.linked()
-    kept = {number: mark for number, mark in enumerate(layout.marks) if layout.is_site[number] or number in linked}
+    features, linked = layout.features, layout.linked()
+    kept = {number: point for number, point in enumerate(layout.points) if layout.is_site[number] or number in linked}
     ids = dict(zip(kept, site_ids(list(kept.values()), layout.notices), strict=True))
-    nodes = [_node(mark, ids[number], layout.is_site[number]) for number, mark in kept.items()]
+    nodes = [_node(point, ids[number], layout.is_site[number]) for number, point in kept.items()]
     uses = Counter(str(link.values.get("id")) for link in layout.links)
     links = [
         {"from": ids[link.one], "to": ids[link.other]}
         | {key: value for key, value in link.values.items() if key != "id" or uses[str(value)] == 1}
         for link in layout.links
     ]
-    places = {"nodes": [mark.where for mark in kept.values()], "links": [link.where for link in layout.links]}
+    places = {"nodes": [point.where for point in kept.values()], "links": [link.where for link in layout.links]}
 
     def locate(path: schema.Path) -> str:
-        return places[str(path[0])][int(path[1])] if len(path) > 1 and path[0] in places else sketch.name
+        return places[str(path[0])][int(path[1])] if len(path) > 1 and path[0] in places else features.name
 
-    notices = list(dict.fromkeys(layout.notices + _unused(sketch)))
-    return Document(sketch.header | {"nodes": nodes, "links": links}, locate, notices)
+    notices = list(dict.fromkeys(layout.notices + _unused(features)))
+    return Document(features.header | {"nodes": nodes, "links": links}, locate, notices)
 
 
-def _node(mark: Mark, name: str, is_site: bool) -> Values:
+def _node(point: PointFeature, name: str, is_site: bool) -> Values:
     node = {"id": name} | {
-        key: value for key, value in mark.values.items() if key != "id" and (is_site or key in ("name", "units"))
+        key: value for key, value in point.values.items() if key != "id" and (is_site or key in ("name", "units"))
     }
     if not is_site:
         node |= JUNCTION
-    if node.get("name") == name and "id" not in mark.values:
+    if node.get("name") == name and "id" not in point.values:
         del node["name"]
-    return node | ({"lon": mark.place[0], "lat": mark.place[1]} if mark.place else {})
+    return node | ({"lon": point.place[0], "lat": point.place[1]} if point.place else {})
 
 
-def _unused(sketch: Sketch) -> list[str]:
-    kinds = [f"{kind} ({size:,})" for kind, size in Counter(sketch.passed_over).items()]
+def _unused(features: FeatureSet) -> list[str]:
+    kinds = [f"{kind} ({size:,})" for kind, size in Counter(features.passed_over).items()]
     return [f"Shapes not used: {listing(kinds)}."] if kinds else []

@@ -7,13 +7,13 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from topo.errors import InputError, counted, listing
-from topo.formats.maps.layout import ENDS, Layout, Link, is_unbuilt, title_of
+from topo.formats.maps.features import LineFeature
+from topo.formats.maps.layout import ENDS, Layout, MapLink, is_unbuilt, title_of
 from topo.formats.maps.properties import shared_out
 from topo.formats.maps.shapes import chained
-from topo.formats.maps.sketch import Stroke
 from topo.geography import distances
 from topo.geography.lines import in_space
-from topo.geography.snapping import Cable, Drawing, Piece, Snapped
+from topo.geography.snapping import Cable, Drawing, Segment, Snapped
 from topo.messages import Assumption
 from topo.model.keys.routes import Route
 
@@ -22,42 +22,42 @@ _FAR_METRES = 50_000
 _NEARER = 20
 
 
-def add_drawn_lines(layout: Layout, strokes: list[Stroke]) -> None:
-    """Add the pieces of these lines, and the junctions at which they meet or end."""
-    if bare := [stroke for stroke in strokes if not stroke.parts]:
+def add_drawn_lines(layout: Layout, lines: list[LineFeature]) -> None:
+    """Add the segments of these lines, and the junctions at which they meet or end."""
+    if bare := [line for line in lines if not line.parts]:
         raise InputError(f"{bare[0].where}: it has neither a route nor two nodes at its ends. Give it either.")
-    if misnamed := [title_of(each.values, each.where) for each in strokes if each.values.keys() >= set(ENDS)]:
+    if misnamed := [title_of(each.values, each.where) for each in lines if each.values.keys() >= set(ENDS)]:
         layout.notices.append(f"Joined by geometry, since the ends that they name are unknown: {listing(misnamed)}.")
-    strokes = [replace(stroke, parts=chained(stroke.parts)) for stroke in strokes]
+    lines = [replace(line, parts=chained(line.parts)) for line in lines]
     linked = layout.linked()
     places = {
-        number: mark.place
-        for number, mark in enumerate(layout.marks)
-        if mark.place and (layout.is_site[number] or number in linked)
+        number: point.place
+        for number, point in enumerate(layout.points)
+        if point.place and (layout.is_site[number] or number in linked)
     }
-    sites = {mark: site for site, mark in enumerate(places)}
+    sites = {point: site for site, point in enumerate(places)}
     ties = [(sites[link.one], sites[link.other]) for link in layout.links if link.one in sites and link.other in sites]
-    routes = [part for stroke in strokes for part in stroke.parts]
-    cables = [_cable(stroke) for stroke in strokes for _ in stroke.parts]
+    routes = [part for line in lines for part in line.parts]
+    cables = [_cable(line) for line in lines for _ in line.parts]
     drawing = Drawing(list(places.values()), routes, ties, cables)
     found = drawing.snapped(layout.snap_metres)
-    if places and not ties and all(min(piece.one, piece.other) >= len(places) for piece in found.pieces):
-        _refuse_swapped(layout.sketch.name, list(places.values()), routes)
+    if places and not ties and all(min(segment.one, segment.other) >= len(places) for segment in found.segments):
+        _refuse_swapped(layout.features.name, list(places.values()), routes)
 
-    marks = [*places, *map(layout.add_junction, found.junctions)]
-    _bypass_unbuilt_sites(layout, [stroke for stroke in strokes for _ in stroke.parts], found, marks)
-    owners = [number for number, stroke in enumerate(strokes) for _ in stroke.parts]
-    pieces: dict[int, list[Piece]] = {}
-    for piece in found.pieces:
-        pieces.setdefault(owners[piece.line], []).append(piece)
-    for owner, own in pieces.items():
-        layout.links += _links_of(strokes[owner], own, marks)
+    points = [*places, *map(layout.add_junction, found.junctions)]
+    _bypass_unbuilt_sites(layout, [line for line in lines for _ in line.parts], found, points)
+    owners = [number for number, line in enumerate(lines) for _ in line.parts]
+    segments: dict[int, list[Segment]] = {}
+    for segment in found.segments:
+        segments.setdefault(owners[segment.line], []).append(segment)
+    for owner, own in segments.items():
+        layout.links += _links_of(lines[owner], own, points)
     layout.notices += _gap_notices(drawing, found, layout.snap_metres) + _splice_notices(drawing, found)
 
 
-def _cable(stroke: Stroke) -> Cable:
-    operator = stroke.values.get("operator")
-    return Cable(not is_unbuilt(stroke.values), None if operator is None else str(operator))
+def _cable(line: LineFeature) -> Cable:
+    operator = line.values.get("operator")
+    return Cable(not is_unbuilt(line.values), None if operator is None else str(operator))
 
 
 def _refuse_swapped(name: str, places: list[list[float]], routes: list[Route]) -> None:
@@ -68,42 +68,46 @@ def _refuse_swapped(name: str, places: list[list[float]], routes: list[Route]) -
         raise InputError(f"{name}: the coordinates seem swapped, in its points or its lines. Put the longitude first.")
 
 
-def _bypass_unbuilt_sites(layout: Layout, stroke_of_line: list[Stroke], found: Snapped, marks: list[int]) -> None:
+def _bypass_unbuilt_sites(
+    layout: Layout, feature_of_line: list[LineFeature], found: Snapped, points: list[int]
+) -> None:
     """A site that is only planned does not break a line in service that passes it. It hangs from a junction there."""
     passed = {
-        piece.other: stroke_of_line[piece.line].values
-        for piece, onward in pairwise(found.pieces)
-        if piece.line == onward.line and not is_unbuilt(stroke_of_line[piece.line].values)
+        segment.other: feature_of_line[segment.line].values
+        for segment, onward in pairwise(found.segments)
+        if segment.line == onward.line and not is_unbuilt(feature_of_line[segment.line].values)
     }
     for site, line in sorted(passed.items()):
-        mark = layout.marks[marks[site]]
-        if is_unbuilt(mark.values) and mark.place:
-            junction = layout.add_junction(mark.place)
-            # As a piece of the line, of no length, it has failure data wherever the line has.
+        point = layout.points[points[site]]
+        if is_unbuilt(point.values) and point.place:
+            junction = layout.add_junction(point.place)
+            # As a segment of the line, of no length, it has failure data wherever the line has.
             stub = {key: value for key, value in shared_out(line, 0).items() if key not in (*ENDS, "id", "name")}
-            layout.links.append(Link(junction, marks[site], stub | {"route": [mark.place, mark.place]}, mark.where))
-            marks[site] = junction
+            layout.links.append(
+                MapLink(junction, points[site], stub | {"route": [point.place, point.place]}, point.where)
+            )
+            points[site] = junction
 
 
-def _links_of(stroke: Stroke, pieces: list[Piece], marks: list[int]) -> list[Link]:
-    whole = {key: value for key, value in stroke.values.items() if key not in ENDS}
-    total = sum(piece.metres for piece in pieces)
+def _links_of(line: LineFeature, segments: list[Segment], points: list[int]) -> list[MapLink]:
+    whole = {key: value for key, value in line.values.items() if key not in ENDS}
+    total = sum(segment.metres for segment in segments)
     links = []
-    for number, piece in enumerate(pieces, start=1):
+    for number, segment in enumerate(segments, start=1):
         values = whole
-        if len(pieces) > 1:
-            suffixes = {"id": f".{number}", "name": f" ({number} of {len(pieces)})"}
-            values = shared_out(whole, piece.metres / total if total else 1 / len(pieces))
+        if len(segments) > 1:
+            suffixes = {"id": f".{number}", "name": f" ({number} of {len(segments)})"}
+            values = shared_out(whole, segment.metres / total if total else 1 / len(segments))
             values |= {key: f"{whole[key]}{suffix}" for key, suffix in suffixes.items() if key in whole}
-        links.append(Link(marks[piece.one], marks[piece.other], values | {"route": piece.route}, stroke.where))
+        links.append(MapLink(points[segment.one], points[segment.other], values | {"route": segment.route}, line.where))
     return links
 
 
 def _splice_notices(drawing: Drawing, found: Snapped) -> list[str]:
     operators: dict[int, set[str]] = {}
-    for piece in found.pieces:
-        for node in (piece.one, piece.other):
-            if node >= len(drawing.sites) and (operator := drawing.cables[piece.line].operator):
+    for segment in found.segments:
+        for node in (segment.one, segment.other):
+            if node >= len(drawing.sites) and (operator := drawing.cables[segment.line].operator):
                 operators.setdefault(node, set()).add(operator)
     mixed = [names for names in operators.values() if len(names) > 1]
     if not mixed:

@@ -20,7 +20,7 @@ from topo.formats.decoding import decoded
 from topo.formats.files import read_bytes, shown
 from topo.formats.limits import MOST_BYTES, MOST_MEMBERS, past_limit
 from topo.formats.maps import geojson, ofds, ofds_tables
-from topo.formats.maps.sketch import Mark, Sketch
+from topo.formats.maps.features import FeatureSet, PointFeature
 from topo.formats.tables.network import NetworkTables
 from topo.formats.tables.sheets.delimited import find_delimiter, read_delimited
 from topo.formats.tables.sheets.sheet import Sheet
@@ -39,10 +39,10 @@ _ONE_OBJECT_A_LINE = re.compile(r'\s*\x1e?\{\s*"[^\n]*\}\s*\n\x1e?\{')
 
 
 class MapFiles:
-    """Each ``take`` method adds what it is given to the sketch, if that is a map, and says whether it was."""
+    """Each ``take`` method adds what it is given to the features, if that is a map, and says whether it was."""
 
     def __init__(self, name: str, choices: Choices, notices: list[str]) -> None:
-        self.sketch = Sketch(name)
+        self.features = FeatureSet(name)
         self.choices, self.encoding, self.notices = choices, choices.encoding, notices
 
     def document(self, nodes: str | None) -> Document:
@@ -51,7 +51,7 @@ class MapFiles:
 
         if nodes is not None and not self.take_file(nodes):
             self._add_table_of_nodes(nodes)
-        return assembled(self.sketch, self.choices)
+        return assembled(self.features, self.choices)
 
     def _add_table_of_nodes(self, path: str) -> None:
         tables = NetworkTables(shown(path), replace(self.choices, columns={}), self.notices)
@@ -62,15 +62,15 @@ class MapFiles:
             # A GIS saves a point's place under X and Y.
             axes = ("lon", "lat") if "lat" in values else ("x", "y")
             if values.keys() >= set(axes):
-                (place,) = self.sketch.shapes.points([[values.pop(axis) for axis in axes]], where)
-            self.sketch.marks.append(Mark(values, place, where))
+                (place,) = self.features.shapes.points([[values.pop(axis) for axis in axes]], where)
+            self.features.points.append(PointFeature(values, place, where))
 
     def take_json(self, content: Any, name: str) -> bool:
         """Parsed JSON: GeoJSON, or the Open Fibre Data Standard."""
         if geojson.is_geojson(content):
-            geojson.add_geojson(self.sketch, content, name)
+            geojson.add_geojson(self.features, content, name)
         elif ofds.is_ofds(content):
-            ofds.add_package(self.sketch, content, name)
+            ofds.add_package(self.features, content, name)
         else:
             return False
         return True
@@ -78,7 +78,7 @@ class MapFiles:
     def take_sheets(self, sheets: list[Sheet]) -> bool:
         """Tables of the Open Fibre Data Standard."""
         if found := ofds_tables.holds_ofds(sheets):
-            ofds_tables.add_tables(self.sketch, sheets)
+            ofds_tables.add_tables(self.features, sheets)
         return found
 
     def take_text(self, text: str, name: str) -> bool:
@@ -163,7 +163,7 @@ class MapFiles:
     def _add_kml(self, text: str, name: str, folders: tuple[str, ...]) -> list[tuple[str, tuple[str, ...]]]:
         from topo.formats.maps import kml  # files of other kinds need no XML parser
 
-        return kml.add_kml(self.sketch, kml.parse_kml(text, name), name, folders)
+        return kml.add_kml(self.features, kml.parse_kml(text, name), name, folders)
 
     def _add_kmz(self, members: list[str], text_of: Callable[[str], str], name: str) -> None:
         """The main file, and those in the archive that it links to, as QGIS writes a file for each layer."""
@@ -183,13 +183,15 @@ class MapFiles:
         self._unfetched(outside)
         unread.discard("style/style.kml")  # where QGIS keeps the styles
         if unread:
-            self.sketch.notices.append(
+            self.features.notices.append(
                 f"Files not used, since {main} does not link to them: {listing(sorted(unread))}."
             )
 
     def _unfetched(self, addresses: list[str]) -> None:
         if addresses:
-            self.sketch.notices.append(f"The file links to more data, which topo does not fetch: {listing(addresses)}.")
+            self.features.notices.append(
+                f"The file links to more data, which topo does not fetch: {listing(addresses)}."
+            )
 
     def _sheet(self, text: str, name: str) -> Sheet:
         title = re.split(r"[/\\]|, ", name)[-1].partition(".")[0]

@@ -3,9 +3,9 @@
 from typing import Any
 
 from topo.errors import InputError, quote
+from topo.formats.maps.features import FeatureSet
 from topo.formats.maps.ofds import add_features, is_ofds_feature
 from topo.formats.maps.shapes import GEOMETRIES, check_crs
-from topo.formats.maps.sketch import Sketch
 
 HEADER = "topo"
 """The member in which topo keeps what belongs to no feature."""
@@ -18,25 +18,25 @@ def is_geojson(content: Any) -> bool:
     return isinstance(content, dict) and content.get("type") in ("FeatureCollection", "Feature", *GEOMETRIES)
 
 
-def add_geojson(sketch: Sketch, content: dict[str, Any], name: str) -> None:
-    """Add the features of a file to a sketch."""
+def add_geojson(features: FeatureSet, content: dict[str, Any], name: str) -> None:
+    """Add the features of a file."""
     check_crs(content.get("crs"), name)
-    features = _features(content, name)
+    found = _features(content, name)
     if HEADER in content:
-        sketch.set_header(content[HEADER])
-    elif any(is_ofds_feature(feature["properties"]) for feature, _ in features):
-        add_features(sketch, features, content.get("links"))
+        features.set_header(content[HEADER])
+    elif any(is_ofds_feature(feature["properties"]) for feature, _ in found):
+        add_features(features, found, content.get("links"))
         return
     layer = content.get("name") if isinstance(content.get("name"), str) else None
     if layer and layer.strip() and HEADER not in content:
-        sketch.header.setdefault("name", layer)
-    for feature, where in features:
+        features.header.setdefault("name", layer)
+    for feature, where in found:
         properties = feature["properties"]
         if "id" in feature and not {"id", "name"} & {key.casefold() for key, value in properties.items() if value}:
             properties = properties | {"id": feature["id"]}
         groups = [value for key, value in properties.items() if key.casefold() in _GROUPING and isinstance(value, str)]
-        shapes = sketch.shapes.geojson(feature.get("geometry"), where)
-        sketch.add_feature(properties, shapes, where, tuple(filter(None, (layer, *groups))))
+        shapes = features.shapes.geojson(feature.get("geometry"), where)
+        features.add_feature(properties, shapes, where, tuple(filter(None, (layer, *groups))))
 
 
 def _features(content: dict[str, Any], name: str) -> list[tuple[dict[str, Any], str]]:

@@ -10,10 +10,10 @@ from typing import Any
 from topo.errors import InputError
 from topo.formats.elements.flat import unshielded
 from topo.formats.maps import ofds
+from topo.formats.maps.features import FeatureSet
 from topo.formats.maps.geojson import HEADER
 from topo.formats.maps.properties import KIND
 from topo.formats.maps.shapes import Shapes
-from topo.formats.maps.sketch import Sketch
 from topo.formats.xml_tree import Tag, parse_xml
 
 ROOTS = ("kml", "Document", "Folder", "Placemark")
@@ -33,22 +33,24 @@ def parse_kml(text: str, name: str) -> Tag:
     return parse_xml(_ROOT_TAG.sub(f"<kml{declared}", text, count=1), name)
 
 
-def add_kml(sketch: Sketch, root: Tag, name: str, folders: tuple[str, ...] = ()) -> list[tuple[str, tuple[str, ...]]]:
-    """Add a file's placemarks to a sketch. Give the address of each file that it links to, with the link's folders."""
+def add_kml(
+    features: FeatureSet, root: Tag, name: str, folders: tuple[str, ...] = ()
+) -> list[tuple[str, tuple[str, ...]]]:
+    """Add a file's placemarks. Give the address and the folders of each link to another file."""
     top = next(iter(root.children("Document", "Folder")), root) if root.name == "kml" else root
     if HEADER in (own := _data(top)):
         try:
-            sketch.set_header(json.loads(own[HEADER]))
+            features.set_header(json.loads(own[HEADER]))
         except (ValueError, RecursionError):
             raise InputError(f'{name}: its "{HEADER}" data is damaged. Convert the network again.') from None
     elif title := re.sub(r"\.km[lz]$", "", _name(top)):
-        sketch.header.setdefault("name", title)
+        features.header.setdefault("name", title)
     links = []
     for tag, within in _features(root, folders):
         if tag.name == "NetworkLink":
             links += [(href.text.strip(), (*within, _name(tag))) for href in tag.descendants("href")]
         else:
-            _add_placemark(sketch, tag, f"{name}, line {tag.line}", within)
+            _add_placemark(features, tag, f"{name}, line {tag.line}", within)
     return links
 
 
@@ -100,7 +102,7 @@ def _geometry(shapes: Shapes) -> dict[str, Any] | None:
     return {"type": "Point", "coordinates": shapes.points[0]} if shapes.points else None
 
 
-def _add_placemark(sketch: Sketch, tag: Tag, where: str, folders: tuple[str, ...]) -> None:
+def _add_placemark(features: FeatureSet, tag: Tag, where: str, folders: tuple[str, ...]) -> None:
     properties = _data(tag)
     if KIND not in properties:
         properties = _described(tag) | properties
@@ -115,23 +117,23 @@ def _add_placemark(sketch: Sketch, tag: Tag, where: str, folders: tuple[str, ...
             "name": _name(tag)
         }
     shapes = Shapes()
-    _add_shapes(sketch, tag, shapes, where)
+    _add_shapes(features, tag, shapes, where)
     if KIND not in properties and ofds.is_ofds_feature(nested := _unnested(properties)):
-        ofds.add_features(sketch, [({"properties": properties | nested, "geometry": _geometry(shapes)}, where)], None)
+        ofds.add_features(features, [({"properties": properties | nested, "geometry": _geometry(shapes)}, where)], None)
     else:
-        sketch.add_feature(properties, shapes, where, folders)
+        features.add_feature(properties, shapes, where, folders)
 
 
-def _add_shapes(sketch: Sketch, holder: Tag, shapes: Shapes, where: str) -> None:
+def _add_shapes(features: FeatureSet, holder: Tag, shapes: Shapes, where: str) -> None:
     for tag in holder.children():
         if tag.name == "Point":
-            shapes.points += sketch.shapes.points(_coordinates(tag), where)
+            shapes.points += features.shapes.points(_coordinates(tag), where)
         elif tag.name in ("LineString", "LinearRing"):
-            sketch.shapes.add_line(shapes, _coordinates(tag), where)
+            features.shapes.add_line(shapes, _coordinates(tag), where)
         elif tag.name == "Track":
-            sketch.shapes.add_line(shapes, [point.text.split() for point in tag.children("coord")], where)
+            features.shapes.add_line(shapes, [point.text.split() for point in tag.children("coord")], where)
         elif tag.name in ("MultiGeometry", "MultiTrack"):
-            _add_shapes(sketch, tag, shapes, where)
+            _add_shapes(features, tag, shapes, where)
         elif tag.name in ("Polygon", "Model"):
             shapes.others.append(tag.name)
 

@@ -6,16 +6,16 @@ from dataclasses import dataclass, field
 from itertools import count
 from typing import NamedTuple
 
+from topo.formats.maps.features import FeatureSet, PointFeature
 from topo.formats.maps.properties import Values
 from topo.formats.maps.sites import SiteFinder
-from topo.formats.maps.sketch import Mark, Sketch
 
 ENDS = ("from", "to")
 _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
 
 
-class Link(NamedTuple):
-    """A link between two marks, by their numbers."""
+class MapLink(NamedTuple):
+    """A link between two points, by their numbers."""
 
     one: int
     other: int
@@ -26,31 +26,31 @@ class Link(NamedTuple):
 
 @dataclass
 class Layout:
-    """Marks, and the links among them so far. A mark that is no site is a junction if a link ends there."""
+    """Points, and the links among them so far. A point that is no site is a junction if a link ends there."""
 
-    sketch: Sketch
+    features: FeatureSet
     snap_metres: float
     is_site: list[bool]
-    links: list[Link] = field(default_factory=list)
+    links: list[MapLink] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.marks = list(self.sketch.marks)
-        self.notices = self.sketch.notices
-        self.finder = SiteFinder(self.marks)
+        self.points = list(self.features.points)
+        self.notices = self.features.notices
+        self.finder = SiteFinder(self.points)
         self._junction_ids = self._unused_ids()
 
     def linked(self) -> set[int]:
-        """The marks at which a link ends."""
+        """The points at which a link ends."""
         return {end for link in self.links for end in (link.one, link.other)}
 
     def add_junction(self, place: list[float]) -> int:
         """Add a junction, and give its number."""
-        self.marks.append(Mark({"id": next(self._junction_ids)}, place, self.sketch.name))
+        self.points.append(PointFeature({"id": next(self._junction_ids)}, place, self.features.name))
         self.is_site.append(False)
-        return len(self.marks) - 1
+        return len(self.points) - 1
 
     def _unused_ids(self) -> Iterator[str]:
-        taken = {str(mark.values.get(key)) for mark in self.marks for key in ("id", "name")}
+        taken = {str(point.values.get(key)) for point in self.points for key in ("id", "name")}
         return (name for number in count(1) if (name := f"junction-{number}") not in taken)
 
 

@@ -3,9 +3,9 @@
 from scipy.spatial import KDTree
 
 from topo.errors import InputError, counted, listing
-from topo.formats.maps.layout import ENDS, Layout, Link, title_of
+from topo.formats.maps.features import LineFeature
+from topo.formats.maps.layout import ENDS, Layout, MapLink, title_of
 from topo.formats.maps.shapes import as_one_line
-from topo.formats.maps.sketch import Stroke
 from topo.geography import distances
 from topo.geography.lines import in_space, metres_between
 from topo.model.geography import seems_swapped
@@ -15,9 +15,9 @@ from topo.model.keys.routes import Route
 _FAR_SHORT_METRES = 10_000
 
 
-def add_named_lines(layout: Layout) -> list[Stroke]:
+def add_named_lines(layout: Layout) -> list[LineFeature]:
     """Add the lines whose two ends are known, and give the rest."""
-    rest = [stroke for stroke in layout.sketch.strokes if not _add(layout, stroke, _named_ends(layout, stroke))]
+    rest = [line for line in layout.features.lines if not _add(layout, line, _named_ends(layout, line))]
     short = [title_of(link.values, link.where) for link in layout.links if _falls_short(layout, link)]
     if short:
         layout.notices.append(
@@ -27,9 +27,9 @@ def add_named_lines(layout: Layout) -> list[Stroke]:
     return rest
 
 
-def add_open_spans(layout: Layout, strokes: list[Stroke]) -> None:
+def add_open_spans(layout: Layout, lines: list[LineFeature]) -> None:
     """Where a map states its nodes, a span that lacks an end gets the node at that end, or is left out."""
-    places = {number: mark.place for number, mark in enumerate(layout.marks) if mark.place}
+    places = {number: point.place for number, point in enumerate(layout.points) if point.place}
     numbers, tree = list(places), KDTree(in_space(list(places.values())))
 
     def node_at(tip: list[float]) -> int | None:
@@ -38,12 +38,12 @@ def add_open_spans(layout: Layout, strokes: list[Stroke]) -> None:
 
     snapped: list[str] = []
     left_out: list[str] = []
-    for stroke in strokes:
-        ends = _named_ends(layout, stroke)
-        if stroke.parts:
-            tips = _facing(as_one_line(stroke.parts), [None if end is None else places.get(end) for end in ends])
+    for line in lines:
+        ends = _named_ends(layout, line)
+        if line.parts:
+            tips = _facing(as_one_line(line.parts), [None if end is None else places.get(end) for end in ends])
             ends = [node_at(tip) if end is None else end for end, tip in zip(ends, tips, strict=True)]
-        (snapped if _add(layout, stroke, ends) else left_out).append(title_of(stroke.values, stroke.where))
+        (snapped if _add(layout, line, ends) else left_out).append(title_of(line.values, line.where))
     if snapped:
         layout.notices.append(
             f"Snapped by geometry, for want of a known start or end: {counted(len(snapped), 'span')},"
@@ -56,24 +56,24 @@ def add_open_spans(layout: Layout, strokes: list[Stroke]) -> None:
         )
 
 
-def _named_ends(layout: Layout, stroke: Stroke) -> list[int | None]:
-    return [layout.finder.find(stroke.values.get(end)) for end in ENDS]
+def _named_ends(layout: Layout, line: LineFeature) -> list[int | None]:
+    return [layout.finder.find(line.values.get(end)) for end in ENDS]
 
 
-def _add(layout: Layout, stroke: Stroke, ends: list[int | None]) -> bool:
+def _add(layout: Layout, line: LineFeature, ends: list[int | None]) -> bool:
     one, other = ends
     if one is None or other is None:
         return False
-    values = {key: value for key, value in stroke.values.items() if key not in ENDS}
-    if stroke.parts:
-        values["route"] = as_one_line(stroke.parts)
-    layout.links.append(Link(one, other, values, stroke.where, stroke.certain))
+    values = {key: value for key, value in line.values.items() if key not in ENDS}
+    if line.parts:
+        values["route"] = as_one_line(line.parts)
+    layout.links.append(MapLink(one, other, values, line.where, line.certain))
     return True
 
 
-def _falls_short(layout: Layout, link: Link) -> bool:
+def _falls_short(layout: Layout, link: MapLink) -> bool:
     """Whether a route ends far from its nodes. If that is because of swapped coordinates, it is refused."""
-    one, other = layout.marks[link.one].place, layout.marks[link.other].place
+    one, other = layout.points[link.one].place, layout.points[link.other].place
     if one is None or other is None or "route" not in link.values or link.one == link.other:
         return False
     route = link.values["route"]

@@ -8,10 +8,10 @@ from typing import Any
 
 from topo.errors import InputError, counted, listing, quote
 from topo.formats.limits import MOST_ELEMENTS, past_limit
+from topo.formats.maps.features import FeatureSet, LineFeature, PointFeature
 from topo.formats.maps.layout import title_of
 from topo.formats.maps.properties import Values
 from topo.formats.maps.shapes import check_crs
-from topo.formats.maps.sketch import Mark, Sketch, Stroke
 from topo.messages import Assumption
 from topo.model.geography import distance_km
 from topo.model.keys import quantities
@@ -39,7 +39,7 @@ def is_ofds_feature(properties: Values) -> bool:
     return nested or properties.get("featureType") in ("node", "span") or "networkProviders" in properties
 
 
-def add_package(sketch: Sketch, content: Values, name: str) -> None:
+def add_package(features: FeatureSet, content: Values, name: str) -> None:
     """Add the networks of a JSON file."""
     networks = _listed(content, "networks", name) if "networks" in content else [content]
     for number, network in enumerate(networks, start=1):
@@ -47,45 +47,45 @@ def add_package(sketch: Sketch, content: Values, name: str) -> None:
         for section in ("nodes", "spans"):
             for position, item in enumerate(_listed(network, section, within), start=1):
                 item[WHERE] = f"{within}, {section[:-1]} {position}"
-    _name_links(sketch, content.get("links") if "networks" in content else None)
-    sketch.networks += networks
+    _name_links(features, content.get("links") if "networks" in content else None)
+    features.networks += networks
 
 
-def add_features(sketch: Sketch, features: list[tuple[Values, str]], links: Any) -> None:
+def add_features(features: FeatureSet, found: list[tuple[Values, str]], links: Any) -> None:
     """Add the nodes and spans of a GeoJSON file. A span holds copies of the nodes at its ends."""
-    _name_links(sketch, links)
-    known = {_text(network.get("id")): network for network in sketch.networks}
-    for feature, where in features:
+    _name_links(features, links)
+    known = {_text(network.get("id")): network for network in features.networks}
+    for feature, where in found:
         item, geometry = feature["properties"] | {WHERE: where}, feature.get("geometry")
         about = item.get("network") if isinstance(item.get("network"), dict) else {}
         if (key := _text(about.get("id"))) not in known:
             known[key] = about | {"nodes": [], "spans": []}
-            sketch.networks.append(known[key])
+            features.networks.append(known[key])
         kind = geometry.get("type") if isinstance(geometry, dict) else None
         is_span = item.get("featureType") == "span" or "start" in item or "end" in item or "Line" in str(kind)
         section, shape = ("spans", "route") if is_span else ("nodes", "location")
         known[key].setdefault(section, []).append({"id": feature.get("id")} | item | {shape: geometry})
 
 
-def resolve_networks(sketch: Sketch) -> None:
-    """Turn the networks that were gathered into marks and strokes."""
-    networks = sketch.networks
+def resolve_networks(features: FeatureSet) -> None:
+    """Turn the networks that were gathered into points and lines."""
+    networks = features.networks
     if sum(len(_items(each.get(section))) for each in networks for section in ("nodes", "spans")) > MOST_ELEMENTS:
-        raise past_limit(sketch.name, "nodes and spans", MOST_ELEMENTS)
+        raise past_limit(features.name, "nodes and spans", MOST_ELEMENTS)
     nodes = [_nodes_of(network) for network in networks]
     clashing = {name for name, uses in Counter(name for own in nodes for name in own).items() if uses > 1}
     titles = [_text(network.get("name")) or _text(network.get("id")) for network in networks]
     for number, (network, own, title) in enumerate(zip(networks, nodes, titles, strict=True), start=1):
-        check_crs(network.get("crs"), sketch.name)
-        _name_links(sketch, network.get("links"))
+        check_crs(network.get("crs"), features.name)
+        _name_links(features, network.get("links"))
         prefix = title if title and titles.count(title) == 1 else f"network {number}"
-        reader = _Network(sketch, network, {name: f"{prefix}:{name}" for name in clashing})
+        reader = _NetworkReader(features, network, {name: f"{prefix}:{name}" for name in clashing})
         for node in own.values():
             reader.add_node(node)
         for span in _items(network.get("spans")):
             reader.add_span(span, prefix if len(networks) > 1 else None)
         if reader.in_metres:
-            sketch.notices.append(
+            features.notices.append(
                 Assumption(
                     "assumed",
                     "{text}",
@@ -94,12 +94,12 @@ def resolve_networks(sketch: Sketch) -> None:
                 )
             )
     if names := [name for network in networks if (name := _text(network.get("name")))]:
-        sketch.header.setdefault("name", " + ".join(dict.fromkeys(names)))
+        features.header.setdefault("name", " + ".join(dict.fromkeys(names)))
     if len(networks) > 1:
-        sketch.notices.append(
+        features.notices.append(
             f"The file holds {len(networks):,} networks, which share no node. `topo merge --join` joins separate files."
         )
-    sketch.states_topology = True
+    features.states_topology = True
 
 
 def _nodes_of(network: Values) -> dict[str, Values]:
@@ -118,11 +118,11 @@ def _nodes_of(network: Values) -> dict[str, Values]:
     return nodes
 
 
-class _Network:
+class _NetworkReader:
     """Reads the nodes and spans of one network."""
 
-    def __init__(self, sketch: Sketch, network: Values, renamed: dict[str, str]) -> None:
-        self.sketch, self.renamed = sketch, renamed
+    def __init__(self, features: FeatureSet, network: Values, renamed: dict[str, str]) -> None:
+        self.features, self.renamed = features, renamed
         self.places: dict[str, Values] = {}
         self.names: dict[str, str] = {}
         self.in_metres: list[str] = []
@@ -134,7 +134,7 @@ class _Network:
         return self.renamed.get(name, name) if name else None
 
     def add_node(self, node: Values) -> None:
-        points = self.sketch.shapes.geojson(node.get("location"), node[WHERE]).points
+        points = self.features.shapes.geojson(node.get("location"), node[WHERE]).points
         values = _given(id=self._node_id(node), name=_text(node.get("name")), status=_text(node.get("status")))
         if "name" in values:
             self.names[values["id"]] = values["name"]
@@ -144,11 +144,11 @@ class _Network:
         groups = (
             tuple(map(str, kinds)) if isinstance(kinds, list) else tuple(filter(None, (_text(kinds) or "").split(";")))
         )
-        self.sketch.marks.append(Mark(values, points[0] if points else None, node[WHERE], groups))
+        self.features.points.append(PointFeature(values, points[0] if points else None, node[WHERE], groups))
 
     def add_span(self, span: Values, default_operator: str | None) -> None:
-        shapes = self.sketch.shapes.geojson(span.get("route"), span[WHERE])
-        self.sketch.passed_over += shapes.others
+        shapes = self.features.shapes.geojson(span.get("route"), span[WHERE])
+        self.features.passed_over += shapes.others
         operator, *others = self._operators(span) or [default_operator]
         values = _given(id=_text(span.get("id")), name=_text(span.get("name")), operator=operator)
         values |= _given(**{"from": self._node_id(span.get("start")), "to": self._node_id(span.get("end"))})
@@ -158,7 +158,7 @@ class _Network:
         # Where there is a route, it is measured: publishers give this field in metres as well as in kilometres.
         if not shapes.lines and (length := self._fibre_km(span, values)):
             values["length_km"] = length
-        self.sketch.strokes.append(Stroke(values, shapes.lines, self._where(span, values)))
+        self.features.lines.append(LineFeature(values, shapes.lines, self._where(span, values)))
 
     def _where(self, span: Values, values: Values) -> str:
         """A span's place in the file; with its ends, if it has no name to be known by."""
@@ -190,12 +190,12 @@ class _Network:
         return []
 
 
-def _name_links(sketch: Sketch, links: Any) -> None:
+def _name_links(features: FeatureSet, links: Any) -> None:
     """Say where a file points to more data. Nothing is ever fetched."""
     addresses = [links.get("next")] if isinstance(links, dict) else []
     addresses += [link.get("href") for link in _items(links) if link.get("rel") != "describedby"]
     if named := [address for address in map(_text, addresses) if address]:
-        sketch.notices.append(f"The file links to more data, which topo does not fetch: {listing(named)}.")
+        features.notices.append(f"The file links to more data, which topo does not fetch: {listing(named)}.")
 
 
 def _listed(holder: Values, key: str, where: str) -> list[Values]:

@@ -8,9 +8,9 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from topo.formats.maps.features import FeatureSet
 from topo.formats.maps.ofds import WHERE
 from topo.formats.maps.properties import Values
-from topo.formats.maps.sketch import Sketch
 from topo.formats.tables.sheets.sheet import Cell, Sheet, text_of
 
 _PATH = re.compile(r"(nodes|spans|organisations|links)/\d+/(.+)", re.IGNORECASE)
@@ -36,9 +36,9 @@ def holds_ofds(sheets: Iterable[Sheet]) -> bool:
     return any(isinstance(cell, str) and cell.casefold() in ("spans/0/id", "nodes/0/id") for cell in cells)
 
 
-def add_tables(sketch: Sketch, sheets: Iterable[Sheet]) -> None:
+def add_tables(features: FeatureSet, sheets: Iterable[Sheet]) -> None:
     """Add the networks that these tables hold."""
-    networks = {str(network.get("id", "")): network for network in sketch.networks}
+    networks = {str(network.get("id", "")): network for network in features.networks}
     items: dict[tuple[str, str, str], Values] = {}
     # Tables that add to nodes and spans, such as that of their providers, have deeper paths, and are read last.
     for sheet in sorted(sheets, key=lambda sheet: "_" in sheet.title):
@@ -60,7 +60,7 @@ def add_tables(sketch: Sketch, sheets: Iterable[Sheet]) -> None:
                     items[identity] = {WHERE: where}
                     network.setdefault(section, []).append(items[identity])
                 _fill(items[identity], fields)
-    sketch.networks = [network for network in networks.values() if len(network) > 1]
+    features.networks = [network for network in networks.values() if len(network) > 1]
 
 
 def _rows(sheet: Sheet) -> list[tuple[dict[str, str], str]]:

@@ -7,9 +7,9 @@ from topo.errors import InputError, listing, quote
 from topo.formats.choices import Choices
 from topo.formats.elements.items import Item
 from topo.formats.elements.status import Service, Statuses, without_nodes
+from topo.formats.maps.features import FeatureSet, LineFeature, PointFeature
 from topo.formats.maps.layout import title_of
 from topo.formats.maps.properties import Values
-from topo.formats.maps.sketch import Mark, Sketch, Stroke
 from topo.messages import Assumption
 
 _NEVER_BUILT = {"units": 0, "max_units": 0}
@@ -20,39 +20,39 @@ _IDLE = re.compile(
 _BUSY = re.compile(r"existing|in service|operational|as.?built", re.IGNORECASE)
 
 
-def heed_statuses(sketch: Sketch, choices: Choices) -> None:
+def heed_statuses(features: FeatureSet, choices: Choices) -> None:
     """Make what is planned unbuilt, and take out what is dead. A status other than in service is kept as a note.
 
     Where the format lists its nodes and spans, the dead ones stay listed, as things that no plan may build.
     """
-    if not sketch.states_topology and "format" not in sketch.header and choices.columns.get("status") != "":
-        _statuses_from_titles(sketch, choices)
-    dead_marks = _dead(sketch, "node", [*sketch.marks], choices)
-    dead_strokes = _dead(sketch, "link", [*sketch.strokes], choices)
-    if sketch.states_topology:
-        for number in dead_marks:
-            sketch.marks[number].values |= {**_NEVER_BUILT, "target": 0}
-        for number in dead_strokes:
-            sketch.strokes[number].values |= _NEVER_BUILT
+    if not features.states_topology and "format" not in features.header and choices.columns.get("status") != "":
+        _statuses_from_titles(features, choices)
+    dead_points = _dead(features, "node", [*features.points], choices)
+    dead_lines = _dead(features, "link", [*features.lines], choices)
+    if features.states_topology:
+        for number in dead_points:
+            features.points[number].values |= {**_NEVER_BUILT, "target": 0}
+        for number in dead_lines:
+            features.lines[number].values |= _NEVER_BUILT
         return
-    marks = [mark for number, mark in enumerate(sketch.marks) if number not in dead_marks]
-    lines = [stroke for number, stroke in enumerate(sketch.strokes) if number not in dead_strokes]
-    gone = _names(sketch.marks) - _names(marks)
-    kept = without_nodes(gone, [], [Item(stroke.where, stroke.values) for stroke in lines], sketch.notices)
+    points = [point for number, point in enumerate(features.points) if number not in dead_points]
+    lines = [line for number, line in enumerate(features.lines) if number not in dead_lines]
+    gone = _names(features.points) - _names(points)
+    kept = without_nodes(gone, [], [Item(line.where, line.values) for line in lines], features.notices)
     staying = {id(item.values) for item in kept}
-    if sketch.strokes and not staying:
-        raise InputError(f"{sketch.name}: every line is left out by its status. Check the status words.")
-    sketch.marks, sketch.strokes = marks, [stroke for stroke in lines if id(stroke.values) in staying]
+    if features.lines and not staying:
+        raise InputError(f"{features.name}: every line is left out by its status. Check the status words.")
+    features.points, features.lines = points, [line for line in lines if id(line.values) in staying]
 
 
-def _statuses_from_titles(sketch: Sketch, choices: Choices) -> None:
+def _statuses_from_titles(features: FeatureSet, choices: Choices) -> None:
     """A drawing often tells what is only planned by a folder or a name alone.
 
     Such a title is the status if it is just a status word, or if ``--status`` places it. Else it gets a notice.
     """
     statuses, chosen = Statuses(choices.statuses), {word.casefold() for word in choices.statuses}
     doubtful: Counter[str] = Counter()
-    shapes: list[Mark | Stroke] = [*sketch.marks, *sketch.strokes]
+    shapes: list[PointFeature | LineFeature] = [*features.points, *features.lines]
     for shape in shapes:
         if "status" in shape.values or "units" in shape.values:
             continue
@@ -69,7 +69,7 @@ def _statuses_from_titles(sketch: Sketch, choices: Choices) -> None:
     if doubtful:
         example = quote(f"{next(iter(doubtful))}=unbuilt")
         named = listing((f"{quote(title)} ({size:,})" for title, size in doubtful.items()), 4)
-        sketch.notices.append(
+        features.notices.append(
             Assumption(
                 "assumed",
                 "{text}",
@@ -79,12 +79,12 @@ def _statuses_from_titles(sketch: Sketch, choices: Choices) -> None:
         )
 
 
-def _names(marks: list[Mark]) -> set[str]:
-    return {str(mark.values[key]) for mark in marks for key in ("id", "name") if key in mark.values}
+def _names(points: list[PointFeature]) -> set[str]:
+    return {str(point.values[key]) for point in points for key in ("id", "name") if key in point.values}
 
 
-def _dead(sketch: Sketch, kind: str, shapes: list[Mark | Stroke], choices: Choices) -> set[int]:
-    """Apply the statuses of all marks or all strokes, and give the numbers of those that are left out."""
+def _dead(features: FeatureSet, kind: str, shapes: list[PointFeature | LineFeature], choices: Choices) -> set[int]:
+    """Apply the statuses of all points or all lines, and give the numbers of those that are left out."""
     statuses, items = Statuses(choices.statuses), []
     for shape in shapes:
         word = shape.values.pop("status", None)
@@ -95,7 +95,7 @@ def _dead(sketch: Sketch, kind: str, shapes: list[Mark | Stroke], choices: Choic
             if statuses.service(word) is not Service.IN_SERVICE:
                 shape.values["note"] = "; ".join(filter(None, (f"status: {word}", str(shape.values.get("note", "")))))
         items.append(Item(shape.where, stand_in))
-    nodes, links = statuses.apply(*((items, []) if kind == "node" else ([], items)), sketch.notices)
+    nodes, links = statuses.apply(*((items, []) if kind == "node" else ([], items)), features.notices)
     kept = {id(item) for item in nodes + links}
     for shape, item in zip(shapes, items, strict=True):
         if item.values["units"] == 0:

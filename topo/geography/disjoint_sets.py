@@ -1,4 +1,4 @@
-"""Things joined into groups, pair by pair, the nearest first."""
+"""Disjoint sets, and the near pairs by which things are joined into them."""
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -13,7 +13,7 @@ def near_pairs(points: np.ndarray, within_metres: float) -> list[tuple[float, in
     return sorted(zip(distances.tolist(), one.tolist(), other.tolist(), strict=True))
 
 
-class Groups:
+class DisjointSets:
     """Disjoint sets of whole numbers. Each is led by its least member, so what came first keeps its name."""
 
     def __init__(self) -> None:

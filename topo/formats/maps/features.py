@@ -1,4 +1,4 @@
-"""A map as every reader gives it: marks and strokes, not yet joined into a graph."""
+"""A map as every reader gives it: points and lines, not yet joined into a graph."""
 
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -13,7 +13,7 @@ from topo.model.keys.routes import Route
 
 
 @dataclass
-class Mark:
+class PointFeature:
     """A point, which may be a site."""
 
     values: Values
@@ -26,7 +26,7 @@ class Mark:
 
 
 @dataclass
-class Stroke:
+class LineFeature:
     """A line in one or more parts. Its ``values`` may name its ends."""
 
     values: Values
@@ -40,13 +40,13 @@ class Stroke:
 
 
 @dataclass
-class Sketch:
+class FeatureSet:
     """All that was found in a map."""
 
     name: str
     header: Values = field(default_factory=dict)
-    marks: list[Mark] = field(default_factory=list)
-    strokes: list[Stroke] = field(default_factory=list)
+    points: list[PointFeature] = field(default_factory=list)
+    lines: list[LineFeature] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
     """The kind of each shape that is neither a point nor a line."""
@@ -66,18 +66,18 @@ class Sketch:
         elif kind == "link" and "from" in properties and "to" in properties:
             drawn_only = str(properties.get(STRAIGHT)).casefold() in ("true", "1")
             parts = [_uncut(shapes.lines)] if shapes.lines and not drawn_only else []
-            self.strokes.append(Stroke(values, parts, where, certain=True, raw=True))
+            self.lines.append(LineFeature(values, parts, where, certain=True, raw=True))
         elif shapes.lines:
             # A point beside a line, in one placemark, is only where its label stands.
-            self.strokes.append(Stroke(values, shapes.lines, where, raw=True, groups=groups))
+            self.lines.append(LineFeature(values, shapes.lines, where, raw=True, groups=groups))
         elif shapes.points or kind in ("site", "junction"):
             if kind not in ("site", "junction"):  # in a GIS, these repeat the point's place
                 values = {key: value for key, value in values.items() if key.casefold() not in ("x", "y")}
             places: list[list[float] | None] = [*shapes.points] or [None]
-            self.marks += [Mark(dict(values), place, where, groups, raw=True) for place in places]
+            self.points += [PointFeature(dict(values), place, where, groups, raw=True) for place in places]
         elif not shapes.others:
             self.passed_over.append("feature with no geometry")
-        if len(self.marks) + len(self.strokes) > MOST_ELEMENTS:
+        if len(self.points) + len(self.lines) > MOST_ELEMENTS:
             raise past_limit(self.name, "points and lines", MOST_ELEMENTS)
 
     def set_header(self, header: Any) -> None:
