@@ -17,7 +17,7 @@ from tests.conftest import ROOT
 from topo.cli.main import main
 from topo.render.pictures.figures import bare_axes
 
-# Only ever add to this file: it holds the commands, signatures and fields of each release.
+# Only ever add to this file: it holds the commands, signatures, fields and methods of each release.
 RELEASED = json.loads((ROOT / "tests" / "released.json").read_text())
 FUNCTIONS = [name for name in topo.__all__ if name.islower()]
 
@@ -28,11 +28,19 @@ def test_released_commands_keep_their_options(name, flags):
     assert set(flags) <= {flag for option in command.params for flag in option.opts}
 
 
-@pytest.mark.parametrize(("name", "released"), RELEASED["functions"].items())
-def test_released_functions_keep_their_arguments(name, released):
+@pytest.mark.parametrize(("name", "released"), RELEASED["choices"].items())
+def test_released_options_keep_their_choices(name, released):
+    command = main.get_command(click.Context(main), name)
+    types = {flag: option.type for option in command.params for flag in option.opts}
+    for flag, choices in released.items():
+        assert [types[flag].convert(choice, None, None) for choice in choices] == choices
+
+
+def assert_takes_its_released_arguments(function, released):
     present = [
         [each.name, each.kind.name, None if each.default is each.empty else repr(each.default)]
-        for each in inspect.signature(getattr(topo, name)).parameters.values()
+        for each in inspect.signature(function).parameters.values()
+        if each.name != "self"
     ]
     positional = [each for each in released if each[1] == "POSITIONAL_OR_KEYWORD"]
     assert present[: len(positional)] == positional
@@ -40,10 +48,41 @@ def test_released_functions_keep_their_arguments(name, released):
     assert [each for each in present if each not in released and each[2] is None] == []
 
 
+@pytest.mark.parametrize(("name", "released"), RELEASED["functions"].items())
+def test_released_functions_keep_their_arguments(name, released):
+    assert_takes_its_released_arguments(getattr(topo, name), released)
+
+
 @pytest.mark.parametrize(("name", "fields"), RELEASED["results"].items())
 def test_released_results_keep_their_fields_which_are_their_json(name, fields):
     present = [field.name for field in dataclasses.fields(getattr(topo, name)) if not field.name.startswith("_")]
     assert present[: len(fields)] == fields
+    assert_takes_its_released_arguments(getattr(topo, name).to_dict, [])
+
+
+@pytest.mark.parametrize(("name", "members"), RELEASED["members"].items())
+def test_released_results_keep_their_methods_and_properties(name, members):
+    for member, arguments in members.items():
+        present = getattr(getattr(topo, name), member)
+        if arguments is None:
+            assert not callable(present)
+        else:
+            assert_takes_its_released_arguments(present, arguments)
+
+
+def json_fields(value, within=""):
+    """Each key at any depth, as a path such as ``joined.id``. A list stands for its items."""
+    for item in value if isinstance(value, list) else [value]:
+        for key, inner in item.items() if isinstance(item, dict) else ():
+            yield within + key
+            yield from json_fields(inner, f"{within}{key}.")
+
+
+@pytest.mark.parametrize(("command", "fields"), RELEASED["json"].items())
+def test_commands_with_no_public_result_keep_their_json(command, fields, run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run("example")
+    assert set(fields) <= set(json_fields(json.loads(run(*command.split(), "--json").stdout)))
 
 
 def test_the_stub_lists_the_names_that_the_package_loads():
