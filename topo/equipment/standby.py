@@ -25,7 +25,7 @@ _LOG_LONGEST_HOURS = 300 * math.log(10)
 
 
 @dataclass(frozen=True)
-class Group:
+class StandbyGroup:
     rate_per_hour: float
     mttr_hours: float
     main: int = 1
@@ -61,7 +61,7 @@ class StandbyAvailability(Result):
 
 
 @lru_cache(maxsize=4096)
-def solve(group: Group, method: str = "auto") -> StandbyAvailability:
+def solve(group: StandbyGroup, method: str = "auto") -> StandbyAvailability:
     """The figures alone."""
     exponential = group.repair.name == "exponential"
     if method == "markov" and not exponential:
@@ -94,7 +94,7 @@ def _log(value: float) -> float:
     return math.log(value) if value > 0 else -math.inf
 
 
-def _log_failure_rate(group: Group) -> float:
+def _log_failure_rate(group: StandbyGroup) -> float:
     """log(λq(n + k) + λ^(m+1) · I(m, l) · Π(n + iα))."""
     overruns = _log(group.switch_failure * (group.main + group.glitch_ratio))
     exhaustion = group.spares * _log(group.rho) + log_repair_integral(group.repair, group.spares, group.crews)
@@ -105,7 +105,7 @@ def _log_failure_rate(group: Group) -> float:
     return math.log(group.rate_per_hour) + larger + math.log1p(math.exp(smaller - larger))
 
 
-def _chain(group: Group, restoration: float) -> tuple[float, float]:
+def _chain(group: StandbyGroup, restoration: float) -> tuple[float, float]:
     """The log of the mean time to the first outage, and the steady unavailability. Nothing is subtracted.
 
     An overrun is an outage of the mean restoration time, during which the group stands still.
@@ -136,7 +136,7 @@ def _chain(group: Group, restoration: float) -> tuple[float, float]:
     return float(time.ln()), float((down + share) / (up + down + share))
 
 
-def warnings(group: Group, method: str = "auto") -> list[str]:
+def warnings(group: StandbyGroup, method: str = "auto") -> list[str]:
     """What a user should know: that the formula is out of its range, or that the last spare does no good."""
     if not group.spares:
         return []
@@ -161,7 +161,7 @@ def warnings(group: Group, method: str = "auto") -> list[str]:
     return notices
 
 
-def standby_availability(group: Group, mission_hours: float | None, method: str) -> StandbyAvailability:
+def standby_availability(group: StandbyGroup, mission_hours: float | None, method: str) -> StandbyAvailability:
     """The figures with their warnings and, given a mission, the chance exp(−t/T0) of lasting it."""
     found, notices = solve(group, method), warnings(group, method)
     if found.log10_mean_time_to_failure_hours > 300:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from topo.equipment.repairable import unit_down
-from topo.equipment.standby import Group, solve
+from topo.equipment.standby import StandbyGroup, solve
 from topo.model.keys.failure import Failure
 from topo.model.keys.quantities import argument, duration
 from topo.model.keys.standby import group_of
@@ -56,7 +56,7 @@ class Element(NamedTuple):
         """The units that it needs in order to work."""
         return 1 if self.standby is None else self.standby.get("main", 1)
 
-    def group(self, units: int) -> Group | None:
+    def group(self, units: int) -> StandbyGroup | None:
         """The standby group that these units form, where the element has a standby block and its main units."""
         _, rate, mttr = self.failure
         if self.standby is None or self.fails_together or rate is None or mttr is None or units < self.main_units:
@@ -95,7 +95,7 @@ class Element(NamedTuple):
         return None if rate is None else units * rate * (1 - down) * down ** (units - 1)
 
 
-def _group_outages(group: Group) -> float:
+def _group_outages(group: StandbyGroup) -> float:
     found = solve(group)
     if found.mean_restoration_hours == 0:
         return 1 / found.mean_time_to_failure_hours

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from topo.equipment.distributions import distribution, overrun
-from topo.equipment.standby import Group
+from topo.equipment.standby import StandbyGroup
 
 
 def fault(block: Mapping[str, Any]) -> str | None:
@@ -17,11 +17,11 @@ def fault(block: Mapping[str, Any]) -> str | None:
     return None
 
 
-def group_of(block: Mapping[str, Any], rate_per_hour: float, mttr_hours: float, spares: int) -> Group:
+def group_of(block: Mapping[str, Any], rate_per_hour: float, mttr_hours: float, spares: int) -> StandbyGroup:
     """The group with this many spares."""
     given = {key: block[key] for key in ("main", "load", "crews", "glitch_ratio", "switch_failure") if key in block}
     if "switch_time" in block:
         law = distribution(block.get("switch_distribution", "exponential"))
         given["switch_failure"] = overrun(law, block["switch_time"], block["switch_allowed"])
     repair = distribution(block.get("repair", "exponential"))
-    return Group(rate_per_hour, mttr_hours, spares=spares, repair=repair, **given)
+    return StandbyGroup(rate_per_hour, mttr_hours, spares=spares, repair=repair, **given)
