@@ -58,7 +58,7 @@ def _log_tails(law: Distribution, x: float) -> tuple[float, float]:
         return float(logsumexp(terms)), float(logsumexp(terms, b=1 - stages / law.shape))
 
     def log_loss(z: float) -> float:
-        """Of ∫ from z of the standard normal's tail."""
+        """The logarithm of the standard normal loss function: the integral of its tail from z on."""
         if z < 0:
             return math.log(math.exp(-z * z / 2) / math.sqrt(2 * math.pi) - z * math.exp(log_ndtr(-z)))
         rest = 1 - z * math.sqrt(math.pi / 2) * erfcx(z / math.sqrt(2)) if z < 1e3 else 1 / (z * z)

@@ -1,7 +1,7 @@
 """MTBF, MTTR and availability from observed outages, with confidence intervals.
 
-Up times and repair times are taken to be exponential. The MTBF gets the chi-square interval of a test
-that ends at a fixed time, the MTTR a chi-square interval too, and their ratio an F interval.
+Up times and repair times are taken to be exponential. The MTBF gets the chi-square interval of Garwood (1936),
+for a test that ends at a fixed time; the MTTR a chi-square interval too; and their ratio an F interval.
 """
 
 import math
@@ -45,7 +45,7 @@ class Rates(Record):
 
 
 def merged(outages: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
-    """Outages that overlap or touch, made one. An open outage ends at infinity."""
+    """The outages in order, with those that overlap or touch made one. An open outage ends at infinity."""
     whole: list[tuple[float, float]] = []
     for start, end in sorted(outages):
         if whole and start <= whole[-1][1]:
@@ -56,7 +56,7 @@ def merged(outages: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
 
 
 def tally(outages: Iterable[tuple[float, float]], hours: float) -> Tally:
-    """Count merged outages within the period from 0 to ``hours``."""
+    """The times up and down, and the counts, of merged outages within the period from 0 to ``hours``."""
     seen = [(start, end) for start, end in outages if start <= hours and (end > 0 or start >= 0)]
     down = math.fsum(min(end, hours) - max(start, 0) for start, end in seen)
     repairs = sum(end <= hours for _, end in seen)

@@ -41,7 +41,7 @@ def unit_down(
 def element_availability(
     mtbf_hours: float, mttr_hours: float, at_hours: float | None, mission_hours: float | None, units: int
 ) -> ElementAvailability:
-    """Availability and, given a mission, readiness."""
+    """The availability of units in parallel and, given a mission, their readiness."""
     down = unit_down(1 / mtbf_hours, mttr_hours, at_hours) ** units
     unready = None if mission_hours is None else unit_down(1 / mtbf_hours, mttr_hours, at_hours, mission_hours) ** units
     readiness = None if unready is None else availability_of(unready)

@@ -1,7 +1,10 @@
-"""What N equal elements in series need to reach a target: better units, or more of them."""
+"""Elements in series: −log A, which adds up along them, and what N equal ones need to reach a target."""
 
 import math
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from topo.errors import InputError
 from topo.results import Result, availability_of, meets, optional
@@ -19,19 +22,30 @@ class SeriesRequirement(Result):
     required_units: int | None = optional()
 
 
+def neg_log(unavailability: Any) -> Any:
+    """−log A for an unavailability, or for each of an array. It is infinite at 1, and a tiny one keeps its digits."""
+    with np.errstate(divide="ignore"):
+        return -np.log1p(-np.minimum(unavailability, 1.0))
+
+
+def from_neg_log(value: Any) -> Any:
+    """The unavailability whose −log A is this: the inverse of ``neg_log``."""
+    return -np.expm1(-value)
+
+
 def _allowed_each(elements: int, target: float, shortfall: float) -> float:
-    """1 − target^(1/N), where ``shortfall`` is 1 − target with all its digits."""
-    return 1.0 if target == 0 else abs(math.expm1(math.log1p(-shortfall) / elements))
+    """The unavailability that each element may have. ``shortfall`` is 1 − target with all its digits."""
+    return 1.0 if target == 0 else float(from_neg_log(neg_log(shortfall) / elements))
 
 
 def least_availability(elements: int, target: float, shortfall: float, units: int) -> SeriesRequirement:
-    """p = 1 − (1 − P^(1/N))^(1/m)."""
+    """The least availability of a unit: p = 1 − (1 − P^(1/N))^(1/m)."""
     down = _allowed_each(elements, target, shortfall) ** (1 / units)
     return SeriesRequirement(elements, target, availability_of(down), down)
 
 
 def least_units(elements: int, target: float, shortfall: float, unit_down: float) -> SeriesRequirement:
-    """m = log(1 − P^(1/N)) / log(1 − p), and the whole number of units that this takes."""
+    """The multiplicity m = log(1 − P^(1/N)) / log(1 − p), and the whole number of units that this takes."""
     allowed = _allowed_each(elements, target, shortfall)
     if unit_down == 0 or allowed == 1:
         return SeriesRequirement(elements, target, multiplicity=0.0, required_units=1)

@@ -1,17 +1,19 @@
 """Spares for timely delivery (Melnyk, Parkhomenko, Parkhomenko, Shchepak and Mrozhyk).
 
 The broken devices of a group form an M/M/1 queue in its stationary state, and delivery fails if they ever
-outnumber the spares. Spares are shared among groups in series by Kettelle's dynamic programme, which keeps
-every undominated partial choice and so proves the cheapest.
+outnumber the spares. Spares are shared among groups in series by the dynamic programme of Kettelle (1962), which
+keeps every undominated partial choice and so proves the cheapest.
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
+from topo.equipment.series import from_neg_log, neg_log
 from topo.errors import InputError
 from topo.results import Record, Result, availability_of, meets, optional
 
@@ -69,7 +71,7 @@ class Spares(Result):
 def lateness(devices: Devices, spares: int) -> float:
     """The chance that the broken devices outnumber the spares at some moment of the delivery.
 
-    exp(QT) comes from squaring a non-negative series, so a tiny chance keeps its digits.
+    exp(QT) comes from squaring the non-negative series of Jensen (1953), so a tiny chance keeps its digits.
     """
     rho, size = devices.rho, spares + 2
     start = np.append((1 - rho) * rho ** np.arange(size - 1), rho ** (size - 1))
@@ -88,14 +90,15 @@ def lateness(devices: Devices, spares: int) -> float:
     return min(1.0, float(start @ step[:, -1]))
 
 
-def _hazard(chance: float) -> float:
-    return math.inf if chance >= 1 else -math.log1p(-chance)
+def _neg_log_on_time(devices: Devices, spares: int) -> float:
+    """−log of the chance of timely delivery, which adds up over groups in series."""
+    return float(neg_log(lateness(devices, spares)))
 
 
 def with_spares(groups: Sequence[Devices], spares: Sequence[int], target: float | None = None) -> Spares:
     """The chance of timely delivery with these spares."""
     stocks = list(zip(groups, spares, strict=True))
-    late = abs(math.expm1(-sum(_hazard(lateness(*stock)) for stock in stocks)))
+    late = float(from_neg_log(sum((_neg_log_on_time(*stock) for stock in stocks), 0.0)))
     rows = tuple(
         GroupSpares(each.name, held, availability_of(lateness(each, held)), each.time_hours, held * each.cost)
         for each, held in stocks
@@ -103,22 +106,23 @@ def with_spares(groups: Sequence[Devices], spares: Sequence[int], target: float 
     return Spares(sum(spares), availability_of(late), late, math.fsum(row.cost for row in rows), rows, target)
 
 
-def _fewest(devices: Devices, hazard: float) -> int | None:
-    """The fewest spares that keep one group within a hazard."""
+def _fewest(devices: Devices, allowed: float) -> int | None:
+    """The fewest spares with which one group's −log chance is within what is allowed. None if no stock will do."""
+
+    def is_enough(spares: int) -> bool:
+        return meets(_neg_log_on_time(devices, spares), allowed)
+
     too_few, enough = -1, 0
-    while not meets(_hazard(lateness(devices, enough)), hazard):
+    while not is_enough(enough):
         if enough == MOST_SPARES:
             return None
         too_few, enough = enough, min(2 * enough + 1, MOST_SPARES)
-    while enough - too_few > 1:
-        middle = (too_few + enough) // 2
-        too_few, enough = (too_few, middle) if meets(_hazard(lateness(devices, middle)), hazard) else (middle, enough)
-    return enough
+    return bisect_left(range(enough), True, lo=too_few + 1, key=is_enough)
 
 
 def cheapest_spares(groups: Sequence[Devices], target: float, shortfall: float) -> Spares:
     """The cheapest spares, and among those the fewest, that reach the target; ``shortfall`` is 1 − target."""
-    allowed, least, ceiling = _hazard(shortfall), [], 0.0
+    allowed, least, ceiling = float(neg_log(shortfall)), [], 0.0
     for each in groups:
         fewest = _fewest(each, allowed) if shortfall > 0 or each.rho == 0 else None
         if fewest is None:
@@ -126,20 +130,20 @@ def cheapest_spares(groups: Sequence[Devices], target: float, shortfall: float) 
                 f"{each.name}: even {MOST_SPARES} spares do not reach the target. Lower it, or repair faster."
             )
         least.append(fewest)
-        # An equal share of the hazard for each group is one answer, so the best costs no more above the least.
+        # An equal share of the allowance for each group is one answer, so the best costs no more above the least.
         ample = _fewest(each, allowed / len(groups))
         ceiling += each.cost * ((MOST_SPARES if ample is None else ample) - fewest)
     front: list[tuple[float, int, float, tuple[int, ...]]] = [(0.0, 0, 0.0, ())]
     for each, fewest in zip(groups, least, strict=True):
         choices = []
         for spares in range(fewest, MOST_SPARES + 1):
-            extra, hazard = each.cost * (spares - fewest), _hazard(lateness(each, spares))
+            extra, own = each.cost * (spares - fewest), _neg_log_on_time(each, spares)
             choices += [
-                (float(f"{cost + extra:.13g}"), count + spares, total + hazard, (*chosen, spares))
+                (float(f"{cost + extra:.13g}"), count + spares, total + own, (*chosen, spares))
                 for cost, count, total, chosen in front
-                if meets(total + hazard, allowed) and cost + extra <= ceiling * (1 + 1e-9)
+                if meets(total + own, allowed) and cost + extra <= ceiling * (1 + 1e-9)
             ]
-            if extra > ceiling or hazard <= _NEGLIGIBLE * allowed:
+            if extra > ceiling or own <= _NEGLIGIBLE * allowed:
                 break
         front = []
         for choice in sorted(choices):

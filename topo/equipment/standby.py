@@ -12,6 +12,7 @@ from functools import lru_cache
 
 from topo.equipment.distributions import Distribution, log_repair_integral
 from topo.errors import InputError
+from topo.messages import Message, Notice
 from topo.results import Result, availability_of, optional
 
 METHODS = ("auto", "formula", "markov")
@@ -22,6 +23,18 @@ USELESS_GAIN = 0.001
 _FAST_RHO = 0.01 * (1 + 1e-9)
 _FAST_GROUP_RHO = 0.05 * (1 + 1e-9)
 _LOG_LONGEST_HOURS = 300 * math.log(10)
+
+_SLOW_REPAIR = (
+    "Repair is not fast (MTTR/MTBF = {rho:.3g}, with {units} units), so the formula is only a rough guide."
+    " With exponential repair the exact Markov chain can be used."
+)
+_HARMFUL = "Spare {spare} is harmful: with it the group is down more than without."
+_USELESS = "Spare {spare} is useless: it removes under {gain:.1%} of the downtime."
+_SWITCH_OVERS = (
+    "Failed switch-overs make the mean time to failure worse than with no spare:"
+    " {hours:.4g} h against {bare_hours:.4g} h."
+)
+_CAPPED = "The mean time to failure is over 1e300 h, and is shown as that; its logarithm is given in full."
 
 
 @dataclass(frozen=True)
@@ -62,10 +75,10 @@ class StandbyAvailability(Result):
 
 @lru_cache(maxsize=4096)
 def solve(group: StandbyGroup, method: str = "auto") -> StandbyAvailability:
-    """The figures alone."""
+    """A group's mean times and availability, with no notices."""
     exponential = group.repair.name == "exponential"
     if method == "markov" and not exponential:
-        raise InputError("the Markov chain needs exponential repair. Use --method formula.")
+        raise InputError(Message("the Markov chain needs exponential repair. Use {option.method:formula}."))
     markov = method == "markov" or (method == "auto" and exponential and not group.fast_repair)
     restoration = group.mttr_hours
     if group.spares:
@@ -95,7 +108,7 @@ def _log(value: float) -> float:
 
 
 def _log_failure_rate(group: StandbyGroup) -> float:
-    """log(λq(n + k) + λ^(m+1) · I(m, l) · Π(n + iα))."""
+    """The logarithm of the fast-repair failure rate: log(λq(n + k) + λ^(m+1) · I(m, l) · Π(n + iα))."""
     overruns = _log(group.switch_failure * (group.main + group.glitch_ratio))
     exhaustion = group.spares * _log(group.rho) + log_repair_integral(group.repair, group.spares, group.crews)
     exhaustion += sum(math.log(group.main + spare * group.load) for spare in range(group.spares + 1))
@@ -143,21 +156,16 @@ def warnings(group: StandbyGroup, method: str = "auto") -> list[str]:
     found, bare, fewer = (
         solve(replace(group, spares=spares), method) for spares in (group.spares, 0, group.spares - 1)
     )
-    notices = []
+    notices: list[str] = []
     if found.method == "formula" and not group.fast_repair:
-        notices.append(
-            f"Repair is not fast (MTTR/MTBF = {group.rho:.3g}, with {group.main + group.spares} units), so the"
-            " formula is only a rough guide. With exponential repair the exact Markov chain can be used."
-        )
+        notices.append(Notice("slow_repair", _SLOW_REPAIR, rho=group.rho, units=group.main + group.spares))
     if found.unavailability > fewer.unavailability:
-        notices.append(f"Spare {group.spares} is harmful: with it the group is down more than without.")
+        notices.append(Notice("harmful_spare", _HARMFUL, spare=group.spares))
     elif found.unavailability > fewer.unavailability * (1 - USELESS_GAIN):
-        notices.append(f"Spare {group.spares} is useless: it removes under {USELESS_GAIN:.1%} of the downtime.")
-    if found.mean_time_to_failure_hours < bare.mean_time_to_failure_hours:
-        notices.append(
-            f"Failed switch-overs make the mean time to failure worse than with no spare:"
-            f" {found.mean_time_to_failure_hours:.4g} h against {bare.mean_time_to_failure_hours:.4g} h."
-        )
+        notices.append(Notice("useless_spare", _USELESS, spare=group.spares, gain=USELESS_GAIN))
+    hours, bare_hours = found.mean_time_to_failure_hours, bare.mean_time_to_failure_hours
+    if hours < bare_hours:
+        notices.append(Notice("failed_switch_overs", _SWITCH_OVERS, hours=hours, bare_hours=bare_hours))
     return notices
 
 
@@ -165,8 +173,6 @@ def standby_availability(group: StandbyGroup, mission_hours: float | None, metho
     """The figures with their warnings and, given a mission, the chance exp(−t/T0) of lasting it."""
     found, notices = solve(group, method), warnings(group, method)
     if found.log10_mean_time_to_failure_hours > 300:
-        notices.append(
-            "The mean time to failure is over 1e300 h, and is shown as that; its logarithm is given in full."
-        )
+        notices.append(Notice("mean_time_capped", _CAPPED))
     lasts = None if mission_hours is None else math.exp(-mission_hours / max(found.mean_time_to_failure_hours, 1e-290))
     return replace(found, mission_reliability=lasts, notices=tuple(notices))
