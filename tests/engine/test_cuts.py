@@ -5,7 +5,7 @@ import pytest
 
 from tests.brute import outcomes, random_system
 from topo.engine.cuts.listing import cuts_above, likeliest_cuts
-from topo.engine.routes import SinglePoints
+from topo.engine.structure import Structure
 from topo.engine.system import System
 
 
@@ -20,12 +20,14 @@ def minimal_cuts_by_enumeration(system, q, site):
 def test_with_no_threshold_every_minimal_cut_is_found(seed):
     system, q = random_system(seed, certainties=seed % 2)
     found = cuts_above(system, q, range(system.node_count), 0.0)
-    points = SinglePoints(system, q >= 1)
+    structure = Structure(system, q >= 1)
     for site in range(system.node_count):
         expected = minimal_cuts_by_enumeration(system, q, site)
         assert {cut for _, cut in found.by_site[site]} == expected
-        if points.reached[site]:
-            assert {p for p in points.of(site) if 0 < q[p] < 1} == {min(cut) for cut in expected if len(cut) == 1}
+        if structure.served[site]:
+            assert {p for p in structure.single_points(site) if 0 < q[p] < 1} == {
+                min(cut) for cut in expected if len(cut) == 1
+            }
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -129,3 +129,12 @@ def test_on_a_large_map_every_site_that_has_room_is_named():
     graph.remove_edges_from([((x, y), (x + 1, y)) for x in range(7) for y in range(1, 8)])
     nx.set_node_attributes(graph, {(x, y): {"lon": x, "lat": y} for x, y in graph})
     assert len(labels_of(topo.draw(nx.convert_node_labels_to_integers(graph), bare_axes()))) == 64
+
+
+def test_what_a_plan_takes_out_leaves_single_points_in_its_picture():
+    ring = nx.cycle_graph(["HQ", "A", "B", "C"])
+    ring.graph |= {"sources": ["HQ"], "defaults": {"node": {"availability": 0.9999}, "link": {"availability": 0.999}}}
+    assert {spot.id for spot in scene_of(ring, topo.plan(ring, 0.9)).spots if spot.critical} == {"HQ"}
+    scene = scene_of(ring, topo.plan(ring, 0.9, fail=["HQ--C"]))
+    assert {spot.id for spot in scene.spots if spot.critical} == {"HQ", "A", "B"}
+    assert sum(strand.critical for strand in scene.strands) == 3

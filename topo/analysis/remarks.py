@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from topo.analysis.names import names_of
 from topo.analysis.structure import unbuilt
-from topo.engine.routes import reached_from, routes_of
+from topo.engine.structure import Structure
 from topo.engine.system import System
 from topo.equipment.standby import warnings
 from topo.errors import counted, listing
@@ -26,13 +26,13 @@ def own_targets(network: Network, target: float | None) -> list[str]:
 
 def unreachable_parts(network: Network, system: System) -> list[str]:
     """A notice for each part of the network that no source can reach."""
-    routes, down = routes_of(system), unbuilt(network)
-    lost = ~reached_from(routes, down)[: network.node_count]
+    as_built = Structure(system, unbuilt(network))
+    lost = ~as_built.served
     notices: list[str] = []
     while lost.any():
         part = lost.copy()
         if len(notices) < _MOST_PARTS:
-            part &= reached_from(routes, down, int(lost.argmax()))[: network.node_count]
+            part &= as_built.part_of(int(lost.argmax()))
         names = names_of(network, part.nonzero()[0].tolist())
         what = f"a part of {counted(len(names), 'node')}" if len(notices) < _MOST_PARTS else "these either"
         notices.append(f"No source can reach {what}: {listing(names)}.")

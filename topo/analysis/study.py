@@ -13,6 +13,7 @@ from topo.analysis.structure import system_of
 from topo.clock import Clock
 from topo.engine.evaluator import CHOICES, Evaluator
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Budget, Groups, Settings
+from topo.engine.structure import Structure
 from topo.engine.system import System
 from topo.errors import InputError, quote
 from topo.model.element import When, when_of
@@ -71,6 +72,11 @@ class Study:
         q = self.q_before.copy()
         q[self.failed] = 1
         return q
+
+    @cached_property
+    def structure(self) -> Structure:
+        """Which nodes are served, without what is unbuilt or taken out."""
+        return Structure(self.system, self.q >= 1)
 
     @cached_property
     def targets(self) -> np.ndarray:

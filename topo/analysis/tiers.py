@@ -4,7 +4,7 @@ import networkx as nx
 
 from topo.analysis.references import References, choose_sources
 from topo.analysis.structure import system_of, unbuilt
-from topo.engine.routes import find_guards, routes_of
+from topo.engine.structure import Structure
 from topo.errors import counted, listing
 from topo.messages import Assumption
 from topo.model.resolving import network_of
@@ -45,7 +45,7 @@ def infer_tiers(graph: nx.Graph, sources: References | None = None) -> nx.Graph:
     notices = list(graph.graph.get("notices", ()))
     system = system_of(network, choose_sources(network, sources, notices))
     missing, roots = unbuilt(network), set(system.sources.tolist())
-    guards = set(find_guards(routes_of(system), missing)[0].tolist())
+    dominators = set(Structure(system, missing).dominator.tolist())
     neighbours: list[set[int]] = [set() for _ in range(network.node_count)]
     for one, other in network.ends[~missing[network.node_count : network.first_risk]].tolist():
         neighbours[one].add(other)
@@ -54,7 +54,7 @@ def infer_tiers(graph: nx.Graph, sources: References | None = None) -> nx.Graph:
     for node, (values, target) in enumerate(zip(tiered.nodes.values(), network.targets().tolist(), strict=True)):
         if "tier" not in network.attributes[node] and (target > 0 or node in roots):
             is_hub = len(neighbours[node]) >= _HUB_NEIGHBOURS or (
-                node in guards and not roots.isdisjoint(neighbours[node])
+                node in dominators and not roots.isdisjoint(neighbours[node])
             )
             values["tier"] = "central" if node in roots else "regional" if is_hub else "district"
             chosen[values["tier"]].append(network.label(node))

@@ -13,8 +13,12 @@ _PIVOTS = 32
 @kernel
 def spread(routes: Routes, down: np.ndarray, origins: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each vertex's steps to the nearest origin, and that origin, the earliest among equals; else UNREACHED."""
-    ground = len(routes.start) - 2
-    steps, nearest, queue = np.empty(ground, np.int64), np.empty(ground, np.int64), np.empty(ground, np.int64)
+    super_source = len(routes.start) - 2
+    steps, nearest, queue = (
+        np.empty(super_source, np.int64),
+        np.empty(super_source, np.int64),
+        np.empty(super_source, np.int64),
+    )
     fill(steps, UNREACHED)
     fill(nearest, UNREACHED)
     for position in range(len(origins)):
@@ -26,7 +30,7 @@ def spread(routes: Routes, down: np.ndarray, origins: np.ndarray) -> tuple[np.nd
         taken += 1
         for arc in range(routes.start[vertex], routes.start[vertex + 1]):
             other = routes.adjacent[arc]
-            if other != ground and steps[other] == UNREACHED and not down[other]:
+            if other != super_source and steps[other] == UNREACHED and not down[other]:
                 steps[other], nearest[other], queue[count] = steps[vertex] + 1, nearest[vertex], other
                 count += 1
     return steps, nearest

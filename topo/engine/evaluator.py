@@ -13,7 +13,7 @@ import numpy as np
 
 from topo.engine.exact.elimination import Elimination
 from topo.engine.questions import Estimate, Figures, Groups, Question, Settings, TooWide
-from topo.engine.routes import reached_from, routes_of
+from topo.engine.structure import Structure
 from topo.engine.system import System
 from topo.errors import InputError
 
@@ -95,10 +95,8 @@ class Evaluator:
             from topo.engine.cuts.gradient import cut_gradient
 
             return cut_gradient(self.system, question)
-        if (q >= 1).any():
-            fed = reached_from(routes_of(self.system), self.system.taken_down(q >= 1))
-            if not fed[question.groups.nodes].all():
-                q = np.where(q < 1, q, _NEARLY_DOWN)
+        if (q >= 1).any() and not Structure(self.system, q >= 1).served[question.groups.nodes].all():
+            q = np.where(q < 1, q, _NEARLY_DOWN)
         return self.exact.gradient(replace(question, q=q))
 
     def _in_order(self, question: Question) -> Iterator[tuple[str, Method]]:

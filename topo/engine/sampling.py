@@ -18,7 +18,8 @@ import numpy as np
 from topo.clock import now
 from topo.engine.jit import inline, kernel
 from topo.engine.questions import Estimate, Question, Settings, rounded_outwards
-from topo.engine.routes import Routes, SinglePoints, flood
+from topo.engine.routes import Routes
+from topo.engine.structure import Structure, mark_served
 from topo.engine.system import Group, System, any_of
 from topo.engine.workers import executor_or_local, results_in_order
 
@@ -38,7 +39,7 @@ class _Draw(NamedTuple):
 
     routes: Routes
     dead: np.ndarray
-    guard: np.ndarray
+    dominator: np.ndarray
     order: np.ndarray
     by_risk: np.ndarray
     exposures: np.ndarray
@@ -75,9 +76,9 @@ def sampled(
     """For the chance that some node of each group is unfed: estimates, interval ends, and the samples drawn."""
     from scipy.special import betaincinv
 
-    points = SinglePoints(system, q >= 1)
-    single = np.array([_by_single_points(points, q, group) for group in groups])
-    draw = _draw_of(points, q, groups)
+    structure = Structure(system, q >= 1)
+    single = np.array([_by_single_points(structure, q, group) for group in groups])
+    draw = _draw_of(structure, q, groups)
     outages, drawn = _run_batches(draw, seconds, seed, executor)
 
     tail = (1 - CONFIDENCE) / 2
@@ -89,26 +90,26 @@ def sampled(
     return np.minimum(estimate, 1), low, high, drawn
 
 
-def _by_single_points(points: SinglePoints, q: np.ndarray, group: Group) -> float:
+def _by_single_points(structure: Structure, q: np.ndarray, group: Group) -> float:
     """The chance that one failure alone leaves a node of the group unfed."""
-    if not points.reached[list(group)].all():
+    if not structure.served[list(group)].all():
         return 1.0
-    chances = q[list({point for node in group for point in points.of(node)})]
+    chances = q[list(structure.single_points_of_any(group))]
     return any_of(chances[chances < 1])
 
 
-def _draw_of(points: SinglePoints, q: np.ndarray, groups: Sequence[Group]) -> _Draw:
+def _draw_of(structure: Structure, q: np.ndarray, groups: Sequence[Group]) -> _Draw:
     live = np.where(q < 1, q, 0)
     neg_logs = -np.log1p(-live)
     before = np.append(0, np.cumsum(neg_logs))
     after = np.append(np.cumsum(neg_logs[::-1])[-2::-1], 0)
     return _Draw(
-        routes=points.routes,
-        dead=q >= 1,
-        guard=points.guard,
-        order=points.order,
-        by_risk=points.by_risk,
-        exposures=points.system.exposures,
+        routes=structure.routes,
+        dead=structure.absent,
+        dominator=structure.dominator,
+        order=structure.order,
+        by_risk=structure.lost_by_risk,
+        exposures=structure.system.exposures,
         neg_log=before,
         first_failure=np.cumsum(np.exp(-before[:-1]) * live * -np.expm1(-after)),
         group_start=np.cumsum([0, *map(len, groups)]),
@@ -144,7 +145,7 @@ def _batch(draw: _Draw, samples: int, seed: int) -> tuple[np.ndarray, float]:
 
 @inline
 def _draw_failures(draw: _Draw, failed: np.ndarray) -> None:
-    """Fail variables, at least two of them, skipping from one failure to the next along the hazard."""
+    """Fail variables, at least two of them, skipping from one failure to the next along the sums of −log(1 − q)."""
     neg_log = draw.neg_log
     variable = np.searchsorted(draw.first_failure, (1 - np.random.random()) * draw.first_failure[-1])
     failed[variable] = True
@@ -160,12 +161,12 @@ def _draw_failures(draw: _Draw, failed: np.ndarray) -> None:
 def _count_outages(draw: _Draw, samples: int, seed: int) -> np.ndarray:
     """For each group, the samples in which it has an unfed node though none of its single points is down."""
     np.random.seed(seed)
-    ground = len(draw.guard) - 1
+    super_source = len(draw.dominator) - 1
     failed, down = np.empty(len(draw.dead), np.bool_), np.empty(len(draw.dead), np.bool_)
     fed, blamed, queue = (
-        np.empty(ground + 1, np.bool_),
-        np.zeros(ground + 1, np.bool_),
-        np.empty(ground + 1, np.int64),
+        np.empty(super_source + 1, np.bool_),
+        np.zeros(super_source + 1, np.bool_),
+        np.empty(super_source + 1, np.int64),
     )
     outages = np.zeros(len(draw.group_start) - 1, np.int64)
     for _ in range(samples):
@@ -173,13 +174,11 @@ def _count_outages(draw: _Draw, samples: int, seed: int) -> np.ndarray:
         _draw_failures(draw, failed)
         for variable in range(len(down)):
             down[variable] = failed[variable] | draw.dead[variable]
-        for row in range(len(draw.exposures)):
-            down[draw.exposures[row, 0]] |= down[draw.exposures[row, 1]]
-        flood(draw.routes, down, ground, fed, queue)
+        mark_served(draw.routes, draw.exposures, down, fed, queue)
         for vertex in draw.order:
-            blamed[vertex] = failed[vertex] | blamed[draw.guard[vertex]]
+            blamed[vertex] = failed[vertex] | blamed[draw.dominator[vertex]]
         for risk in range(len(draw.by_risk)):
-            if failed[ground + risk]:
+            if failed[super_source + risk]:
                 for node in range(draw.by_risk.shape[1]):
                     blamed[node] |= draw.by_risk[risk, node]
         for group in range(len(outages)):

@@ -9,7 +9,8 @@ from topo.clock import Clock
 from topo.engine.evaluator import Evaluator
 from topo.engine.jit import kernel
 from topo.engine.questions import Groups, Question
-from topo.engine.truth_table import unfed_table, weighed
+from topo.engine.structure import truth_table
+from topo.engine.weighing import weighed
 from topo.planning.search.decomposition.pieces import Local, Piece, Pieces, in_order
 from topo.planning.search.goal import neg_log
 from topo.planning.search.sinks import Sinks
@@ -140,7 +141,7 @@ class _Tables:
         shape = first, local.feeders, system.node_count, system.ends.tobytes(), system.exposures.tobytes()
         if shape not in self.of_shape:
             nothing_dead = np.zeros(system.variable_count, np.bool_)
-            unfed = unfed_table(system, np.arange(first, system.variable_count), nothing_dead)
+            unfed = truth_table(system, np.arange(first, system.variable_count), nothing_dead)
             self.of_shape[shape] = np.ascontiguousarray(unfed[:, local.feeders :]), {}
         (table, known), bundles = self.of_shape[shape], np.array(local.variables[first:])
 

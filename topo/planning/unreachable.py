@@ -50,7 +50,7 @@ def capped_by_the_network(roomy: Problem, goal: Goal) -> tuple[Found, Goal]:
     for sink in short:
         group = list(utmost.sinks.groups[sink])
         caps, remedy = list[int](), _NO_ROUTE
-        if utmost.sinks.points.reached[group].all():
+        if utmost.sinks.structure.served[group].all():
             caps = _likeliest_caps({cut for node in group for cut in cuts[node]}, low[sink], goal.allowed[sink])
             remedy = lifter.remedy(sink, tuple(caps))
         found[sink] = _record(roomy, sink, best[sink], _ids(roomy, caps), remedy, "network")

@@ -1,16 +1,14 @@
 """Asking all that a picture or a report shows. The network is resolved once as it stands, and once as planned."""
 
 import logging
-from collections import Counter
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from topo.analysis.sites.availability import analysis_of
 from topo.analysis.sites.periods import period_figures
-from topo.analysis.sites.weak_points import MinimalCut, WeakPoints, cuts_by_site, shared_single_points, weak_points_of
+from topo.analysis.sites.weak_points import cuts_by_site, shared_single_points, weak_points_of
 from topo.analysis.study import Study
 from topo.engine.evaluator import Evaluator
-from topo.engine.routes import SinglePoints, reached_from, routes_of
 from topo.planning.frontier import frontier_of, with_plan
 from topo.planning.plans import plan_to_target
 from topo.planning.problem import problem_of
@@ -22,8 +20,6 @@ _log = logging.getLogger(__name__)
 
 SHARE_FOR_THE_PLAN = 0.7
 _SHARE_FOR_A_PERIOD = 0.2
-_CUTS_A_SITE, _JOINT_CUTS = 5, 10
-_MOST_SINGLE_POINTS = 60
 
 
 class _Periods(NamedTuple):
@@ -49,17 +45,7 @@ def _states(study: Study, planned: Study | None, diverse: bool) -> tuple[State, 
 
 
 def _state(study: Study, diverse: bool) -> State:
-    critical = shared_single_points(study) | _critical_corridors(study)
-    return State(study.network, analysis_of(study, diverse), critical, study.q >= 1)
-
-
-def _critical_corridors(study: Study) -> set[tuple[str, str]]:
-    network = study.network
-    if not any(map(network.is_corridor, range(network.first_risk, len(network.ids)))):
-        return set()
-    points = SinglePoints(study.system, study.q >= 1)
-    found = {point for site in study.required_sites.tolist() if points.reached[site] for point in points.of(site)}
-    return {("risk", network.ids[point]) for point in found if network.is_corridor(point)}
+    return State(study.network, analysis_of(study, diverse), shared_single_points(study), study.structure.absent)
 
 
 def _simulated(study: Study, hours: float | None) -> _Periods | None:
@@ -87,31 +73,6 @@ def _with_periods(state: State, periods: _Periods | None) -> State:
     return replace(state, analysis=analysis)
 
 
-def _cuts(study: Study, weak: WeakPoints) -> tuple[dict[str, list[MinimalCut]], list[MinimalCut]]:
-    """Each site's likeliest cuts; and of all sites with a target, the likeliest that take several failures."""
-    points_of = Counter(site for point in weak.single_points for site in point.sites)
-    # A site's single points may all rank above its joint cuts, so the list must be long enough for both.
-    by_site = cuts_by_site(study, _JOINT_CUTS + min(max(points_of.values(), default=0), _MOST_SINGLE_POINTS))
-    required = [study.network.ids[site] for site in study.required_sites.tolist()]
-    joint = dict.fromkeys(cut for site in required for cut in by_site[site] if len(cut.elements) > 1)
-    likeliest = sorted(joint, key=lambda cut: -cut.probability)[:_JOINT_CUTS]
-    return {site: cuts[:_CUTS_A_SITE] for site, cuts in by_site.items()}, _with_their_sites(study, likeliest)
-
-
-def _with_their_sites(study: Study, cuts: list[MinimalCut]) -> list[MinimalCut]:
-    network, system, routes = study.network, study.system, routes_of(study.system)
-    variables = {(network.kind(variable), ident): variable for variable, ident in enumerate(network.ids)}
-    sites = study.required_sites
-    sites = sites[reached_from(routes, system.taken_down(study.q >= 1))[sites]]
-    filled = []
-    for cut in cuts:
-        failed = study.q >= 1
-        failed[[variables[key] for key in zip(cut.kinds, cut.elements, strict=True)]] = True
-        lost = sites[~reached_from(routes, system.taken_down(failed))[sites]]
-        filled.append(replace(cut, sites=tuple(network.ids[site] for site in lost.tolist())))
-    return filled
-
-
 def gather(
     study: Study,
     *,
@@ -133,7 +94,7 @@ def gather(
     before, after = _with_periods(before, periods_before), _with_periods(after, periods_after)
     _log.info("Finding the weak points")
     weak = weak_points_of(study.within(0.25), count=1)
-    cuts, joint_cuts = _cuts(study.within(0.2), weak)
+    cuts, joint_cuts = cuts_by_site(study.within(0.2), weak)
     if margin is not None:
         problem = problem_of(study, suggest_links=suggest_links)
     curve = with_plan(frontier_of(problem, study.clock.share(0.85)), plan)

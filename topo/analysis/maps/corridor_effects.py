@@ -13,7 +13,6 @@ import numpy as np
 from topo.analysis.sites.diversity import falls_with_one_unit
 from topo.analysis.study import Study
 from topo.engine.questions import Question
-from topo.engine.routes import reached_from, routes_of
 from topo.geography.marking import Shared, corridor_ids, with_corridors
 from topo.model.keys.defaults import Values
 from topo.model.keys.failure import failure_of
@@ -56,7 +55,7 @@ def shared_study(apart: Study, found: list[Shared]) -> tuple[Study, dict[Channel
 
 def effects(shared: Study, variables: dict[Channels, int], found: list[Shared]) -> list[Effect]:
     """The effect of each corridor, given what ``shared_study`` made of them."""
-    cuts = _Cuts(shared)
+    cuts = _Losses(shared)
     harmless = [channels for channels in variables if not cuts.lost(channels)]
     weights = {channels: float(len(cuts.newly_lost(channels))) for channels in variables}
     if harmless and (importance := _importances(shared)) is not None:
@@ -80,21 +79,16 @@ def _importances(study: Study) -> np.ndarray | None:
     return None if sensitivity is None else sensitivity.birnbaum
 
 
-class _Cuts:
+class _Losses:
     """Which sites with a target lose every source when some channels are cut."""
 
     def __init__(self, study: Study) -> None:
-        self.elements, self.routes = study.network.elements, routes_of(study.system)
-        self.down = study.system.taken_down(study.q >= 1)
-        sites = study.required_sites
-        self.served = sites[reached_from(self.routes, self.down)[sites]]
+        self.study, self.elements = study, study.network.elements
         self._known: dict[Channels, set[int]] = {}
 
     def lost(self, channels: Channels) -> set[int]:
         if channels not in self._known:
-            down = self.down.copy()
-            down[list(channels)] = True
-            self._known[channels] = set(self.served[~reached_from(self.routes, down)[self.served]].tolist())
+            self._known[channels] = set(self.study.structure.lost(self.study.required_sites, channels).tolist())
         return self._known[channels]
 
     def newly_lost(self, channels: Channels) -> set[int]:

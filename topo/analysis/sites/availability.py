@@ -247,7 +247,7 @@ def _add_diversity(study: Study, details: Details) -> None:
     network = study.network
     fragile = np.array([falls_with_one_unit(element, element.units) for element in network.elements])
     rows = (study.targets[study.sites] > 0).nonzero()[0].tolist()
-    found = single_points(study.system, study.q >= 1, fragile, study.required_sites.tolist())
+    found = single_points(study.structure, fragile, study.required_sites.tolist())
     for row, points in zip(rows, found, strict=True):
         details[row]["diverse"] = points == []
         details[row]["single_points"] = tuple(network.ids[point] for point in points or ())

@@ -1,7 +1,7 @@
 """Why sites are weak: single points of failure, likely cuts, shared risks, and each element's importance."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
 import networkx as nx
@@ -10,11 +10,9 @@ import numpy as np
 from topo.analysis.names import Named, readable_names
 from topo.analysis.references import References
 from topo.analysis.sites.diversity import falls_with_one_unit
-from topo.analysis.structure import unbuilt
 from topo.analysis.study import Study, study_of
 from topo.engine.cuts.listing import Cut, likeliest_cuts, ranked
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate, Groups, Question
-from topo.engine.routes import SinglePoints, find_guards, reached_from, routes_of
 from topo.errors import InputError, quote
 from topo.model.keys.quantities import argument, several
 from topo.model.network import Network
@@ -22,6 +20,8 @@ from topo.results import Record, Result, optional
 
 CUTS_LISTED = 20
 _SHARE_FOR_CUTS = 0.3
+_CUTS_A_SITE, _JOINT_CUTS = 5, 10
+_MOST_SINGLE_POINTS = 60
 
 
 @dataclass(frozen=True)
@@ -149,11 +149,10 @@ def weak_points_of(study: Study, site: object = None, count: int = CUTS_LISTED) 
     sites = study.required_sites if site is None else np.array([network.node(site)])
     if site is not None and sites[0] in study.system.sources:
         raise InputError(f"{quote(site)} is a source, not a site. Name another node.")
-    points = SinglePoints(study.system, q >= 1)
-    reached = sites[points.reached[sites]]
+    served = sites[study.structure.served[sites]]
     victims = defaultdict(list)
-    for each in reached.tolist():
-        for point in points.of(each):
+    for each in served.tolist():
+        for point in study.structure.single_points(each):
             victims[point].append(each)
     singles = sorted(victims, key=lambda point: (-q[point] * len(victims[point]), -len(victims[point]), point))
     found = WeakPoints(
@@ -162,7 +161,7 @@ def weak_points_of(study: Study, site: object = None, count: int = CUTS_LISTED) 
         measure=None,
         elements=(),
         single_points=tuple(_cut_record(network, q, frozenset((point,)), victims[point]) for point in singles),
-        cuts=_likeliest(study, reached, count),
+        cuts=_likeliest(study, served, count),
         shared_risks=_shared_risks(network, victims),
         notices=(*study.notices, *study.state_notices()),
         _names=readable_names(network),
@@ -172,16 +171,13 @@ def weak_points_of(study: Study, site: object = None, count: int = CUTS_LISTED) 
 
 def _likeliest(study: Study, sites: np.ndarray, count: int) -> tuple[MinimalCut, ...]:
     """The likeliest minimal cuts of any of these sites, each with all of them that it cuts off."""
-    system, q = study.system, study.q
-    by_site = likeliest_cuts(system, q, sites.tolist(), count, study.clock.share(_SHARE_FOR_CUTS))
+    by_site = likeliest_cuts(study.system, study.q, sites.tolist(), count, study.clock.share(_SHARE_FOR_CUTS))
     cuts = {cut for own in by_site.values() for _, cut in own}
-    records = []
-    for _, cut in ranked(cuts, q.tolist())[:count]:
-        failed = q >= 1
-        failed[list(cut)] = True
-        fed = reached_from(routes_of(system), system.taken_down(failed))
-        records.append(_cut_record(study.network, q, cut, sites[~fed[sites]].tolist()))
-    return tuple(records)
+    return tuple(_with_its_sites(study, cut, sites) for _, cut in ranked(cuts, study.q.tolist())[:count])
+
+
+def _with_its_sites(study: Study, cut: Cut, sites: np.ndarray) -> MinimalCut:
+    return _cut_record(study.network, study.q, cut, study.structure.lost(sites, cut).tolist())
 
 
 def _cut_record(network: Network, q: np.ndarray, cut: Cut, sites: list[int]) -> MinimalCut:
@@ -278,23 +274,29 @@ def _shared_risks(network: Network, victims: dict[int, list[int]]) -> tuple[Shar
 
 
 def shared_single_points(study: Study) -> set[tuple[str, str]]:
-    """The (kind, id) of each node and link of which one failure cuts off some other node with a target."""
-    network, system = study.network, study.system
-    guard, order = find_guards(routes_of(system), system.taken_down(unbuilt(network)))
-    matters = set(study.required_sites.tolist())
-    found = set()
-    for vertex in order[::-1].tolist():
-        if vertex in matters or vertex in found:
-            found.add(int(guard[vertex]))
-    return {
-        (network.kind(vertex), network.ids[vertex])
-        for vertex in found - {system.first_risk}
-        if falls_with_one_unit(network.elements[vertex], network.elements[vertex].units)
-    }
+    """The (kind, id) of each node, link and corridor of which one failure cuts off some other node with a target."""
+    network, structure, sites = study.network, study.structure, study.required_sites
+    points = [
+        point
+        for point in structure.depended_on_by(sites)
+        if falls_with_one_unit(network.elements[point], network.elements[point].units)
+    ]
+    corridors = filter(network.is_corridor, range(network.first_risk, len(network.ids)))
+    points += [corridor for corridor in corridors if len(structure.lost(sites, [corridor]))]
+    return {(network.kind(point), network.ids[point]) for point in points}
 
 
-def cuts_by_site(study: Study, count: int) -> dict[str, list[MinimalCut]]:
-    """Each site's likeliest minimal cuts. Their ``sites`` are left empty."""
+def cuts_by_site(study: Study, weak: WeakPoints) -> tuple[dict[str, list[MinimalCut]], list[MinimalCut]]:
+    """Each site's likeliest cuts, with no ``sites``; and of the sites with a target, the likeliest joint cuts."""
     network, q = study.network, study.q
+    points_of = Counter(site for point in weak.single_points for site in point.sites)
+    # A site's single points may all rank above its joint cuts, so the list must be long enough for both.
+    count = _JOINT_CUTS + min(max(points_of.values(), default=0), _MOST_SINGLE_POINTS)
     found = likeliest_cuts(study.system, q, study.sites.tolist(), count, study.clock)
-    return {network.ids[site]: [_cut_record(network, q, cut, []) for _, cut in cuts] for site, cuts in found.items()}
+    joint = dict.fromkeys(cut for site in study.required_sites.tolist() for _, cut in found[site] if len(cut) > 1)
+    likeliest = sorted(joint, key=lambda cut: -q[sorted(cut)].prod())[:_JOINT_CUTS]
+    by_site = {
+        network.ids[site]: [_cut_record(network, q, cut, []) for _, cut in cuts[:_CUTS_A_SITE]]
+        for site, cuts in found.items()
+    }
+    return by_site, [_with_its_sites(study, cut, study.required_sites) for cut in likeliest]

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from topo.analysis.terminals.reduction import Part, reduce_network
-from topo.engine.routes import reached_from, routes_of
-from topo.engine.system import System, any_of
+from topo.engine.structure import Structure
+from topo.engine.system import any_of
 from topo.model.network import Network
 from topo.results import Record, availability_of
 
@@ -40,22 +40,19 @@ class Explanation(Record):
     blocks_left: int
 
 
-def explain_terminals(network: Network, system: System, q: np.ndarray, terminals: list[int]) -> Explanation:
+def explain_terminals(network: Network, structure: Structure, q: np.ndarray, terminals: list[int]) -> Explanation:
     """Reduce the network between the terminals as far as series and parallel steps go."""
-    down = system.taken_down(q >= 1)
-    necessary, tangled, nodes_left, joined = reduce_network(system, down, terminals)
+    system = structure.system
+    necessary, tangled, nodes_left, joined = reduce_network(system, structure.down, terminals)
     if not joined:
         return Explanation((), "0", (), 0, 0)
-    routes, fatal = routes_of(system), []
+    fatal = []
     risks_of: dict[int, tuple[str, ...]] = {}
     for risk in range(system.first_risk, len(q)):
-        struck = down.copy()
-        members = system.exposures[system.exposures[:, 1] == risk, 0]
-        struck[members] = True
-        if not reached_from(routes, struck)[terminals].all():
+        if not structure.served_without([risk])[terminals].all():
             fatal.append(Part("element", risk))
         elif q[risk] > 0:
-            for member in members.tolist():
+            for member in system.exposures[system.exposures[:, 1] == risk, 0].tolist():
                 risks_of[member] = (*risks_of.get(member, ()), network.ids[risk])
 
     blocks: list[Block] = []

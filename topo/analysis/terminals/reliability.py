@@ -150,7 +150,7 @@ def reliability_of(study: Study, explain: bool = False) -> Reliability:
         unreliability_before=float(before.value[0]) if before else None,
         at_hours=study.when.at_hours,
         mission_hours=study.when.mission_hours,
-        explanation=explain_terminals(study.network, study.system, study.q, nodes) if explain else None,
+        explanation=explain_terminals(study.network, study.structure, study.q, nodes) if explain else None,
         _names=later(partial(readable_names, study.network)),
     )
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from topo.engine.cuts.separators import route_tree
 from topo.engine.questions import Estimate, Question, Settings, rounded_outwards
-from topo.engine.routes import UNREACHED, routes_of
+from topo.engine.routes import UNREACHED
+from topo.engine.structure import Structure
 from topo.engine.system import System
 
 
@@ -23,12 +24,12 @@ class OneRoute:
         elements, risks = system.exposures.T
         # A risk over several steps of a route counts at each, which errs on the safe side.
         steps = neg_logs + np.bincount(elements, neg_logs[risks], len(q))
-        tree = route_tree(routes_of(system), steps, system.taken_down(q >= 1))
+        tree = route_tree(Structure(system, q >= 1), steps)
         along = [*steps[: system.first_risk].tolist(), 0.0]
         for vertex, parent in zip(tree.order.tolist(), tree.parent[tree.order].tolist(), strict=True):
             along[vertex] += along[parent]
         firsts = groups.start[:-1]
-        cut_off = np.logical_or.reduceat(tree.guard[groups.nodes] == UNREACHED, firsts)
+        cut_off = np.logical_or.reduceat(tree.dominator[groups.nodes] == UNREACHED, firsts)
         low = -np.expm1(-np.maximum.reduceat(steps[groups.nodes], firsts))
         high = -np.expm1(-np.add.reduceat(np.array(along)[groups.nodes], firsts))
         return Estimate.between(*rounded_outwards(np.where(cut_off, 1, low), np.where(cut_off, 1, high)))

@@ -12,7 +12,8 @@ from topo.engine.bounds.core import NO_HOME, core_of
 from topo.engine.cuts.separators import Separators, find_separators, on_routes_of, route_tree
 from topo.engine.exact.elimination import Elimination, exact_groups
 from topo.engine.questions import NEGLIGIBLE, Budget, Groups, Question, Settings, TooWide
-from topo.engine.routes import guard_chain, reached_from, routes_of
+from topo.engine.routes import dominator_chain, routes_of
+from topo.engine.structure import Structure
 from topo.engine.system import Group, System
 from topo.engine.workers import threads
 
@@ -41,18 +42,18 @@ class Refinement:
     ) -> None:
         self.system, self.q, self.groups, self.clock = system, q, groups, clock
         self.budget = Budget(_CLUSTER_SECONDS, budget.memory_bytes)
-        reached = reached_from(routes_of(system), system.taken_down(q >= 1))[:-1]
+        reached = Structure(system, q >= 1).reached
         self.usable = reached[system.node_count :] & reached[system.ends].all(axis=1)
         self.low = np.array([float(not reached[list(group)].all()) for group in groups])
         self.high = np.ones(len(groups))
         self.core = core_of(system, q, reached)
         self.routes = routes_of(self.core.system)
         size = self.core.system.variable_count
-        self.tree = route_tree(self.routes, self.core.ceilings, np.zeros(size, np.bool_))
+        self.tree = route_tree(Structure(self.core.system, np.zeros(size, np.bool_)), self.core.ceilings)
         live = [() if lost else group for group, lost in zip(groups, self.low, strict=True)]
         anchors = [sorted({anchor for node in group for anchor in self.core.anchors(node)}) for group in live]
         self.anchors = _rows(anchors, size)
-        chains = _rows([guard_chain(self.tree.guard, vertex) for vertex in range(size)], size)
+        chains = _rows([dominator_chain(self.tree.dominator, vertex) for vertex in range(size)], size)
         self.chains = (self.anchors @ chains).sign()
         self.first_place = np.array([self.tree.place[own[0]] if own else 0 for own in anchors])
 

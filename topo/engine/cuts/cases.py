@@ -18,7 +18,8 @@ from typing import NamedTuple
 import numpy as np
 
 from topo.engine.jit import at, inline, kernel, wide
-from topo.engine.routes import UNREACHED, find_blocks, routes_of
+from topo.engine.routes import UNREACHED
+from topo.engine.structure import Structure
 from topo.engine.system import System
 
 # The first fork asks about a variable that is always down, so that the whole is a case like any other.
@@ -40,7 +41,7 @@ class Maze(NamedTuple):
     risk_start: np.ndarray
     risks: np.ndarray
     """The risks over each vertex, from its ``risk_start``."""
-    guard: np.ndarray
+    dominator: np.ndarray
     block: np.ndarray
     q: np.ndarray
     """With one more variable, for the root."""
@@ -83,8 +84,8 @@ def suits(system: System, q: np.ndarray) -> bool:
 
 def maze_of(system: System, q: np.ndarray, of_perfect: bool = False) -> Maze:
     """With ``of_perfect``, variables that never fail get forks too."""
-    routes = routes_of(system)
-    guard, _, block = find_blocks(routes, system.taken_down(q >= 1))
+    structure = Structure(system, q >= 1)
+    routes, (dominator, _, block) = structure.routes, structure.blocks
     risk_start = np.searchsorted(system.exposures[:, 0], np.arange(system.first_risk + 2))
     fixed = np.where(q >= 1, DOWN, np.where((q > 0) | of_perfect, OPEN, UP))
     return Maze(
@@ -92,7 +93,7 @@ def maze_of(system: System, q: np.ndarray, of_perfect: bool = False) -> Maze:
         adjacent=routes.adjacent,
         risk_start=risk_start,
         risks=system.exposures[:, 1].copy(),
-        guard=guard,
+        dominator=dominator,
         block=block,
         q=np.append(q, 1.0),
         fixed=np.append(fixed, OPEN).astype(np.int8),
@@ -101,7 +102,7 @@ def maze_of(system: System, q: np.ndarray, of_perfect: bool = False) -> Maze:
 
 def room_for(maze: Maze, forks: int) -> tuple[Cases, Scratch]:
     """The arrays of one thread. Pages that are never written cost nothing."""
-    vertices, variables = len(maze.guard), len(maze.q) + 1
+    vertices, variables = len(maze.dominator), len(maze.q) + 1
     forks += 2 * variables + ROOT
     variable, if_down, if_up, above = np.empty((4, forks), np.int32)
     cases = Cases(variable, if_down, if_up, above, counts=np.zeros(2, np.int64))
@@ -162,7 +163,7 @@ def _search(maze: Maze, scratch: Scratch, origin: int, missing: int) -> tuple[bo
     """Dijkstra, until so many wanted vertices are touched. Gives whether they were, and the count seen."""
     start, adjacent, risk_start, risks, _, block, q, _ = maze
     status, wanted, useful, came_from, seen, lengths, vertices = scratch[:7]
-    ground = len(came_from) - 1
+    super_source = len(came_from) - 1
     came_from[origin], seen[0], count = origin, origin, 1
     lengths[1], vertices[1] = 0.0, origin
     size = 1 if _step(q, status, risk_start, risks, origin) >= 0 else 0
@@ -170,12 +171,12 @@ def _search(maze: Maze, scratch: Scratch, origin: int, missing: int) -> tuple[bo
         length, vertex = lengths[1], vertices[1]
         _drop_first(lengths, vertices, size)
         size -= 1
-        # Backwards, since a source's last neighbour is the ground.
+        # Backwards, since a source's last neighbour is the super-source.
         for arc in range(start[at(vertex + 1)] - 1, start[at(vertex)] - 1, -1):
             other = adjacent[at(arc)]
             if came_from[at(other)] != UNREACHED or not useful[at(block[at(other)])]:
                 continue
-            step = 0.0 if other == ground else _step(q, status, risk_start, risks, other)
+            step = 0.0 if other == super_source else _step(q, status, risk_start, risks, other)
             if step >= 0:
                 came_from[at(other)], seen[at(count)] = vertex, other
                 count += 1
@@ -200,10 +201,10 @@ def _list_open(maze: Maze, scratch: Scratch, vertex: int, listed: int) -> int:
 
 
 @kernel
-def find_route(maze: Maze, scratch: Scratch, nodes: np.ndarray, counts: np.ndarray, guards_first: bool) -> int:
+def find_route(maze: Maze, scratch: Scratch, nodes: np.ndarray, counts: np.ndarray, dominators_first: bool) -> int:
     """List the open variables of a likely way to feed all these nodes. Gives their number, or NO_ROUTE."""
     came_from, seen, trail = scratch.came_from, scratch.seen, scratch.heap_vertex
-    ground = len(came_from) - 1
+    super_source = len(came_from) - 1
     found, count = _search(maze, scratch, nodes[0], len(nodes))
     counts[WORK] += count
     listed = 0 if found else NO_ROUTE
@@ -211,17 +212,17 @@ def find_route(maze: Maze, scratch: Scratch, nodes: np.ndarray, counts: np.ndarr
         vertex = nodes[0]
         listed = _list_open(maze, scratch, vertex, listed)
         # Once the single points are fixed up, no later case needs to ask about them.
-        while guards_first and maze.guard[vertex] != ground:
-            vertex = maze.guard[vertex]
+        while dominators_first and maze.dominator[vertex] != super_source:
+            vertex = maze.dominator[vertex]
             listed = _list_open(maze, scratch, vertex, listed)
         for position in range(len(nodes)):
-            vertex, length = nodes[position] if position else ground, 0
+            vertex, length = nodes[position] if position else super_source, 0
             while came_from[vertex] != vertex:
                 trail[length], before = vertex, came_from[vertex]
                 came_from[vertex], vertex = vertex, before
                 length += 1
             for step in range(length - 1, -1, -1):
-                if trail[step] != ground:
+                if trail[step] != super_source:
                     listed = _list_open(maze, scratch, trail[step], listed)
         for position in range(listed):
             scratch.status[scratch.route[position]] = OPEN
@@ -232,13 +233,13 @@ def find_route(maze: Maze, scratch: Scratch, nodes: np.ndarray, counts: np.ndarr
 
 @inline
 def _mark(maze: Maze, scratch: Scratch, nodes: np.ndarray, mark: np.bool_) -> None:
-    ground = len(maze.guard) - 1
-    scratch.wanted[ground] = scratch.useful[ground] = mark
+    super_source = len(maze.dominator) - 1
+    scratch.wanted[super_source] = scratch.useful[super_source] = mark
     for node in nodes:
         scratch.wanted[node], vertex = mark, node
-        while vertex != ground and maze.guard[vertex] != UNREACHED:
+        while vertex != super_source and maze.dominator[vertex] != UNREACHED:
             scratch.useful[maze.block[vertex]] = mark
-            vertex = maze.guard[vertex]
+            vertex = maze.dominator[vertex]
 
 
 @inline

@@ -6,7 +6,8 @@ import numpy as np
 
 from topo.engine.cuts.listing import Cut
 from topo.engine.jit import kernel
-from topo.engine.routes import Routes, reached_from, routes_of
+from topo.engine.routes import Routes
+from topo.engine.structure import Structure
 from topo.engine.system import System
 
 _UNSEEN, _OUTSIDE, _INSIDE, _RIM, _CROSSING = range(5)
@@ -16,11 +17,8 @@ class Closure:
     """For the network in which the variables with ``q`` of 1 are not built."""
 
     def __init__(self, system: System, q: np.ndarray) -> None:
-        self.system = system
-        self.routes = routes_of(system)
-        self.unbuilt = system.taken_down(q >= 1)
-        self.is_whole = not self.unbuilt.any()
-        self.fed = reached_from(self.routes, self.unbuilt)
+        self.structure = Structure(system, q >= 1)
+        self.is_whole = not self.structure.down.any()
         self.failed = np.zeros(len(q), np.bool_)
         self.found = np.empty(len(q), np.int64)
 
@@ -31,13 +29,14 @@ class Closure:
         """
         if self.is_whole:
             return list(cuts)
-        return [self._closed(node, cut) for cut in (cuts if self.fed[node] else [frozenset[int]()])]
+        return [self._closed(node, cut) for cut in (cuts if self.structure.served[node] else [frozenset[int]()])]
 
     def _closed(self, node: int, cut: Cut) -> Cut:
         self.failed[:] = False
         for member in cut:
             self.failed[member] = True
-        count = _crossing(self.routes, self.system.exposures, self.failed, self.unbuilt, node, self.found)
+        structure = self.structure
+        count = _crossing(structure.routes, structure.system.exposures, self.failed, structure.down, node, self.found)
         return cut.union(self.found[:count].tolist())
 
 
@@ -48,19 +47,19 @@ def _crossing(
     """Write the unbuilt vertices on the rim of the node's side that the sources could reach from outside it."""
     for row in range(len(exposures)):
         failed[exposures[row, 0]] |= failed[exposures[row, 1]]
-    ground, count = len(routes.start) - 2, 0
-    side, stack = np.zeros(ground + 1, np.int8), np.empty(ground + 1, np.int64)
+    super_source, count = len(routes.start) - 2, 0
+    side, stack = np.zeros(super_source + 1, np.int8), np.empty(super_source + 1, np.int64)
     if not failed[node]:
         side[node] = _RIM if unbuilt[node] else _INSIDE
-    side[ground] = _OUTSIDE
-    for origin in (node, ground):
-        stack[0], size = origin, int(side[origin] == _INSIDE or origin == ground)
+    side[super_source] = _OUTSIDE
+    for origin in (node, super_source):
+        stack[0], size = origin, int(side[origin] == _INSIDE or origin == super_source)
         while size:
             size -= 1
             vertex = stack[size]
             for arc in range(routes.start[vertex], routes.start[vertex + 1]):
                 other = routes.adjacent[arc]
-                if side[other] == _RIM and origin == ground:
+                if side[other] == _RIM and origin == super_source:
                     side[other], found[count] = _CROSSING, other
                     count += 1
                 elif side[other] == _UNSEEN and not failed[other]:

@@ -16,7 +16,8 @@ import numpy as np
 from topo.clock import Clock, now
 from topo.engine.cuts import cases
 from topo.engine.cuts.separators import Separators, Tree, find_separators, on_routes_of, route_tree
-from topo.engine.routes import UNREACHED, Routes, SinglePoints, find_blocks, guard_chain, routes_of
+from topo.engine.routes import UNREACHED, dominator_chain, routes_of
+from topo.engine.structure import Structure
 from topo.engine.system import System
 
 Cut = frozenset[int]
@@ -85,20 +86,21 @@ def cuts_above(
 
     The search is held to the work that a slow machine does in these seconds.
     """
-    _, reached, block = find_blocks(routes_of(system), system.taken_down(q >= 1))
+    structure = Structure(system, q >= 1)
+    _, reached, block = structure.blocks
     if (block[reached] == reached).all():
-        return _in_a_tree(system, q, sites)
+        return _in_a_tree(structure, q, sites)
     work = int(min(_MOST_WORK, seconds * _WORK_A_SECOND))
     if cases.suits(system, q):
         return _from_cases(system, q, sites, threshold, work)
     return _from_separators(system, q, sites, threshold, work, seconds * _LISTINGS_A_SECOND)
 
 
-def _in_a_tree(system: System, q: np.ndarray, sites: Sequence[int]) -> Cuts:
+def _in_a_tree(structure: Structure, q: np.ndarray, sites: Sequence[int]) -> Cuts:
     """Where each site has only one route, its cuts are its single points, and need no search."""
-    points, chances, by_site = SinglePoints(system, q >= 1), q.tolist(), {}
+    chances, by_site = q.tolist(), {}
     for site in sites:
-        singles = points.of(site) if points.reached[site] else []
+        singles = structure.single_points(site)
         by_site[site] = ranked((frozenset((point,)) for point in singles if chances[point] > 0), chances)
     return Cuts(by_site, 0.0)
 
@@ -120,7 +122,7 @@ def _from_cases(system: System, q: np.ndarray, sites: Sequence[int], threshold: 
 def _from_separators(
     system: System, q: np.ndarray, sites: Sequence[int], threshold: float, most_work: int, most_listings: float
 ) -> Cuts:
-    routes, chances = routes_of(system), q.tolist()
+    chances = q.tolist()
     risks = [risk for risk in range(system.first_risk, len(q)) if 0 < q[risk] < 1]
     found: dict[int, set[Cut]] = {site: set() for site in sites}
     live, left, subsets = list(sites), 0.0, likeliest_subsets(q[risks].tolist())
@@ -138,7 +140,7 @@ def _from_separators(
         failed[list(struck)] = True
         shares = len(scenarios) if struck else 1
         work, listings = most_work // shares, most_listings / shares
-        standing, unlisted = _structural(system, routes, q, failed, live, threshold / chance, work, listings)
+        standing, unlisted = _structural(system, q, failed, live, threshold / chance, work, listings)
         left = max(left, chance * unlisted)
         if not struck:
             live = [site for site in live if site in standing]
@@ -156,7 +158,6 @@ def _from_separators(
 
 def _structural(
     system: System,
-    routes: Routes,
     q: np.ndarray,
     failed: np.ndarray,
     sites: list[int],
@@ -165,9 +166,9 @@ def _structural(
     most_listings: float,
 ) -> tuple[dict[int, list[Cut]], float]:
     """The cuts of elements for each site that is still reached, and the likeliest one that may be missing."""
-    tree = route_tree(routes, q, system.taken_down(failed))
+    tree = route_tree(Structure(system, failed), q)
     roots = on_routes_of(tree, np.array(sites, dtype=np.int64))
-    found = find_separators(routes, tree, q, system.node_count, roots, threshold, work)
+    found = find_separators(routes_of(system), tree, q, system.node_count, roots, threshold, work)
     found = _likeliest_that_fit(found, _sites_behind(tree, sites), most_listings)
     own: defaultdict[int, list[Cut]] = defaultdict(list)
     members, victims = iter(found.members.tolist()), iter(found.victims.tolist())
@@ -177,19 +178,19 @@ def _structural(
             own[next(victims)].append(cut)
     for root in roots[q[roots] > 0].tolist():
         own[root].append(frozenset((root,)))
-    reached = [site for site in sites if tree.guard[site] != UNREACHED]
-    cuts = {site: [cut for vertex in guard_chain(tree.guard, site) for cut in own[vertex]] for site in reached}
+    reached = [site for site in sites if tree.dominator[site] != UNREACHED]
+    cuts = {site: [cut for vertex in dominator_chain(tree.dominator, site) for cut in own[vertex]] for site in reached}
     return cuts, found.likeliest_left
 
 
 def _sites_behind(tree: Tree, sites: list[int]) -> np.ndarray:
     """For each vertex, how many of the sites are cut off whenever it is."""
-    counts, guard = (
-        np.bincount(np.array(sites, dtype=np.int64), minlength=len(tree.guard)).tolist(),
-        tree.guard.tolist(),
+    counts, dominator = (
+        np.bincount(np.array(sites, dtype=np.int64), minlength=len(tree.dominator)).tolist(),
+        tree.dominator.tolist(),
     )
     for vertex in tree.order[::-1].tolist():
-        counts[guard[vertex]] += counts[vertex]
+        counts[dominator[vertex]] += counts[vertex]
     return np.array(counts)
 
 

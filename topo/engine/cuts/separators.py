@@ -1,13 +1,13 @@
 """The likely sets of two or more vertices that cut others off, and a bound on the chance of all the rest.
 
-Fix a tree of short routes from the ground. A minimal cut of a site has a first vertex x on the site's
+Fix a tree of short routes from the super-source. A minimal cut of a site has a first vertex x on the site's
 route, and x has a neighbour y on the site's side. So the cut must also break every detour from y to the
 route above x. Take the shortest detour, branch on which of its vertices is the first in the cut, and
 repeat until no detour is left. Detours are local, so the search from each x is small and serves every
 site below it. A branch less likely than the threshold is not followed: its chance goes to x's *residual*.
 By the union bound, the residuals along a site's route bound the chance of all its cuts that were not listed.
 
-The search stays within x's block, between cut vertices. A site's cuts are those of its guard chain.
+The search stays within x's block, between cut vertices. A site's cuts are those of its dominator chain.
 """
 
 import heapq
@@ -16,7 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from topo.engine.jit import fill, inline, kernel
-from topo.engine.routes import UNREACHED, Routes, find_guards
+from topo.engine.routes import UNREACHED, Routes
+from topo.engine.structure import Structure
 
 _OPEN, _SPARED, _CUT = range(3)
 _VERTEX_BITS = 26
@@ -25,14 +26,14 @@ _DEEPEST = 40
 
 
 class Tree(NamedTuple):
-    """Short routes from the ground. A vertex's descendants are those placed from its place to its end."""
+    """Short routes from the super-source. A vertex's descendants are those placed from its place to its end."""
 
-    guard: np.ndarray
+    dominator: np.ndarray
     length: np.ndarray
     """What it costs a route to pass each vertex: more where it fails more."""
     parent: np.ndarray
     order: np.ndarray
-    """The reached vertices but the ground, each after its parent."""
+    """The reached vertices but the super-source, each after its parent."""
     place: np.ndarray
     end: np.ndarray
 
@@ -44,40 +45,44 @@ class Separators(NamedTuple):
     members: np.ndarray
     victim_counts: np.ndarray
     victims: np.ndarray
-    """The nodes of its own block that each cut parts from the ground."""
+    """The nodes of its own block that each cut parts from the super-source."""
     residual: np.ndarray
     """For each root searched."""
     likeliest_left: float
     """The chance of the likeliest branch that was not followed."""
 
 
-def route_tree(routes: Routes, q: np.ndarray, down: np.ndarray) -> Tree:
+def route_tree(structure: Structure, q: np.ndarray) -> Tree:
     """The tree of routes that fail least."""
-    live = q[: routes.ground][~down[: routes.ground]]
+    routes, dominator = structure.routes, structure.dominator
+    live = q[: routes.super_source][~structure.down[: routes.super_source]]
     typical = live.mean() if live.any() else 1.0
-    length = np.append(np.ceil(np.minimum(64 * q[: routes.ground] / typical, 2000)), 0).astype(np.int64)
-    guard = find_guards(routes, down)[0]
-    return Tree(guard, length, *_grow(routes, guard, length))
+    length = np.append(np.ceil(np.minimum(64 * q[: routes.super_source] / typical, 2000)), 0).astype(np.int64)
+    return Tree(dominator, length, *_grow(routes, dominator, length))
 
 
 @kernel
 def _grow(
-    routes: Routes, guard: np.ndarray, length: np.ndarray
+    routes: Routes, dominator: np.ndarray, length: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    ground = len(guard) - 1
-    parent, order, count = np.empty(len(guard), np.int64), np.empty(len(guard), np.int64), 0
+    super_source = len(dominator) - 1
+    parent, order, count = np.empty(len(dominator), np.int64), np.empty(len(dominator), np.int64), 0
     fill(parent, UNREACHED)
-    parent[ground] = ground
-    heap = [ground]
+    parent[super_source] = super_source
+    heap = [super_source]
     while heap:
         entry = heapq.heappop(heap)
         order[count] = vertex = entry & _VERTEX_MASK
         count += 1
         for other in routes.adjacent[routes.start[vertex] : routes.start[vertex + 1]]:
-            if parent[other] == UNREACHED and guard[other] != UNREACHED:
+            if parent[other] == UNREACHED and dominator[other] != UNREACHED:
                 parent[other] = vertex
                 heapq.heappush(heap, (entry >> _VERTEX_BITS) + length[other] + 1 << _VERTEX_BITS | other)
-    size, place, end = np.empty(len(guard), np.int64), np.zeros(len(guard), np.int64), np.empty(len(guard), np.int64)
+    size, place, end = (
+        np.empty(len(dominator), np.int64),
+        np.zeros(len(dominator), np.int64),
+        np.empty(len(dominator), np.int64),
+    )
     fill(size, 1)
     fill(end, 1)
     for vertex in order[count - 1 : 0 : -1]:
@@ -115,11 +120,11 @@ def _detour(
         vertex = entry & _VERTEX_MASK
         for arc in range(routes.start[vertex], routes.start[vertex + 1]):
             other = routes.adjacent[arc]
-            if came_from[other] != UNREACHED or status[other] == _CUT or tree.guard[other] == UNREACHED:
+            if came_from[other] != UNREACHED or status[other] == _CUT or tree.dominator[other] == UNREACHED:
                 continue
             if _above(tree, other, root):
                 return vertex, count
-            if tree.guard[other] == tree.guard[root]:
+            if tree.dominator[other] == tree.dominator[root]:
                 came_from[other], seen[count] = vertex, other
                 count += 1
                 step = tree.length[other] if status[other] == _OPEN else 0
@@ -162,8 +167,8 @@ def find_separators(
     most_work: int,
 ) -> Separators:
     """Search from these roots. Past ``most_work`` vertices seen, what remains goes to the residuals."""
-    status, seen = np.zeros(len(tree.guard), np.int8), np.empty(len(tree.guard), np.int64)
-    came_from = np.empty(len(tree.guard), np.int64)
+    status, seen = np.zeros(len(tree.dominator), np.int8), np.empty(len(tree.dominator), np.int64)
+    came_from = np.empty(len(tree.dominator), np.int64)
     fill(came_from, UNREACHED)
     # Level d of the stack has the chance of cut[: d + 1], and its detour in branches[first[d] : first[d + 1]].
     cut, chance = np.empty(_DEEPEST, np.int64), np.empty(_DEEPEST)
@@ -177,7 +182,7 @@ def find_separators(
             continue
         for arc in range(routes.start[root], routes.start[root + 1]):
             origin = routes.adjacent[arc]
-            if tree.guard[origin] != tree.guard[root] or _above(tree, origin, root):
+            if tree.dominator[origin] != tree.dominator[root] or _above(tree, origin, root):
                 continue
             status[root], status[origin] = _CUT, _SPARED
             cut[0], chance[0], depth, entering = root, q[root], 0, True
@@ -235,6 +240,6 @@ def find_separators(
 
 def on_routes_of(tree: Tree, vertices: np.ndarray) -> np.ndarray:
     """The vertices on the tree's routes to any of these."""
-    places = np.sort(tree.place[vertices[tree.guard[vertices] != UNREACHED]])
+    places = np.sort(tree.place[vertices[tree.dominator[vertices] != UNREACHED]])
     below = np.searchsorted(places, tree.end[tree.order]) - np.searchsorted(places, tree.place[tree.order])
     return tree.order[below > 0]

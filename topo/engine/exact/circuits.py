@@ -15,7 +15,7 @@ from topo.engine.exact.compiling import Compiled, compile_leaves
 from topo.engine.exact.leaves import RISK, make_leaves
 from topo.engine.exact.record import FAILING, FIRST_PAIR, STATE_COUNT, UP
 from topo.engine.questions import Budget, Sensitivity
-from topo.engine.routes import reached_from, routes_of
+from topo.engine.structure import Structure
 from topo.engine.system import System, any_of, either
 from topo.engine.workers import interruptible
 
@@ -168,7 +168,7 @@ class Sites(_Circuit):
         nodes, pairs = np.minimum(either(lost, nodes), 1), np.minimum(either(lost, pairs), 1)
         if nodes.max() > _NEARLY_SURE:
             # A sum of many terms falls short of 1 by its rounding, but a node with no route has none at all.
-            cut_off = ~reached_from(routes_of(self.system), self.system.taken_down(q >= 1))
+            cut_off = ~Structure(self.system, q >= 1).served
             nodes[cut_off[: len(nodes)]] = pairs[cut_off[self.pairs].any(axis=1)] = 1
         return nodes, pairs
 

@@ -45,7 +45,7 @@ def leaf_states(
                 weighs[count] = UP if down == 0 else FAILING if down == 1 else CERTAIN
                 reads[count] = FIRST_BLOCK if kind == NODE else FED
             elif kind == PROBE and down:
-                # Both ends are unfed when the one that is up is, unless the other is ground.
+                # Both ends are unfed when the one that is up is, unless the other is a perfect source.
                 reads[count] = FED if nodes == 1 else FIRST_BLOCK + (down & 1)
             elif kind != BLANK and not down:
                 far = label_of(state, 1) if nodes == 2 else FED

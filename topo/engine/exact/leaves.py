@@ -1,6 +1,6 @@
 """The first tables of the elimination: one for each link, node and risk, and for each probe.
 
-A source that never fails is *ground*: it is in no scope, and a working link to it feeds the other end.
+A source that never fails is *perfect*: it is in no scope, and a working link to it feeds the other end.
 A probe is a link that never works. The down pass still tells what would happen if it did, which is the
 chance that both of its ends are unfed.
 """
@@ -35,7 +35,7 @@ class Leaves(NamedTuple):
 
 
 @inline
-def _is_ground(role: int) -> bool:
+def _is_perfect_source(role: int) -> bool:
     return role & (SOURCE | FALLIBLE) == SOURCE
 
 
@@ -85,10 +85,10 @@ def make_leaves(
         else:
             subject[leaf] = item - len(role)
             kind[leaf], one, other = PROBE, probes[subject[leaf], 0], probes[subject[leaf], 1]
-        if not _is_ground(role[one]):
+        if not _is_perfect_source(role[one]):
             scope[size] = one
             size += 1
-        if other != one and not _is_ground(role[other]):
+        if other != one and not _is_perfect_source(role[other]):
             scope[size] = other
             size += 1
         if size == start[leaf]:

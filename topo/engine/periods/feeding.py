@@ -1,6 +1,6 @@
 """Which vertices are fed, kept up to date while variables fail and are mended.
 
-The fed vertices form a tree from the ground. A failure takes off only what hangs below it, and each vertex
+The fed vertices form a tree from the super-source. A failure takes off only what hangs below it, and each vertex
 taken off then looks for another fed neighbour. So an event costs as much as its subtree, not as the network.
 Each function returns the vertices that it visited, which is the measure of work.
 """
@@ -90,8 +90,8 @@ def plant(wiring: Wiring, tree: Tree, units_up: np.ndarray) -> None:
         if units_up[variable] == 0:
             for i in range(wiring.cover_start[variable], wiring.cover_start[variable + 1]):
                 tree.blocks[wiring.covered[i]] += 1
-    ground = len(tree.parent) - 1
-    _feed(wiring, tree, ground, ground, 0.0)
+    super_source = len(tree.parent) - 1
+    _feed(wiring, tree, super_source, super_source, 0.0)
 
 
 @inline

@@ -14,8 +14,8 @@ import numpy as np
 from topo.clock import Clock, now
 from topo.engine.periods.events import STEPS_AN_EVENT, Process, Rates, process_of, simulate
 from topo.engine.questions import Budget, Settings
-from topo.engine.routes import reached_from, routes_of
 from topo.engine.sampling import CONFIDENCE
+from topo.engine.structure import Structure
 from topo.engine.system import System
 from topo.engine.workers import executor_or_local, results_in_order
 
@@ -81,7 +81,7 @@ def simulated_periods(
     percentile = _percentile(np.hstack([batch.worst for batch in batches]), simulated)
 
     # What holds in every period needs no interval.
-    never_fed = ~reached_from(routes_of(system), system.taken_down(rates.units == 0))[sites]
+    never_fed = ~Structure(system, rates.units == 0).served[sites]
     for side in chance:
         side[never_fed] = 1
         side[limits >= 1] = 0

@@ -12,6 +12,7 @@ import numpy as np
 from topo.analysis.sites.diversity import single_points
 from topo.clock import Clock
 from topo.engine.questions import Estimate
+from topo.engine.structure import Structure
 from topo.engine.system import either
 from topo.planning.search.claims import Means
 from topo.planning.search.options import Options
@@ -89,7 +90,7 @@ class Goal:
         if not self.diverse.any():
             return {}
         asked = self.diverse.nonzero()[0]
-        found = single_points(self.options.system, q >= 1, fragile, self.sinks.groups.nodes[asked].tolist())
+        found = single_points(Structure(self.options.system, q >= 1), fragile, self.sinks.groups.nodes[asked].tolist())
         return {sink: points or [] for sink, points in zip(asked.tolist(), found, strict=True) if points != []}
 
     @cached_property

@@ -12,7 +12,8 @@ import numpy as np
 from topo.clock import Clock, now
 from topo.engine.evaluator import Evaluator
 from topo.engine.questions import Budget, Estimate, Groups, Question, Settings
-from topo.engine.routes import SinglePoints, nearest_first, routes_of
+from topo.engine.routes import nearest_first, routes_of
+from topo.engine.structure import Structure
 from topo.planning.search.decomposition.pieces import Pieces
 from topo.planning.search.options import Options
 from topo.results import meets
@@ -62,8 +63,9 @@ class Sinks:
         return self.evaluator.prepare(self.groups, self.may_fail, self.never_built)
 
     @cached_property
-    def points(self) -> SinglePoints:
-        return SinglePoints(self.system, self.never_built)
+    def structure(self) -> Structure:
+        """With everything built."""
+        return Structure(self.system, self.never_built)
 
     @cached_property
     def pieces(self) -> Pieces:
@@ -72,11 +74,7 @@ class Sinks:
     @cached_property
     def singles(self) -> list[list[int]]:
         """Each sink's single points of failure, with everything built."""
-        points = self.points
-        return [
-            sorted({point for node in group if points.reached[node] for point in points.of(node)})
-            for group in self.groups.listed
-        ]
+        return [sorted(self.structure.single_points_of_any(group)) for group in self.groups.listed]
 
     @property
     def is_slow(self) -> bool:

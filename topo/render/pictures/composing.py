@@ -193,18 +193,18 @@ def _assumptions(before: Analysis, after: Analysis, notices: list[str]) -> list[
 
 def _in_focus(network: Network, analysis: Analysis, roots: list[int], focus: int) -> list[int]:
     """A node, its districts, and a few short routes from it to the sources that share as little as they can."""
-    ground, graph = -1, nx.empty_graph(network.node_count)
+    super_source, graph = -1, nx.empty_graph(network.node_count)
     built = [
         ends
         for link, ends in enumerate(network.ends.tolist(), start=network.node_count)
         if network.elements[link].units
     ]
-    graph.add_edges_from([*built, *((ground, root) for root in roots)], weight=1)
+    graph.add_edges_from([*built, *((super_source, root) for root in roots)], weight=1)
     kept = {focus, *(network.node(site.id) for site in analysis.sites if site.regional == network.ids[focus])}
-    kept |= set(graph[focus]) if focus in roots or not nx.has_path(graph, focus, ground) else set()
-    for _ in range(_ROUTES if nx.has_path(graph, focus, ground) else 0):
-        route = nx.dijkstra_path(graph, focus, ground)
+    kept |= set(graph[focus]) if focus in roots or not nx.has_path(graph, focus, super_source) else set()
+    for _ in range(_ROUTES if nx.has_path(graph, focus, super_source) else 0):
+        route = nx.dijkstra_path(graph, focus, super_source)
         kept.update(route)
         for one, other in pairwise(route[:-1]):
             graph[one][other]["weight"] += 100
-    return sorted(kept - {ground})
+    return sorted(kept - {super_source})

@@ -8,8 +8,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from topo.engine.structure import truth_table
 from topo.engine.system import System
-from topo.engine.truth_table import unfed_table, weighed
+from topo.engine.weighing import weighed
 from topo.planning.search.decomposition.states import Member
 
 
@@ -59,5 +60,5 @@ def _ends_joined(end_count: int, node_count: int, spans: tuple[tuple[int, int], 
     for end in range(end_count):
         system = System(places, variables, np.array(spans), np.empty((0, 2), np.int64), np.array([end]))
         other_ends = (np.arange(variables) < end_count) & (np.arange(variables) != end)
-        joined |= (unfed_table(system, np.arange(end_count, variables), other_ends) == 0) << end
+        joined |= (truth_table(system, np.arange(end_count, variables), other_ends) == 0) << end
     return joined

@@ -13,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 from networkx.utils import UnionFind
 
-from topo.engine.routes import find_blocks, routes_of
+from topo.engine.structure import Structure
 from topo.engine.system import System
 
 Risks = int
@@ -164,22 +164,25 @@ class Pieces:
     def _tops(self, dead: np.ndarray) -> list[Piece]:
         """With all the others below them. What no source can ever reach is in no piece."""
         system = self.system
-        guard, order, block = (each.tolist() for each in find_blocks(routes_of(system), system.taken_down(dead)))
+        dominator, order, block = (each.tolist() for each in Structure(system, dead).blocks)
         sources = set(system.sources.tolist())
         roots = sources | {system.first_risk}
         reached = set(order)
         links = [v for v in sorted(order) if v >= system.node_count and reached.issuperset(self.ends_of(v))]
         # A link on no cycle goes with the node behind it.
-        anchor = {node: guard[node] if system.node_count <= guard[node] < system.first_risk else node for node in order}
+        anchor = {
+            node: dominator[node] if system.node_count <= dominator[node] < system.first_risk else node
+            for node in order
+        }
         together = UnionFind()
         for link in links:
-            if guard[link] in roots:
+            if dominator[link] in roots:
                 together.union(link, *(end for end in self.ends_of(link) if end not in sources))
 
         found: dict[tuple[bool, int], Piece] = {}
         home: dict[int, Piece] = {}
         for vertex in [*sorted(v for v in order if v < system.node_count and v not in sources), *links]:
-            head = guard[anchor[vertex]]
+            head = dominator[anchor[vertex]]
             key = (True, together[vertex]) if head in roots else (False, block[anchor[vertex]])
             if key not in found:
                 found[key] = Piece([], is_top=True) if head in roots else Piece([head])

@@ -148,7 +148,7 @@ class Annealer:
                 model, remodel_at = self._model(options.chances(self.best)), 4 * attempt + 10
             if load is None:
                 load = neg_log(goal.values(current).high) / self.limits
-            around = nearest_first(goal.sinks.points.routes, int(random.choice(movable.nonzero()[0])))
+            around = nearest_first(goal.sinks.structure.routes, int(random.choice(movable.nonzero()[0])))
             around = around[movable[around]]
             # Neighbourhoods polish a plan. Once they are spent, annealing the whole leads to another valley.
             is_a_leap = fruitless > _FRUITLESS_A_BUNDLE * len(around)

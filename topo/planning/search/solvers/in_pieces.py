@@ -27,7 +27,7 @@ def has_single_sites(goal: Goal) -> bool:
     groups = goal.sinks.groups
     if (groups.sizes > 1).any() or np.isin(groups.nodes, goal.options.system.sources).any():
         return False
-    return bool(goal.sinks.points.reached[groups.nodes[goal.allowed < 1]].all() and goal.sinks.pieces.listed)
+    return bool(goal.sinks.structure.served[groups.nodes[goal.allowed < 1]].all() and goal.sinks.pieces.listed)
 
 
 class Decomposition:

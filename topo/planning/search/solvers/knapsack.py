@@ -11,7 +11,7 @@ import math
 import highspy
 import numpy as np
 
-from topo.engine.routes import reached_from
+from topo.engine.structure import Structure
 from topo.planning.search.claims import Claim, Claims, Solver
 from topo.planning.search.goal import Goal, neg_log
 from topo.planning.search.objectives import BestWorstSite, LeastCost
@@ -40,7 +40,7 @@ def _deciding_sink(goal: Goal) -> int | None:
     deciding = max(asked, key=lambda sink: len(goal.sinks.singles[sink]))
     others_down = np.ones(len(options.top), np.bool_)
     others_down[goal.sinks.singles[deciding]] = False
-    fed = reached_from(goal.sinks.points.routes, options.system.taken_down(others_down))
+    fed = Structure(options.system, others_down).served
     return deciding if all(fed[list(goal.sinks.groups[sink])].all() for sink in asked) else None
 
 

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from topo.engine.jit import at, inline, kernel
-from topo.engine.truth_table import unfed_table, weighed
+from topo.engine.structure import truth_table
+from topo.engine.weighing import weighed
 from topo.engine.workers import interruptible
 from topo.planning.search.claims import Claim, Claims, Solver
 from topo.planning.search.goal import Goal, neg_log
@@ -79,7 +80,7 @@ def _best_listed(goal: Goal, allowed: np.ndarray, lowers_allowed: bool) -> _List
     # The bundles with the most levels go last, where they cost least.
     chosen = chosen[np.argsort(options.top[chosen], kind="stable")]
     fixed = free[options.top[free] == 0]
-    unfed = unfed_table(options.system, np.concatenate((fixed, chosen)), sinks.never_built)
+    unfed = truth_table(options.system, np.concatenate((fixed, chosen)), sinks.never_built)
     table = np.column_stack([unfed[:, list(sinks.groups[sink])].max(axis=1) for sink in asked])
     table = weighed(table, list(options.q[options.start[fixed], None]))
 
