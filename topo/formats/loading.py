@@ -28,6 +28,7 @@ from topo.model.bulk import collector_paused
 from topo.model.document import Document, checked_header, raise_problems, to_graph
 from topo.model.filling import fill_availabilities
 from topo.model.keys import schema
+from topo.model.keys.table import KEYS_AT
 from topo.model.links import BOTH_WAYS
 
 Source = str | os.PathLike[str]
@@ -249,7 +250,7 @@ def _defaults(path: Source, notices: list[str]) -> dict[str, Any]:
     """A defaults file: a ``defaults`` section with or without that key, and such as ``risks`` and a ``target``."""
     name = shown(path)
     document = read_structured(decoded(read_bytes(path), name, None, notices), name, suffix_of(path))
-    raw, top_keys = document.content, schema.keys_of(schema.Header)
+    raw, top_keys = document.content, KEYS_AT["network"]
     bare = isinstance(raw, dict) and "defaults" not in raw
     if bare:
         raw = {key: raw[key] for key in raw if key in top_keys} | {

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from topo.errors import InputError
-from topo.model.keys import schema
+from topo.model.keys.table import KEYS_AT
 
 _SIGNATURES = {
     b"%PDF-": "a PDF document",
@@ -74,9 +74,9 @@ def _is_foreign(content: dict[str, Any]) -> bool:
     if "edges" in content and "links" not in content:
         return True
     if not isinstance(nodes, list) and not isinstance(links, list):
-        return isinstance(nodes, dict) or not schema.keys_of(schema.Header).issuperset(content)
+        return isinstance(nodes, dict) or not content.keys() <= KEYS_AT["network"].keys()
     for items, needed in ((nodes, {"id"}), (links, {"from", "to"})):
         keys = {key for item in items if isinstance(item, dict) for key in item} if isinstance(items, list) else set()
-        if needed.isdisjoint(keys) and keys - schema.keys_of(schema.Node) - schema.keys_of(schema.Link):
+        if needed.isdisjoint(keys) and keys.difference(KEYS_AT["node"], KEYS_AT["link"]):
             return True
     return False

@@ -11,11 +11,11 @@ from typing import Any
 import networkx as nx
 
 from topo.errors import InputError, counted, did_you_mean, listing, quote
-from topo.model.keys import schema
 from topo.model.keys.defaults import Values, checked_defaults, checked_level, flaw, inherited, underlaid
 from topo.model.keys.failure import shortfall
 from topo.model.keys.quantities import folded
-from topo.model.keys.schema import Path, Problem
+from topo.model.keys.schema import FORMAT_VERSION, SCHEMAS, Path, Problem
+from topo.model.keys.table import COORDINATES
 from topo.model.links import Directions, link_ids, second_listings
 
 _MOST_PROBLEMS = 100
@@ -46,15 +46,15 @@ def raise_problems(problems: list[Problem], locate: Callable[[Path], str]) -> No
 
 def checked_header(raw: object, problems: list[Problem]) -> Values:
     """The top level, with its defaults and risks parsed, and its nodes and links still raw."""
-    header = schema.checked(schema.Header, raw, (), problems)
-    if (version := header.pop("format", schema.FORMAT_VERSION)) != schema.FORMAT_VERSION:
-        reads = f"this topo reads format {schema.FORMAT_VERSION}"
+    header = SCHEMAS["network"].checked(raw, (), problems)
+    if (version := header.pop("format", FORMAT_VERSION)) != FORMAT_VERSION:
+        reads = f"this topo reads format {FORMAT_VERSION}"
         problems.append((("format",), f"the file has format {version}, but {reads}. Upgrade topo."))
     if "defaults" in header:
         header["defaults"] = checked_defaults(header["defaults"], ("defaults",), problems)
     for name, raw_risk in header.get("risks", {}).items():
         path, before = ("risks", name), len(problems)
-        risk = header["risks"][name] = checked_level(schema.Risk, raw_risk or {}, path, problems)
+        risk = header["risks"][name] = checked_level("risk", raw_risk or {}, path, problems)
         if len(problems) == before and (reason := shortfall(risk, risk)):
             problems.append((path, reason))
     return header
@@ -105,7 +105,7 @@ class _Builder:
         for position, raw in enumerate(raw_nodes):
             path = ("nodes", position)
             node = self._element("node", raw, path, needs=("id",))
-            for one, other in (("lat", "lon"), ("x", "y")):
+            for one, other in COORDINATES:
                 if (one in node or other in node) and None in (raw.get(one), raw.get(other)):
                     self.problems.append((path, f"{one} and {other} go together. Give both or neither."))
             if "parent" in node:
@@ -169,12 +169,11 @@ class _Builder:
                     self._check_risks(("defaults", key, name), group)
 
     def _element(self, kind: str, raw: Any, path: Path, needs: tuple[str, ...]) -> Values:
-        shape = schema.Node if kind == "node" else schema.Link
         keys = (kind, *raw) if type(raw) is dict and None not in raw.values() else None
         if keys in self.sound_keys:
-            return schema.checked(shape, raw, path, self.problems)
+            return SCHEMAS[kind].checked(raw, path, self.problems)
         before = len(self.problems)
-        values = checked_level(shape, raw, path, self.problems)
+        values = checked_level(kind, raw, path, self.problems)
         if self.sound_header and len(self.problems) == before:
             whole = inherited(kind, values, self.header.get("defaults", {}))
             if reason := flaw(values, whole):

@@ -8,6 +8,7 @@ from topo.equipment.standby import StandbyGroup, solve
 from topo.model.keys.failure import Failure
 from topo.model.keys.quantities import argument, duration
 from topo.model.keys.standby import group_of
+from topo.model.keys.table import KEYS_AT
 
 _DEFAULT_SPARES = {"node": 1, "link": 2, "risk": 0}
 
@@ -107,7 +108,7 @@ def element_of(kind: str, values: Mapping[str, Any], failure: Failure, length_km
     main = values["standby"].get("main", 1) if "standby" in values else 1
     units = values.get("units", main)
     max_units = max(units, values.get("max_units", main + _DEFAULT_SPARES[kind] if units else main))
-    cost = values.get("cost", 1.0)
+    cost = values.get("cost", KEYS_AT["link"]["cost"].default)
     if "cost_per_km" in values:
         cost = None if length_km is None else values.get("cost", 0.0) + values["cost_per_km"] * length_km
     in_one_trench = kind == "link" and "route" in values and "cuts_per_1000km_year" in values

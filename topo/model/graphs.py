@@ -12,9 +12,10 @@ from topo.model.keys.defaults import Values
 from topo.model.keys.quantities import is_missing
 from topo.model.keys.routes import is_geometry
 from topo.model.keys.service import as_in_service, with_unknown_status_noted
+from topo.model.keys.table import KEYS_AT, SETTINGS
 from topo.model.links import unpaired_arcs
 
-HEADER_KEYS = ("name", "note", "currency", "target", "sources", "defaults", "risks")
+HEADER_KEYS = (*(key for key in SETTINGS if key != "format"), "defaults", "risks")
 Edge = tuple[Any, Any, Values]
 
 
@@ -82,23 +83,17 @@ def to_content(graph: nx.Graph) -> Values:
 
 
 def _content(graph: nx.Graph) -> Values:
-    def known(shape: type, first: Values, attributes: Mapping[str, Any]) -> Values:
-        keys = schema.keys_of(shape)
-        rest = {key: value for key, value in attributes.items() if key in keys and key not in first}
+    def known(kind: str, first: Values, attributes: Mapping[str, Any]) -> Values:
+        given = stated(kind, with_unknown_status_noted(attributes))
+        rest = {key: value for key, value in given.items() if key in KEYS_AT[kind] and key not in first}
         if not is_geometry(rest.get("route")):
             rest.pop("route", None)
         return first | rest
 
-    ids = node_ids(graph)
+    ids, edges = node_ids(graph), two_way_edges(graph)[0]
     return {
         "format": schema.FORMAT_VERSION,
         **raw_header(graph),
-        "nodes": [
-            known(schema.Node, {"id": name}, stated("node", with_unknown_status_noted(values)))
-            for name, values in zip(ids, graph.nodes.values(), strict=True)
-        ],
-        "links": [
-            known(schema.Link, {"from": str(one), "to": str(other)}, stated("link", with_unknown_status_noted(values)))
-            for one, other, values in two_way_edges(graph)[0]
-        ],
+        "nodes": [known("node", {"id": name}, values) for name, values in zip(ids, graph.nodes.values(), strict=True)],
+        "links": [known("link", {"from": str(one), "to": str(other)}, values) for one, other, values in edges],
     }

@@ -5,15 +5,14 @@ from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from topo.errors import counted, listing
-from topo.model.keys import schema
 from topo.model.keys.failure import FAILURE_KEYS
+from topo.model.keys.table import KEYS_AT, Values
 
-Values = dict[str, Any]
 Arc = tuple[Hashable, Hashable, Mapping[str, Any]]
 Kind = Literal["native", "marked", "unmarked", "numbered"]
 
 BOTH_WAYS = ("one", "two")
-_DATA_KEYS = sorted(schema.keys_of(schema.LinkDefaults))
+_DATA_KEYS = sorted(KEYS_AT["link defaults"])
 _CHANNEL_KEYS = sorted({"operator", "units", "standby", *FAILURE_KEYS})
 
 

@@ -17,8 +17,9 @@ import numpy as np
 from topo.errors import InputError, did_you_mean, listing, quote
 from topo.model.element import STEADY, Element, When
 from topo.model.junctions import is_junction
+from topo.model.keys.table import KEYS_AT
 
-DEFAULT_TARGET = 0.995
+DEFAULT_TARGET = float(KEYS_AT["network"]["target"].default)
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,12 +21,12 @@ from topo.model.keys.failure import Failure, failure_of, form_of
 from topo.model.keys.quantities import complement, folded, is_missing
 from topo.model.keys.routes import is_geometry
 from topo.model.keys.service import status_notices, status_of
+from topo.model.keys.table import KEYS_AT
 from topo.model.links import link_ids
 from topo.model.network import DEFAULT_TARGET, Network
 from topo.model.trenches import check_orientation, measured, trench_notices, understated_corridors, without_corridors
 
 ASSUMED_AVAILABILITY = {"node": 0.9999, "link": 0.999}
-_SHAPES: dict[str, type] = {"node": schema.Node, "link": schema.Link}
 
 
 def network_of(graph: nx.Graph, need_data: bool = True) -> Network:
@@ -102,16 +102,15 @@ class _Reader:
             return self._parse(kind, own, where)
 
     def _parse(self, kind: str, attributes: Values, where: Any) -> Values:
-        keys = schema.keys_of(_SHAPES[kind])
         known = {}
         self.met_status |= status_of(attributes) is not None
         for key, value in stated(kind, attributes).items():
-            if key not in keys or (key == "route" and not is_geometry(value)):
+            if key not in KEYS_AT[kind] or (key == "route" and not is_geometry(value)):
                 self.foreign.add((kind, key))
             else:
                 known[key] = value
         found: list[schema.Problem] = []
-        own = checked_level(_SHAPES[kind], known, (), found)
+        own = checked_level(kind, known, (), found)
         values = measured(inherited(kind, own, self.defaults))
         if not found and (reason := flaw(own, values)):
             found.append(((), reason))
@@ -123,7 +122,7 @@ class _Reader:
     def misspellings(self) -> list[str]:
         """Notices for foreign attributes that look like one of the model's keys."""
         hints = [
-            (kind, key, did_you_mean(key, schema.keys_of(_SHAPES[kind]) - {key}, closeness=0.8))
+            (kind, key, did_you_mean(key, KEYS_AT[kind].keys() - {key}, closeness=0.8))
             for kind, key in sorted(self.foreign, key=str)
         ]
         return [f"The {kind} attribute {quote(key)} was not used.{hint}" for kind, key, hint in hints if hint]

@@ -106,7 +106,7 @@ def standby(
     if not isinstance(method, str) or method not in standby_model.METHODS:
         raise InputError(f"{quote(method)} is not a method. Use {', '.join(standby_model.METHODS)}.")
     problems: list[schema.Problem] = []
-    parsed = schema.checked(schema.Standby, block, (), problems)
+    parsed = schema.SCHEMAS["standby"].checked(block, (), problems)
     if reason := standby_block.fault(parsed):
         problems.append(((), reason))
     raise_problems(problems, lambda _: "standby")

@@ -5,28 +5,23 @@ from typing import Any
 
 from topo.errors import InputError, did_you_mean, listing, quote
 from topo.formats.choices import Choices
-from topo.formats.elements.flat import has_nesting, is_nan, nested
+from topo.formats.elements.flat import ROUTES, has_nesting, is_nan, nested
 from topo.formats.elements.items import Item
 from topo.formats.elements.status import FLAG, deciding_title, is_flag, mentions_status
 from topo.formats.tables.columns import vocabulary
 from topo.formats.tables.columns.cells import NAMES, Values
 from topo.formats.tables.columns.headers import Column, Headers
-from topo.model.keys import schema
 from topo.model.keys.routes import is_geometry
 
-_SHAPES = {"node": schema.Node, "link": schema.Link}
 # The format itself says what a node's id and a link's ends are.
 _STRUCTURAL = {"node": {"id"}, "link": {"from", "to"}}
 # In another program's graph these count anything. To read them as units could invent redundancy.
 _VAGUE = frozenset({"count", "channels", "installed", "max"})
 # The Zoo's published networks include the links that this marks as planned.
 ZOO_STATUS = "LinkStatus"
+_VERBATIM = NAMES | ROUTES
 WORDS = {
-    kind: {
-        word: key
-        for word, key in (vocabulary.vocabulary(**dict.fromkeys(schema.keys_of(_SHAPES[kind]), "")) | words).items()
-        if key not in _STRUCTURAL[kind] and word not in _VAGUE
-    }
+    kind: {word: key for word, key in words.items() if key not in _STRUCTURAL[kind] and word not in _VAGUE}
     for kind, words in (("node", vocabulary.NODES), ("link", vocabulary.LINKS))
 }
 KEYS = frozenset(key for words in WORDS.values() for key in words.values())
@@ -79,7 +74,7 @@ class Attributes:
             return column
         if column.key == "tier" and not _any_tier(item.values.get(title) for item in self.items):
             return None
-        if column.key == "route" and not any(is_geometry(item.values.get(title)) for item in self.items):
+        if column.key in ROUTES and not any(is_geometry(item.values.get(title)) for item in self.items):
             return None
         return None if self.choices.columns.get(column.key) and self._has(self.choices.columns[column.key]) else column
 
@@ -110,11 +105,11 @@ class Attributes:
         """A value as a table's cell. In a tuple it passes as it is: a block, a list, or a name to the letter."""
         if column.key == "status" and isinstance(value, dict):
             value = value.get("value", value)  # as NetBox's API gives it, beside a label
-        if type(value) is str and value[:1].isdigit() and column.key not in NAMES and column.key != "route":
+        if type(value) is str and value[:1].isdigit() and column.key not in _VERBATIM:
             return value.strip()
         if not _given(value) or (is_nan(value) and not self.saved):
             return ""
-        if column.key in NAMES or column.key == "route" or isinstance(value, list | dict | tuple | set):
+        if column.key in _VERBATIM or isinstance(value, list | dict | tuple | set):
             return (value,)
         return str(value).strip()
 

@@ -11,12 +11,14 @@ from contextlib import suppress
 from typing import Any
 
 from topo.model.keys.routes import as_wkt
+from topo.model.keys.table import keys_with
 
-NESTED = ("uses", "standby")
-LISTS = ("risks", "sources")
+NESTED = keys_with(form="mapping") | keys_with(form="block")
+LISTS = keys_with(form="list")
+ROUTES = keys_with(form="route")
 BLANKS = frozenset({"", "-", "–", "—", "n/a", "na", "null", "none", "nan", "н/д", "немає"})
 """What people put in a cell that has no value. In a column of names only the dashes mean that."""
-_EMPTY_BLOCK = "standby.main"
+_STRUCTURED = LISTS | NESTED
 _AWKWARD = re.compile(r'^[\s"\'#〃\ufeff\u200b]|[\s\ufeff\u200b]$|[\x00-\x1f\x7f\x85\ufffe\uffff]|_x[0-9A-Fa-f]{4}_')
 _SEPARATOR = re.compile(r"[;,|\n]")
 
@@ -27,14 +29,14 @@ def flattened(values: Mapping[str, Any]) -> dict[str, Any]:
     for key, value in values.items():
         if key in NESTED:
             flat |= {f"{key}.{_heading(inner)}": item for inner, item in value.items()} or (
-                {_EMPTY_BLOCK: 1} if key == "standby" else {key: "{}"}
+                {"standby.main": 1} if key == "standby" else {key: "{}"}
             )
         elif key in LISTS:
             simple = value and not any(
                 _SEPARATOR.search(name) or name[0] == "[" or shielded(name) != name for name in value
             )
             flat[key] = "; ".join(value) if simple else _as_json(value)
-        elif key == "route":
+        elif key in ROUTES:
             flat[key] = as_wkt(value)
         else:
             flat[key] = shielded(value) if isinstance(value, str) else value
@@ -59,7 +61,7 @@ def is_nan(value: object) -> bool:
 
 def has_nesting(keys: Iterable[str]) -> bool:
     """Whether ``nested`` has anything to do for values under these keys."""
-    return any(key.partition(".")[0] in LISTS + NESTED for key in keys)
+    return any(key.partition(".")[0] in _STRUCTURED for key in keys)
 
 
 def nested(flat: Mapping[str, Any]) -> dict[str, Any]:
@@ -69,7 +71,7 @@ def nested(flat: Mapping[str, Any]) -> dict[str, Any]:
         block, dot, inner = key.partition(".")
         if dot and block in NESTED and isinstance(values.setdefault(block, {}), dict):
             values[block][unshielded(inner) if "\\" in inner else inner] = value
-        elif isinstance(value, str) and key in LISTS + NESTED:
+        elif isinstance(value, str) and key in _STRUCTURED:
             values[key] = (
                 structure_of(value)
                 if value.startswith(("[", "{"))

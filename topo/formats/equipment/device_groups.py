@@ -2,10 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from typing import Annotated, Any
-
-from pydantic import ConfigDict, PlainValidator, with_config
-from typing_extensions import TypedDict
+from typing import Any
 
 from topo.equipment.spares import Devices
 from topo.errors import InputError
@@ -19,7 +16,8 @@ from topo.formats.tables.columns.headers import Headers
 from topo.formats.tables.columns.vocabulary import NODES, vocabulary
 from topo.formats.tables.sheets.opening import open_sheets
 from topo.model.document import Document, raise_problems
-from topo.model.keys import quantities, schema
+from topo.model.keys import schema
+from topo.model.keys.table import AMOUNT, COUNT, DURATION, LIFETIME, POSITIVE, PROBABILITY, RECORDS, SEVERAL, TEXT
 
 _WORDS = {
     word: key for word, key in NODES.items() if key in ("name", "mtbf", "mttr", "failure_rate", "repair_rate", "cost")
@@ -27,29 +25,20 @@ _WORDS = {
 _WORDS |= vocabulary(
     name="group|id|група", devices="пристрої", time="час", volume="обсяг", speed="швидкість", spares="запас"
 )
-
-
-@with_config(ConfigDict(extra="forbid"))
-class _Group(TypedDict, total=False):
-    name: schema.Text
-    devices: Annotated[int, PlainValidator(quantities.several)]
-    failure_rate: schema.Amount
-    repair_rate: schema.Positive
-    mtbf: schema.Lifetime
-    mttr: schema.Lifetime
-    time: schema.Duration
-    volume: schema.Amount
-    speed: schema.Positive
-    spares: schema.Count
-    cost: schema.Amount
-
-
-@with_config(ConfigDict(extra="forbid"))
-class _File(TypedDict, total=False):
-    target: schema.Probability
-    time: schema.Duration
-    volume: schema.Amount
-    groups: list[Any]
+_GROUP = schema.Schema(
+    name=TEXT,
+    devices=SEVERAL,
+    failure_rate=AMOUNT,
+    repair_rate=POSITIVE,
+    mtbf=LIFETIME,
+    mttr=LIFETIME,
+    time=DURATION,
+    volume=AMOUNT,
+    speed=POSITIVE,
+    spares=COUNT,
+    cost=AMOUNT,
+)
+_FILE = schema.Schema(target=PROBABILITY, time=DURATION, volume=AMOUNT, groups=RECORDS)
 
 
 def read_groups(path: str | os.PathLike[str], notices: list[str]) -> Document:
@@ -78,13 +67,13 @@ def checked_groups(
 ) -> tuple[list[Devices], list[int | None], float | None]:
     """The groups, the spares that each already has, and the target. ``given`` wins over the file's top level."""
     problems: list[schema.Problem] = []
-    top = schema.checked(_File, document.content, (), problems) | schema.checked(_File, given, (), problems)
+    top = _FILE.checked(document.content, (), problems) | _FILE.checked(given, (), problems)
     if not top.get("groups") and not problems:
         problems.append(((), "there are no groups. List them under groups."))
     groups, held = [], []
     for position, raw in enumerate(top.get("groups", ())):
         path, before = ("groups", position), len(problems)
-        own = schema.checked(_Group, raw, path, problems)
+        own = _GROUP.checked(raw, path, problems)
         if {"time", "volume"}.isdisjoint(own):
             own |= {key: top[key] for key in ("time", "volume") if key in top and ("speed" in own) == (key == "volume")}
         if len(problems) > before:

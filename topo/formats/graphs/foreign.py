@@ -7,7 +7,7 @@ from typing import Any, Literal
 from topo.errors import InputError, counted, listing
 from topo.formats.choices import Choices
 from topo.formats.elements.attributes import ZOO_STATUS, Attributes, check_chosen
-from topo.formats.elements.flat import is_nan, structure_of
+from topo.formats.elements.flat import LISTS, is_nan, structure_of
 from topo.formats.elements.items import Item, document_of, ends_listed
 from topo.formats.elements.prices import drop_routing_costs, names_routing
 from topo.formats.elements.status import Statuses, without_nodes
@@ -15,8 +15,7 @@ from topo.formats.limits import MOST_ELEMENTS, past_limit
 from topo.model.document import Document
 from topo.model.graphs import HEADER_KEYS
 from topo.model.keys import quantities
-
-Values = dict[str, Any]
+from topo.model.keys.table import COORDINATES, Values
 
 # These are read for the Zoo's sake, or repeat what the format says elsewhere.
 _ACCOUNTED_FOR = frozenset({"label", "internal", "hyperedge", "id", "key"})
@@ -29,7 +28,7 @@ def _is_true(value: object) -> bool:
 def header_of(attributes: Values) -> Values:
     """The model's keys among a graph's own attributes."""
     header = {key: attributes[key] for key in HEADER_KEYS if attributes.get(key) not in (None, "")}
-    for key in ("sources", "defaults", "risks"):
+    for key in (*LISTS, "defaults", "risks"):
         if isinstance(header.get(key), str) and header[key].startswith(("[", "{")):
             header[key] = structure_of(header[key])
     return {key: value for key, value in header.items() if not is_nan(value)}
@@ -127,7 +126,7 @@ class Collector:
             spare = {key.casefold(): value for key, value in item.values.items() if not is_nan(value)}
             if isinstance(label := spare.get("label"), str) and label.strip() and label != node_id:
                 values.setdefault("name", " ".join(label.split()))
-            for one, other in (("lat", "lon"), ("x", "y")):
+            for one, other in COORDINATES:
                 if (one in values) != (other in values):
                     lone = one if one in values else other
                     remarks.append(f"{lone} without its pair")

@@ -12,9 +12,12 @@ from topo.formats.elements.prices import declares_routing
 from topo.formats.graphs.foreign import Collector, Values, from_screen, header_of
 from topo.formats.xml_tree import Tag
 from topo.model.document import Document
+from topo.model.keys.table import COUNT, keys_with
 
 # The graph attribute in which topo keeps, as JSON, what belongs to no node or edge.
 _HEADER = "topo"
+_COUNTS = keys_with(parse=COUNT.parse)
+_TYPES = {str: "string", bool: "boolean"}
 _ANNOTATION = "com.yworks.flowchart.annotation"
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -125,7 +128,7 @@ def write_graphml(content: dict[str, Any]) -> bytes:
     def data(scope: str, values: Values) -> str:
         tags = []
         for key, value in values.items():
-            kind = "string" if isinstance(value, str) else "long" if key in ("units", "max_units") else "double"
+            kind = _TYPES.get(type(value), "long" if key in _COUNTS else "double")
             ident, _ = keys.setdefault((scope, key), (f"d{len(keys)}", kind))
             tags.append(f'<data key="{ident}">{escape(str(value))}</data>')
         return "".join(tags)

@@ -8,8 +8,8 @@ from topo.errors import InputError
 from topo.formats.limits import MOST_ELEMENTS, past_limit
 from topo.formats.maps.properties import KIND, STRAIGHT, Values, without_results
 from topo.formats.maps.shapes import ShapeReader, Shapes, as_one_line
-from topo.model.keys import schema
 from topo.model.keys.routes import Route
+from topo.model.keys.table import KEYS_AT
 
 
 @dataclass
@@ -61,7 +61,7 @@ class FeatureSet:
         kind, values = properties.get(KIND), without_results(properties)
         self.passed_over += shapes.others
         if kind == "corridor" and shapes.lines and "id" in properties:
-            risk = {key: value for key, value in values.items() if key in schema.keys_of(schema.Risk) and value != ""}
+            risk = {key: value for key, value in values.items() if key in KEYS_AT["risk"] and value != ""}
             self.header.setdefault("risks", {})[str(values["id"])] = risk | {"route": _uncut(shapes.lines)}
         elif kind == "link" and "from" in properties and "to" in properties:
             drawn_only = str(properties.get(STRAIGHT)).casefold() in ("true", "1")

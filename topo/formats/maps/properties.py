@@ -1,7 +1,7 @@
 """The properties of a map's features as the model's keys, and how a line's figures are shared among its pieces."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -13,8 +13,7 @@ from topo.formats.elements.status import deciding_title, mentions_status
 from topo.formats.tables.columns import vocabulary
 from topo.model.keys import quantities
 from topo.model.keys.failure import FAILURE_KEYS
-
-Values = dict[str, Any]
+from topo.model.keys.table import KEYS_AT, Key, Values
 
 KIND = "kind"
 """The property in which topo says what a feature is: a site, a junction, a link or a corridor."""
@@ -95,30 +94,28 @@ def _attributes(kind: str, items: list[Item], choices: Choices) -> Attributes:
     return Attributes(kind, items, choices, True, _WORDS[kind] | more) if more else usual
 
 
-def _times(value: Any, share: float) -> float:
-    return quantities.amount(value) * share
-
-
-_SHARED_OUT: dict[str, Callable[[Any, float], Any]] = {
-    "length_km": _times,
-    "cost": _times,
-    "failure_rate": _times,
-    "fit": _times,
-    "uses": lambda uses, share: {name: _times(each, share) for name, each in uses.items()},
-    "availability": lambda value, share: quantities.probability(value) ** share,
-    "mtbf": lambda value, share: min(quantities.lifetime(value) / max(share, 1e-15), quantities.LARGEST_NUMBER),
-}
-
-
 def shared_out(values: Values, share: float) -> Values:
     """The keys of a piece of a line. Its pieces in series then cost and fail as the whole line does."""
     piece = dict(values)
     # An outage needs this many units down on one piece, so it goes by that power of a unit's share.
     unit_share = share ** (1 / _failures_for_an_outage(values))
-    for key in _SHARED_OUT.keys() & values.keys():
+    for key in KEYS_AT["link"].keys() & values.keys():
         with suppress(ValueError, AttributeError):  # a bad value is left for validation, which says what is wrong
-            piece[key] = _SHARED_OUT[key](values[key], unit_share if key in FAILURE_KEYS else share)
+            piece[key] = _share_of(KEYS_AT["link"][key], values[key], unit_share if key in FAILURE_KEYS else share)
     return piece
+
+
+def _share_of(key: Key, value: Any, share: float) -> Any:
+    """One key's value for a piece that is this share of its line."""
+    if key.name == "availability":
+        return quantities.probability(value) ** share
+    if key.name == "mtbf":
+        return min(quantities.lifetime(value) / max(share, 1e-15), quantities.LARGEST_NUMBER)
+    if not key.additive or (parse := key.type.parse) is None:
+        return value
+    if key.type.form == "mapping":
+        return {name: parse(each) * share for name, each in value.items()}
+    return parse(value) * share
 
 
 def _failures_for_an_outage(values: Values) -> float:

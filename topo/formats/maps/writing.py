@@ -15,6 +15,7 @@ from topo.formats.maps.geojson import HEADER
 from topo.formats.maps.properties import KIND, OVERLAID, STRAIGHT, Values
 from topo.model.junctions import is_junction
 from topo.model.keys.routes import Route
+from topo.model.keys.table import COUNT, keys_with
 
 Results = Mapping[tuple[str, str], Mapping[str, Any]]
 """More properties, for each (``node``, ``link`` or ``risk``, id)."""
@@ -30,7 +31,7 @@ _STYLES = {
     "added": ("ff739e00", 5, 1.3),
     "corridor": ("aa009fe6", 9, 1.0),
 }
-_COUNTS = ("units", "max_units", "units_before", "units_after", "build_order")
+_COUNTS = keys_with(parse=COUNT.parse) | {"units_before", "units_after", "build_order"}
 _HALVINGS = 50
 
 

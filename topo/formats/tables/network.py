@@ -37,7 +37,7 @@ class NetworkTables:
             "nodes": Headers(vocabulary.NODES, [("id",), ("name",)], others),
             "risks": Headers(vocabulary.RISKS, [("id",), ("name",)], others),
             "defaults": Headers(vocabulary.DEFAULTS, [("level",)], Choices()),
-            "network": Headers(vocabulary.SETTINGS, [("format",), ("target",)], Choices()),
+            "network": Headers(vocabulary.NETWORK, [("format",), ("target",)], Choices()),
         }
         self.tables: dict[str, Table] = {}
         self.saved = False

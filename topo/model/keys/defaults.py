@@ -4,21 +4,26 @@ from collections.abc import Mapping
 from typing import Any
 
 from topo.model.junctions import is_junction
-from topo.model.keys import schema, standby
+from topo.model.keys import quantities, standby
 from topo.model.keys.failure import FAILURE_KEYS, conflict, one_form, shortfall
-from topo.model.keys.schema import Path, Problem
-
-Values = dict[str, Any]
+from topo.model.keys.schema import SCHEMAS, Path, Problem, Schema
+from topo.model.keys.table import Values, ValueType
 
 # For each kind of element: the key that puts it in a group, and where the groups' defaults stand.
 _GROUPS = {"node": ("tier", "tiers"), "link": ("operator", "operators")}
-_SHAPES = {"node": schema.NodeDefaults, "link": schema.LinkDefaults}
+_LEVEL = ValueType("named records")
+_SECTION = Schema(
+    node=_LEVEL,
+    link=_LEVEL,
+    tiers=_LEVEL._replace(parse_key=quantities.tier),
+    operators=_LEVEL._replace(parse_key=quantities.text),
+)
 _PRICE_KEYS = frozenset({"cost", "cost_per_km"})
 
 
-def checked_level(shape: type, raw: object, path: Path, problems: list[Problem]) -> Values:
+def checked_level(place: str, raw: object, path: Path, problems: list[Problem]) -> Values:
     """One element, risk or level of defaults, parsed and checked within itself."""
-    values = schema.checked(shape, raw, path, problems)
+    values = SCHEMAS[place].checked(raw, path, problems)
     if reason := conflict(values):
         problems.append((path, reason))
     if reason := standby.fault(values.get("standby", {})):
@@ -30,12 +35,12 @@ def checked_level(shape: type, raw: object, path: Path, problems: list[Problem])
 
 def checked_defaults(raw: object, path: Path, problems: list[Problem]) -> Values:
     """A whole ``defaults`` section, parsed."""
-    defaults = schema.checked(schema.Defaults, raw, path, problems)
+    defaults = _SECTION.checked(raw, path, problems)
     for kind, (_, groups) in _GROUPS.items():
         if kind in defaults:
-            defaults[kind] = checked_level(_SHAPES[kind], defaults[kind], (*path, kind), problems)
+            defaults[kind] = checked_level(f"{kind} defaults", defaults[kind], (*path, kind), problems)
         for name, level in defaults.get(groups, {}).items():
-            defaults[groups][name] = checked_level(_SHAPES[kind], level or {}, (*path, groups, name), problems)
+            defaults[groups][name] = checked_level(f"{kind} defaults", level or {}, (*path, groups, name), problems)
     return defaults
 
 

@@ -17,7 +17,7 @@ _UNITS = frozenset({"unit", "uom", "unitofmeasure", "одиниця", "один�
 
 def add_columns_by_content(headers: Headers, table: Table) -> None:
     """Read the unused columns that hold tiers, units of measure or statuses."""
-    wanted = set(headers.words.values()) - headers.ignored
+    wanted = headers.keys - headers.ignored
     for place, title in table.unused().items():
         key = _key_of(table, place, words_of(title))
         if key in wanted:

@@ -6,43 +6,22 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from topo.errors import quote
-from topo.formats.elements.flat import BLANKS, LISTS, NESTED, is_nan, unshielded
+from topo.formats.elements.flat import BLANKS, LISTS, NESTED, ROUTES, is_nan, unshielded
 from topo.formats.elements.status import FLAG, Service, Statuses, flagged_status, is_flag
+from topo.formats.tables.columns import units
 from topo.formats.tables.columns.headers import Column
 from topo.formats.tables.columns.table import Table
-from topo.formats.tables.columns.units import (
-    CURRENCIES,
-    PERCENT,
-    PRICES,
-    RATES,
-    SHARES,
-    TIMES,
-    UNIT_COLUMNS,
-    kilometres_in,
-    measured,
-    unit_scale,
-)
+from topo.formats.tables.columns.units import PERCENT, SHARES, TIMES, UNIT_COLUMNS
 from topo.formats.tables.columns.vocabulary import TIERS, words_of
 from topo.formats.tables.sheets.sheet import Fault, Measure, Rounded, cell_at, text_of
 from topo.model.keys import quantities
+from topo.model.keys.table import keys_with
 
 Rows = Sequence[tuple[int, list[Any]]]
 
-NAMES = frozenset(
-    {"id", "from", "to", "name", "note", "parent", "operator", "currency", "record", "level", "applies_to"}
-)
-_WORDS = frozenset(
-    {
-        "tier",
-        "status",
-        "route",
-        "standby.repair",
-        "standby.switch_distribution",
-        *UNIT_COLUMNS.values(),
-        *LISTS,
-        *NESTED,
-    }
-)
+NAMES = keys_with(form="name") | {"record", "level", "applies_to"}
+_WORDS = keys_with(form="word") | ROUTES | LISTS | NESTED | {"status", *UNIT_COLUMNS.values()}
+_NEVER_THOUSANDS = SHARES | units.DEGREES
 _NO_NAME = frozenset({"", "-", "–", "—", "n/a", "N/A", "н/д", "NULL", "nan", "NaN", "NAN"})
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)[eE][+-]?\d+")
 # A number that means the same whichever mark is the decimal one.
@@ -51,7 +30,7 @@ _LEADING = re.compile(r"([+\-−]?[\d.,](?:[\d.,'’\s]*\d)?(?:[eE][+-]?\d+)?)\s
 # With three digits after it, and a few before, a mark may be a decimal one or may part thousands.
 _EITHER = re.compile(r"[+\-−]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[+\-−]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\1\d{3})*(?:(?!\1)[.,](\d+))?")
-_CURRENCY = re.compile("|".join(map(re.escape, CURRENCIES)) + r"(?:\.$)?", re.IGNORECASE)
+_CURRENCY = re.compile("|".join(map(re.escape, units.CURRENCIES)) + r"(?:\.$)?", re.IGNORECASE)
 
 
 def rows_of(
@@ -93,7 +72,7 @@ class Values:
         }
         self.in_percent = {column for column in self.columns if column.key in SHARES and self._in_percent(column)}
         scaled = {column.key for column in self.columns if column.scale not in (None, 1) or column in self.in_percent}
-        scaled |= {key for key, units in UNIT_COLUMNS.items() if units in self.unit_columns}
+        scaled |= {key for key, beside in UNIT_COLUMNS.items() if beside in self.unit_columns}
         self.unscaled = {column.key for column in self.columns} - scaled - _WORDS
         """The keys whose plain numbers are in the model's own units already."""
         for column in self.columns:
@@ -223,7 +202,7 @@ class Values:
             return None
         if key in _WORDS:
             return TIERS.get("".join(words_of(text_of(cell))), cell) if key == "tier" else text_of(cell)
-        if isinstance(cell, Measure) and (measured(key) or (key in SHARES and cell.unit == "%")):
+        if isinstance(cell, Measure) and (units.measured(key) or (key in SHARES and cell.unit == "%")):
             numeral, unit = repr(cell.shown), cell.unit
         elif isinstance(cell, Measure | float):
             numeral, unit = repr(cell.value if isinstance(cell, Measure) else cell), ""
@@ -233,15 +212,15 @@ class Values:
 
     def _unit_beside(self, cells: list[Any], column: Column) -> str:
         """The unit that another column gives to this one's bare numbers."""
-        units = self.unit_columns.get(UNIT_COLUMNS.get(column.key, ""))
-        if units is None:
+        beside = self.unit_columns.get(UNIT_COLUMNS.get(column.key, ""))
+        if beside is None:
             return ""
-        if isinstance(unit := cell_at(cells, units.position), Fault):
+        if isinstance(unit := cell_at(cells, beside.position), Fault):
             raise ValueError(unit.problem)
         if text_of(unit).casefold() not in BLANKS:
             return text_of(unit)
         if column.scale is None:
-            raise ValueError(f"it has no unit under {quote(units.header)}. Add one.")
+            raise ValueError(f"it has no unit under {quote(beside.header)}. Add one.")
         return ""
 
     def _in_units(self, numeral: str, unit: str, column: Column) -> Any:
@@ -249,9 +228,9 @@ class Values:
         key = column.key
         if key in SHARES:
             return f"{numeral}{unit or '%' * (column in self.in_percent)}"
-        if unit and key == "length_km":
-            return quantities.number(numeral) * kilometres_in(unit)
-        if unit and key in RATES and (scale := unit_scale(key, words_of(unit))):
+        if unit and key in units.LENGTHS:
+            return quantities.number(numeral) * units.kilometres_in(unit)
+        if unit and key in units.RATES and (scale := units.unit_scale(key, words_of(unit))):
             return quantities.number(numeral) * scale
         if unit or column.scale in (None, 1):
             return f"{numeral} {unit}".strip() if unit[:1] != ":" else numeral + unit
@@ -260,12 +239,12 @@ class Values:
     def _split(self, cell: str, key: str) -> tuple[str, str]:
         """A cell's leading number, written with a decimal point and no grouping, and what follows it."""
         leading = _LEADING.fullmatch(
-            _CURRENCY.sub("", cell).strip(" .") if key in PRICES and _CURRENCY.search(cell) else cell
+            _CURRENCY.sub("", cell).strip(" .") if key in units.PRICES and _CURRENCY.search(cell) else cell
         )
         if leading is None:
             return cell, ""
         numeral, unit = leading[1], leading[2].removeprefix("°")
-        if (either := _EITHER.fullmatch(numeral)) and not _never_thousands(key):
+        if (either := _EITHER.fullmatch(numeral)) and key not in _NEVER_THOUSANDS:
             mark = either[1]
             if self.decimal_marks == {"." if mark == "," else ","} and mark == ",":
                 return numeral.replace(mark, ""), unit
@@ -289,15 +268,11 @@ def name_in(text: str, key: str) -> str | None:
     return unshielded(text)
 
 
-def _never_thousands(key: str) -> bool:
-    return key in SHARES or key in ("lat", "lon")
-
-
 def _decimal_mark(cell: str, key: str) -> str | None:
     """The decimal mark that a cell surely uses."""
     if ("," not in cell and "." not in cell) or not (leading := _LEADING.fullmatch(cell)):
         return None
     numeral = leading[1]
-    if (grouped := _GROUPED.fullmatch(numeral)) and not grouped[2] and not _never_thousands(key):
+    if (grouped := _GROUPED.fullmatch(numeral)) and not grouped[2] and key not in _NEVER_THOUSANDS:
         return None
     return next((mark for mark in reversed(numeral) if mark in ".,"), None)

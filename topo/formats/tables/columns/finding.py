@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from topo.errors import InputError, counted, did_you_mean, listing, quote
 from topo.formats.choices import Choices
+from topo.formats.elements.flat import ROUTES
 from topo.formats.tables.columns import two_rows
 from topo.formats.tables.columns.by_content import add_columns_by_content, drop_table_beside
 from topo.formats.tables.columns.headers import Column, Headers, is_placeholder, unit_in
@@ -45,7 +46,7 @@ def table_of(headers: Headers, sheet: Sheet, saved: bool = False) -> Table:
         raise _no_header(headers, sheet)
     number = sheet.rows[position][0]
     table = _as_first_link(headers, sheet, position) or _under_header(headers, sheet, position)
-    needs_two = len(table.titles) > 1 and "to" in headers.words.values()
+    needs_two = len(table.titles) > 1 and "to" in headers.keys
     while (needs_two or not saved) and table.rows and _is_footer(table.rows, needs_two):
         table.skipped.append(table.rows.pop()[0])
     table.skipped.sort()
@@ -200,7 +201,7 @@ def _is_rule(cells: list[Cell]) -> bool:
 
 def _means_otherwise(key: str, table: Table, place: int) -> bool:
     """A column headed "route" may as well name a road, and one headed "installed" hold dates, or yes and no."""
-    if key == "route":
+    if key in ROUTES:
         return not any(map(is_geometry, table.texts(place)))
     if words_of(table.titles[place]) != ["installed"]:
         return False

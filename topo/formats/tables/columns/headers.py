@@ -10,6 +10,7 @@ from topo.formats.elements.flat import NESTED
 from topo.formats.tables.columns.units import measured, unit_scale
 from topo.formats.tables.columns.vocabulary import WEAKER, Vocabulary, words_of
 from topo.formats.tables.sheets.sheet import Cell
+from topo.model.keys.table import BLOCKS
 
 _SET_OFF = re.compile(r"[(\[,]")
 _PLACEHOLDER = re.compile(r"(?:node|site|device|endpoint|вузол|пункт)?[12abzаб]")
@@ -31,7 +32,7 @@ class Headers:
         self, words: Vocabulary, needs: Collection[Collection[str]], choices: Choices, numbers_are_names: bool = False
     ) -> None:
         self.words, self.needs, self.choices = words, needs, choices
-        keys = set(words.values())
+        keys = self.keys = set(words.values())
         named = choices.columns if numbers_are_names else choices.named
         self.chosen = {"".join(words_of(header)): key for key, header in named.items() if header and key in keys}
         self.numbered = {key: number for key, number in choices.numbered.items() if key in keys and key not in named}
@@ -47,9 +48,9 @@ class Headers:
         words = words_of(header) if len(header) < _LONGEST_HEADER and "{" not in header else []
         if key := self._chosen_key(words):
             return key, unit_in(key, words)
-        block, dot, inner = header.strip().partition(".")
-        if dot and block.casefold() in NESTED and block.casefold() in self.words:
-            return f"{block.casefold()}.{inner if block.casefold() == 'uses' else '_'.join(words_of(inner))}", []
+        head, dot, inner = header.strip().partition(".")
+        if dot and (block := head.casefold()) in NESTED and block in self.keys:
+            return f"{block}.{'_'.join(words_of(inner)) if block in BLOCKS else inner}", []
         for length in range(len(words), 0, -1):
             key, rest = self.words.get("".join(words[:length])), words[length:]
             if key is None or key in self.ignored:

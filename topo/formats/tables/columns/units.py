@@ -3,12 +3,15 @@
 from topo.errors import quote
 from topo.formats.tables.columns.vocabulary import words_of
 from topo.model.keys.quantities import hours_in
+from topo.model.keys.table import keys_with
 
 PERCENT = 0.01
-SHARES = frozenset({"availability", "target", "standby.switch_failure", "standby.load"})
-TIMES = frozenset({"mtbf", "mttr", "time", "standby.switch_time", "standby.switch_allowed"})
-RATES = frozenset({"failure_rate", "repair_rate"})
-PRICES = frozenset({"cost", "cost_per_km"})
+SHARES = keys_with(unit="0 to 1")
+TIMES = keys_with(unit="h") | {"time"}  # a group of devices has a time to deliver in
+RATES = keys_with(unit="1/h")
+PRICES = keys_with(unit="currency")
+LENGTHS = keys_with(unit="km")
+DEGREES = keys_with(unit="degrees")
 UNIT_COLUMNS = {"length_km": "length_unit", "mtbf": "mtbf_unit", "mttr": "mttr_unit"}
 """The keys whose unit may stand in a column of its own."""
 _KILOMETRES = {
@@ -25,6 +28,7 @@ _KILOMETRES = {
     }.items()
     for word in words.split()
 }
+_SHARES = dict.fromkeys(("%", "percent", "pct", "відсотки", "відсотках"), PERCENT) | {"fraction": 1.0, "01": 1.0}
 CURRENCIES = ("$", "€", "£", "₴", "usd", "eur", "gbp", "uah", "pln", "грн")
 _FILLERS = frozenset({"in", "в", "у"})
 _PER = frozenset({"1", "/", "per", "a", "на", "за"})
@@ -38,7 +42,7 @@ def measured(key: str) -> str | None:
         return f'"{key} (h)"'
     if key in RATES:
         return f'"{key} (1/h)"'
-    return '"length (km)"' if key == "length_km" else None
+    return quote(f"{key.removesuffix('_km')} (km)") if key in LENGTHS else None
 
 
 def kilometres_in(unit: str) -> float:
@@ -59,18 +63,12 @@ def unit_scale(key: str, words: list[str]) -> float | None:
     words = [word for word in words if word not in _FILLERS] or words[-1:]
     unit = "".join(words)
     if key in SHARES:
-        return (
-            PERCENT
-            if unit in ("%", "percent", "pct", "відсотки", "відсотках")
-            else 1.0
-            if unit in ("fraction", "01")
-            else None
-        )
-    if key == "length_km":
+        return _SHARES.get(unit)
+    if key in LENGTHS:
         return _KILOMETRES.get(unit)
     if key in PRICES:
         return 1.0 if words and words[-1] in CURRENCIES and set(words[:-1]) <= {"k", "тис"} else None
-    if key in ("lat", "lon"):
+    if key in DEGREES:
         return 1.0 if unit in ("deg", "degrees", "град") else None
     if key in _TIMESTAMPS:
         return 1.0 if unit in _ZONES else None

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from topo.model.keys.table import KEYS_AT, SETTINGS
+
 Vocabulary = dict[str, str]
 
 
@@ -15,33 +17,18 @@ def words_of(header: str) -> list[str]:
 def vocabulary(**spellings: str) -> Vocabulary:
     """Map each key's own name, and its other spellings between bars, to the key."""
     return {
-        "".join(words_of(word)): key.rstrip("_")
-        for key, others in spellings.items()
-        for word in (key, *others.split("|"))
-        if word
+        "".join(words_of(word)): key for key, others in spellings.items() for word in (key, *others.split("|")) if word
     }
 
 
-_FAILURE = vocabulary(
-    availability=(
-        "sla|uptime|reliability|надійність|avail|sla availability|availability sla|доступність|готовність"
-        "|коефіцієнт готовності|кг"
-    ),
-    mtbf="mttf|mean time between failures|напрацювання на відмову|середнє напрацювання на відмову|напрацювання",
-    mttr="mean time to repair|repair time|час відновлення|середній час відновлення|час ремонту",
-    failure_rate="λ|lambda|інтенсивність відмов",
-    repair_rate="μ|mu|інтенсивність відновлення",
-    fit="fits",
-    name="label|title|назва|найменування",
-    note="notes|примітка|примітки",
-)
-_ELEMENT = _FAILURE | vocabulary(
-    units="count|quantity|qty|installed|кількість",
-    max_units="maximum units|max|максимум|максимальна кількість|макс кількість",
-    cost="price|unit cost|вартість|ціна",
-    risks="risk|shared risks|shared risk|srlg|srlgs|ризики|ризик",
-    uses="",
-    standby="",
+def _keys_at(place: str) -> Vocabulary:
+    """The headers that the table of keys gives for a node, a link or a risk."""
+    keys = KEYS_AT[place].values()
+    return vocabulary(**{key.name: f"{key.headers}|{key.headers_at.get(place, '')}" for key in keys})
+
+
+# A table may also have these columns, which are no keys of the model: they say how to read the others.
+_OF_ELEMENTS = vocabulary(
     mtbf_unit="mtbf units",
     mttr_unit="mttr units|repair time unit",
     status=(
@@ -49,48 +36,14 @@ _ELEMENT = _FAILURE | vocabulary(
         "|site status|node status|статус|стан"
     ),
 )
-_ROUTE = vocabulary(
-    route="wkt|route wkt",
-    length_km="length|distance|km|route length|довжина|відстань|протяжність",
-    length_unit="length units|distance unit|distance units",
-    cuts_per_1000km_year="cuts per 1000 km per year|cuts/1000km/year|cuts per 1000 km a year",
-)
-NODES = _ELEMENT | vocabulary(
-    id="node|site|node id|site id|code|site code|код|вузол|ідентифікатор|ід",
-    name="node name|site name|назва вузла",
-    tier="level|role|рівень|ланка",
-    parent="parent node|батьківський вузол|підпорядкування",
-    target="target availability|availability target|ціль|цільова готовність|цільова доступність",
-    lat="latitude|широта",
-    lon="longitude|long|lng|довгота",
-    x="",
-    y="",
-)
-LINKS = (
-    _ELEMENT
-    | _ROUTE
-    | vocabulary(
-        id="link id|channel id|circuit id|cid|код|ідентифікатор|ід",
-        from_="source|src|site from|node from|endpoint a|a|a end|end a|a side|side a|node a|site a|"
-        "a node|a site|node 1|site 1|"
-        "from node|from site|source node|start|origin|від|з|звідки|початок|джерело|вузол а|"
-        "пункт а|вузол 1|кінець а|device a|a device|side a device|termination a device|side a site|termination a",
-        to="target|dst|site to|node to|endpoint b|endpoint z|dest|destination|z|b|z end|b end|end z|end b|"
-        "z side|b side|side z|side b|"
-        "node z|node b|site z|site b|z node|b node|z site|b site|node 2|site 2|to node|"
-        "to site|target node|end|до|куди|кінець|призначення|вузол б|пункт б|вузол 2|кінець б|"
-        "device b|b device|device z|z device|side b device|termination b device|side b site|termination z",
-        operator="carrier|provider|service provider|isp|оператор|провайдер|постачальник",
-        cost_per_km="price per km|cost/km|вартість за км|ціна за км",
-        units="channels|кількість каналів",
-        status="state",
-    )
-)
-RISKS = _FAILURE | _ROUTE | vocabulary(id="risk|risk id|risk name|ризик|код|ідентифікатор")
+_OF_LINES = vocabulary(length_unit="length units|distance unit|distance units")
+NODES = _OF_ELEMENTS | _keys_at("node")
+LINKS = _OF_ELEMENTS | _OF_LINES | _keys_at("link") | vocabulary(status="state")
+RISKS = _OF_LINES | _keys_at("risk") | vocabulary(id="risk|risk id|risk name|ризик|код|ідентифікатор")
 DEFAULTS = NODES | LINKS | vocabulary(level="", target="", id="", applies_to="")
-SETTINGS = vocabulary(format="", name="", note="", currency="", target="", sources="")
+NETWORK = vocabulary(**dict.fromkeys(SETTINGS, ""))
 # One table that holds all the others says in its `record` column what each row is.
-RECORDS = DEFAULTS | SETTINGS | vocabulary(record="")
+RECORDS = DEFAULTS | NETWORK | vocabulary(record="")
 
 # Headers that give way to any other with their meaning; those of a higher number give way to these in turn.
 WEAKER = {
