@@ -5,12 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from topo.formats.registry import writers
+
 if TYPE_CHECKING:
     import networkx as nx
 
     from topo import Analysis, Plan
 
-MAP_SUFFIXES = (".geojson", ".kml", ".kmz")
+MAP_SUFFIXES = tuple(writers("map"))
 # The feature has these already, or has a key of the same name that means something else.
 _LEFT_OUT = ("id", "name", "kind", "tier", "operator", "new_link")
 _RENAMED = {"cost": "addition_cost", "uses": "addition_uses"}
@@ -63,9 +65,6 @@ def _properties(fields: dict[str, Any]) -> dict[str, Any]:
 
 
 def _write(graph: "nx.Graph", properties: dict[tuple[str, str], dict[str, Any]], path: str) -> None:
-    from topo.formats.files import write_atomically
-    from topo.formats.maps.writing import WRITERS
-    from topo.formats.native import tidy
-    from topo.model.graphs import to_content
+    from topo.formats.saving import write_network
 
-    write_atomically(path, WRITERS[Path(path).suffix.lower()](tidy(to_content(graph)), properties))
+    write_network(graph, path, properties)

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from topo.cli.console import progress
+from topo.formats.registry import written_names
 from topo.model.keys import quantities
 from topo.render.text import plain
 
@@ -68,7 +69,7 @@ file = click.argument("file", type=PATH)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 all_rows = click.option("--all", "all_rows", is_flag=True, help="Show every row of long tables.")
 export = click.option(
-    "--export", type=PATH, metavar="FILE", help="Write the tables as CSV or XLSX, or a map as GeoJSON or KML."
+    "--export", type=PATH, metavar="FILE", help=f"Write the tables as CSV or XLSX, or a map as {written_names('map')}."
 )
 sources = click.option(
     "--source",

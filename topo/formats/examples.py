@@ -4,6 +4,7 @@ from pathlib import Path
 
 from topo.errors import InputError, did_you_mean, listing, quote
 from topo.formats.choices import path_of
+from topo.formats.registry import by_ending
 
 
 def bundled() -> dict[str, Path]:
@@ -11,9 +12,7 @@ def bundled() -> dict[str, Path]:
     package = Path(__file__).parent.parent
     # A wheel holds the folder inside the package, and a checkout beside it.
     folder = package / "networks" if (package / "networks").is_dir() else package.parent / "networks"
-    return {
-        path.stem: path for path in sorted(folder.iterdir()) if path.suffix in (".yaml", ".csv", ".geojson", ".kml")
-    }
+    return {path.stem: path for path in sorted(folder.iterdir()) if by_ending(path.suffix)}
 
 
 def example(name: str) -> Path:

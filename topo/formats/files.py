@@ -15,6 +15,8 @@ from topo.errors import InputError, did_you_mean
 from topo.formats.limits import MOST_BYTES, past_limit
 
 STANDARD_INPUT = "-"
+SAMPLE = 100_000
+"""How much of a text is looked at to tell its format."""
 _GZIP = b"\x1f\x8b"
 
 

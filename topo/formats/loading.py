@@ -1,29 +1,22 @@
-"""Loading a network. The format is told by the content; the file's ending only breaks a tie."""
+"""Loading a network, from a file of any format."""
 
 import os
-import re
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import networkx as nx
 
 from topo.errors import InputError
-from topo.formats import native, unread
 from topo.formats.choices import Choices, choices_of, one_of, path_of
-from topo.formats.decoding import decoded
-from topo.formats.files import read_bytes, shown, suffix_of
-from topo.formats.graphs.edge_list import read_edge_list
+from topo.formats.files import shown
 from topo.formats.graphs.foreign import Collector
-from topo.formats.graphs.gml import read_gml
-from topo.formats.graphs.node_link import TOPOHUB, as_node_link, read_node_link, read_topohub
 from topo.formats.limits import MOST_ELEMENTS, past_limit
-from topo.formats.maps.files import MapFiles
-from topo.formats.tables.matrix import matrix_in_text
+from topo.formats.maps.features import FeatureSet
+from topo.formats.opening import read_file
+from topo.formats.registry import Kind
+from topo.formats.structured import read_structured_file
 from topo.formats.tables.network import NetworkTables
-from topo.formats.tables.sheets.delimited import find_delimiter, read_delimited
-from topo.formats.tables.sheets.workbooks import workbook_sheets
-from topo.messages import Assumption
+from topo.messages import Assumption, Message, Notice
 from topo.model.bulk import collector_paused
 from topo.model.document import Document, checked_header, raise_problems, to_graph
 from topo.model.filling import fill_availabilities
@@ -32,13 +25,6 @@ from topo.model.keys.table import KEYS_AT
 from topo.model.links import BOTH_WAYS
 
 Source = str | os.PathLike[str]
-
-_SAMPLE = 100_000
-_GML = re.compile(r'^[ \t]*graph\s*\[|\A(?:\s*+(?!graph\b)\w++\s++(?:"[^"]*+"|[\d.]++))*+\s*graph\s*\[', re.MULTILINE)
-_SNDLIB = re.compile(r"\A\?SNDlib|^[ \t]*NODES[ \t]*\([ \t]*$", re.MULTILINE)
-_YAML = re.compile(r"""^ {0,8}["']?(format|nodes|links|defaults)["']?:([ \t]*$| +[\[{&#]| +["']?\d)""", re.MULTILINE)
-_JSON = re.compile(r'\s*(?:\{|\[\s*[\[{"])')
-_NUMBERED_LINK = re.compile(r"(?:\s*\d+[,;\t]*\n){0,2}\s*\d+\s*[,;\t]\s*\d+\s*([,;\t][^\n]*)?\n")
 
 
 @collector_paused()
@@ -118,138 +104,33 @@ def load(
 
 
 def _document(path: str, nodes: str | None, choices: Choices, notices: list[str]) -> Document:
-    tables, maps = NetworkTables(shown(path), choices, notices), MapFiles(shown(path), choices, notices)
-    found = _read(path, tables, maps, notices)
-    if isinstance(found, MapFiles):
-        return found.document(nodes)
+    name = shown(path)
+    tables, features = NetworkTables(name, choices, notices), FeatureSet(name, name)
+    gatherers: dict[Kind, Any] = {"graph": Collector(name, choices), "table": tables, "map": features}
+    found = read_file(path, gatherers, choices.encoding, notices)
+    if found is features:
+        from topo.formats.maps.assembling import assembled  # the geometry libraries are slow to load
+        from topo.formats.maps.files import add_sites
+
+        if nodes is not None:
+            add_sites(features, nodes, choices, notices)
+        return assembled(features, choices)
     if choices.snap_metres is not None or choices.sites is not None:
-        notices.append(f"{shown(path)} is no map, so --snap and --sites do not apply to it.")
-    if found is None:
+        words = "{file} is no map, so {option.snap} and {option.sites} do not apply to it."
+        notices.append(Notice("no_map", words, file=name))
+    if found is tables:
         if nodes is not None:
             tables.add_nodes(nodes)
         return tables.document()
     if nodes is not None:
-        raise InputError(
-            f"{shown(path)}: this is not a table of links or a map, so --nodes does not apply. Leave it out."
-        )
+        words = "this is not a table of links or a map, so {option.nodes} does not apply. Leave it out."
+        raise InputError(Message(words, name))
     return found
-
-
-def _read(path: str, tables: NetworkTables, maps: MapFiles, notices: list[str]) -> Document | MapFiles | None:
-    """The file's document; or ``maps``, with the file added to it; or None, with its sheets added to ``tables``."""
-    found = Collector(tables.name, tables.choices)
-    if path.startswith(TOPOHUB):
-        return read_topohub(found)
-    if os.path.isdir(path):
-        if maps.take_folder(Path(path)):
-            return maps
-        tables.add_folder(Path(path))
-        return None
-    data = read_bytes(path)
-    if maps.take_archive(data, found.name):
-        return maps
-    if (sheets := workbook_sheets(data, found.name)) is not None:
-        if maps.take_sheets(sheets):
-            return maps
-        tables.add_sheets(sheets)
-        return None
-    text, suffix = decoded(data, found.name, found.choices.encoding, notices), suffix_of(path)
-    if maps.take_text(text, found.name):
-        return maps
-    return _read_marked(text, suffix, found, maps) or _read_plain(text, suffix, found, tables)
-
-
-def _read_marked(text: str, suffix: str, found: Collector, maps: MapFiles) -> Document | MapFiles | None:
-    """A text whose syntax shows its format."""
-    sample = text[:_SAMPLE]
-    unread.refuse_known_text(sample, found.name)
-    if sample.lstrip().startswith("<"):
-        return _read_xml(text, found)
-    if _JSON.match(sample) or _YAML.search(sample):
-        document = read_structured(text, found.name, suffix)
-        return maps if maps.take_json(document.content, found.name) else _structured(document, found)
-    if _GML.search(sample):
-        return read_gml(text, found)
-    if _SNDLIB.search(sample):
-        from topo.formats.graphs.sndlib import read_sndlib
-
-        return read_sndlib(text, found)
-    return None
-
-
-def _read_plain(text: str, suffix: str, found: Collector, tables: NetworkTables) -> Document | None:
-    """A matrix, a table or an edge list; or else what the ending claims."""
-    if suffix == ".lgl" and text.startswith("# "):  # its neighbours and weights would pass for an edge list
-        raise unread.not_read(found.name, "an LGL graph")
-    if matrix := matrix_in_text(text, found.name):
-        tables.add_matrix(matrix)
-        return None
-    delimiter, score = find_delimiter(text, tables.score)
-    if not score and suffix in (".yaml", ".yml", ".json"):
-        return _structured(read_structured(text, found.name, suffix), found)
-    if not score and suffix == ".gml":
-        return read_gml(text, found)
-    if score or _is_table(text, suffix, found.choices):
-        tables.add_sheets([read_delimited(text, found.name, "", delimiter, tables.score)])
-        return None
-    if suffix in (".xlsx", ".xls", ".ods", ".xml", ".graphml", ".gexf", ".drawio", ".geojson", ".kml", ".kmz"):
-        raise InputError(
-            f"{found.name}: it does not begin as a {suffix} file does, and may be damaged. Get a fresh copy."
-        )
-    return read_edge_list(text, found)
-
-
-def _is_table(text: str, suffix: str, choices: Choices) -> bool:
-    """Whether a text with no known header is a table all the same, and no edge list."""
-    if choices.named:
-        return "{" not in text[:_SAMPLE] or not choices.named.keys().isdisjoint({"from", "to"})
-    if suffix not in (".csv", ".tsv"):
-        return False
-    return "from" in choices.numbered or not (choices.numbered or _NUMBERED_LINK.match(text[:_SAMPLE] + "\n"))
-
-
-def read_structured(text: str, name: str, suffix: str) -> Document:
-    """JSON, or YAML, which may also begin with a brace."""
-    if text.lstrip().startswith("{") or suffix == ".json":
-        try:
-            return native.read_json(text, name)
-        except InputError:
-            if suffix not in (".yaml", ".yml") and not _YAML.match(text.lstrip()):
-                raise
-    return native.read_yaml(text, name)
-
-
-def _structured(document: Document, found: Collector) -> Document:
-    if (content := as_node_link(document.content)) is not None:
-        return read_node_link(content, found)
-    unread.refuse_other_data(document.content, found.name)
-    if found.choices.columns:
-        raise InputError(f"{found.name}: a native file has no columns, so --column does not apply. Leave it out.")
-    return document
-
-
-def _read_xml(text: str, found: Collector) -> Document:
-    from topo.formats.graphs.drawio import read_drawio
-    from topo.formats.graphs.gexf import read_gexf
-    from topo.formats.graphs.graphml import read_graphml
-    from topo.formats.graphs.sndlib import read_sndlib_xml
-    from topo.formats.xml_tree import parse_xml
-
-    root = parse_xml(text, found.name)
-    if root.name == "svg" and root.attributes.get("content", "").startswith("<mxfile"):
-        root = parse_xml(root.attributes["content"], found.name)
-    readers = {"graphml": read_graphml, "gexf": read_gexf, "mxfile": read_drawio, "mxGraphModel": read_drawio}
-    if root.children("networkStructure"):
-        return read_sndlib_xml(root, found)
-    if root.name not in readers:
-        raise unread.not_read(found.name, f"XML that begins with <{root.name[:40]}>")
-    return readers[root.name](root, found)
 
 
 def _defaults(path: Source, notices: list[str]) -> dict[str, Any]:
     """A defaults file: a ``defaults`` section with or without that key, and such as ``risks`` and a ``target``."""
-    name = shown(path)
-    document = read_structured(decoded(read_bytes(path), name, None, notices), name, suffix_of(path))
+    document = read_structured_file(path, notices)
     raw, top_keys = document.content, KEYS_AT["network"]
     bare = isinstance(raw, dict) and "defaults" not in raw
     if bare:
@@ -259,5 +140,5 @@ def _defaults(path: Source, notices: list[str]) -> dict[str, Any]:
     problems: list[schema.Problem] = []
     header = checked_header(raw, problems)
     raise_problems(problems, lambda place: document.locate(place[1:] if bare and place[:1] == ("defaults",) else place))
-    notices.append(Assumption("assumed", "{text}", text=f"What the network lacks is filled in from {name}."))
+    notices.append(Assumption("defaults_file", "What the network lacks is filled in from {file}.", file=shown(path)))
     return {key: header[key] for key in ("defaults", "risks", "target", "currency") if key in header}

@@ -9,21 +9,10 @@ from topo.errors import InputError
 from topo.formats import native
 from topo.formats.choices import path_of
 from topo.formats.files import check_output, refuse_read_only, write_atomically
-from topo.formats.graphs.graphml import write_graphml
-from topo.formats.maps.writing import WRITERS as MAP_WRITERS
-from topo.formats.tables import writing
+from topo.formats.registry import writers
 from topo.model.graphs import to_content
 
-_WRITERS = {
-    ".yaml": native.write_yaml,
-    ".yml": native.write_yaml,
-    ".json": native.write_json,
-    ".graphml": write_graphml,
-    ".xlsx": lambda content: writing.as_xlsx(writing.network_tables(content)),
-    ".csv": lambda content: writing.as_one_csv(writing.network_tables(content)),
-    **MAP_WRITERS,
-}
-NETWORK_SUFFIXES = (*_WRITERS, "")
+NETWORK_SUFFIXES = tuple(writers())
 
 
 def save(graph: nx.Graph, path: str | os.PathLike[str]) -> None:
@@ -55,20 +44,25 @@ def save(graph: nx.Graph, path: str | os.PathLike[str]) -> None:
     ['HQ', '007']
     """
     path = path_of("path", path)
-    check_output(path, (), NETWORK_SUFFIXES)
-    content, final = native.tidy(to_content(graph)), Path(path)
-    if final.suffix and not final.is_dir():
-        write_atomically(path, _WRITERS[final.suffix.lower()](content))
-    else:
-        _write_folder(final, writing.folder_files(writing.network_tables(content)))
+    check_output(path, (), writers())
+    write_network(graph, path)
 
 
-def _write_folder(folder: Path, files: dict[str, bytes]) -> None:
-    for name in files:
-        refuse_read_only(folder / name)
-    try:
-        folder.mkdir(exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot make this folder ({error.strerror}). Choose another name.") from None
-    for name, data in files.items():
-        write_atomically(folder / name, data)
+def write_network(graph: nx.Graph, path: str, *results: object) -> None:
+    """Write the file or files of the format that the path's ending names. A map may be given results to show."""
+    final = Path(path)
+    ending = "" if final.is_dir() and not results else final.suffix.lower()
+    written = writers()[ending].write(native.tidy(to_content(graph)), *results)
+    if isinstance(written, bytes):
+        write_atomically(path, written)
+        return
+    files = {final.with_suffix(part) if ending else final / part: data for part, data in written.items()}
+    for file in files:
+        refuse_read_only(file)
+    if not ending:
+        try:
+            final.mkdir(exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{final}: cannot make this folder ({error.strerror}). Choose another name.") from None
+    for file, data in files.items():
+        write_atomically(file, data)

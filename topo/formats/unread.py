@@ -1,10 +1,9 @@
 """Formats that topo does not read. Each is called that, before a forgiving reader can make links of it."""
 
 import re
-from typing import Any
 
 from topo.errors import InputError
-from topo.model.keys.table import KEYS_AT
+from topo.formats.registry import written_names
 
 _SIGNATURES = {
     b"%PDF-": "a PDF document",
@@ -39,7 +38,7 @@ def not_read(name: str, what: str) -> InputError:
     """The refusal of a file that is ``what``."""
     return InputError(
         f"{name}: this is {what}, a format that topo does not read. Export it as a table of links, GraphML or GML;"
-        " or a map as GeoJSON or KML."
+        f" or a map as {written_names('map')}."
     )
 
 
@@ -55,28 +54,3 @@ def refuse_known_text(sample: str, name: str) -> None:
     for what, pattern in _TEXTS.items():
         if re.match(pattern, sample, re.IGNORECASE | re.DOTALL):
             raise not_read(name, what)
-
-
-def refuse_other_data(content: Any, name: str) -> None:
-    """Refuse YAML or JSON that is no attempt at the native file. A faulty attempt gets its faults listed instead."""
-    if isinstance(content, dict) and not _is_foreign(content):
-        return
-    raise InputError(
-        f"{name}: this YAML or JSON is in no format that topo reads. It reads node-link data, and its own file:"
-        " a list of nodes, each with an id, and a list of links, each with from and to."
-    )
-
-
-def _is_foreign(content: dict[str, Any]) -> bool:
-    if str(content.get("format")).isdigit():
-        return False
-    nodes, links = content.get("nodes"), content.get("links")
-    if "edges" in content and "links" not in content:
-        return True
-    if not isinstance(nodes, list) and not isinstance(links, list):
-        return isinstance(nodes, dict) or not content.keys() <= KEYS_AT["network"].keys()
-    for items, needed in ((nodes, {"id"}), (links, {"from", "to"})):
-        keys = {key for item in items if isinstance(item, dict) for key in item} if isinstance(items, list) else set()
-        if needed.isdisjoint(keys) and keys.difference(KEYS_AT["node"], KEYS_AT["link"]):
-            return True
-    return False

@@ -9,7 +9,8 @@ import openpyxl
 import pytest
 
 import topo
-from topo.formats.maps import files, shapes
+from topo.formats import archives
+from topo.formats.maps import shapes
 from topo.model.keys.routes import route_km
 
 PLACES = {"1": [30.0, -2.0], "2": [30.5, -2.0], "3": [30.5, -2.4]}
@@ -237,7 +238,11 @@ def test_a_faulty_file_is_refused_with_its_place_and_cause(load, content, words)
 
 @pytest.mark.parametrize(
     ("module", "limit", "words"),
-    [(shapes, "MOST_VERTICES", "vertices"), (files, "MOST_BYTES", "bytes unpacked"), (files, "MOST_MEMBERS", "files")],
+    [
+        (shapes, "MOST_VERTICES", "vertices"),
+        (archives, "MOST_BYTES", "bytes unpacked"),
+        (archives, "MOST_MEMBERS", "files"),
+    ],
 )
 def test_the_limits_cover_archives_and_vertices(load, monkeypatch, module, limit, words):
     monkeypatch.setattr(module, limit, 5)

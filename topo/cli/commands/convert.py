@@ -5,23 +5,25 @@ import click
 from topo.cli import options
 from topo.cli.console import notify, show_json, wrote
 from topo.cli.reading import Reading, about, reading_options
+from topo.formats.registry import written_names
+
+_HELP = f"""Save a network as {written_names()}.
+
+The ending of OUT chooses the format. With no ending, OUT is a folder of CSV tables.
+
+\b
+Example:
+  topo convert links.csv county.yaml --nodes sites.csv
+"""
 
 
-@click.command("convert")
+@click.command("convert", help=_HELP)
 @options.file
 @click.argument("output", metavar="OUT", type=options.PATH)
 @options.sources
 @reading_options
 @options.as_json
 def command(file: str, output: str, sources: tuple[str, ...], reading: Reading, as_json: bool) -> None:
-    """Save a network as YAML, JSON, GraphML, XLSX, CSV, GeoJSON or KML.
-
-    The ending of OUT chooses the format. With no ending, OUT is a folder of CSV tables.
-
-    \b
-    Example:
-      topo convert links.csv county.yaml --nodes sites.csv
-    """
     from topo.formats.saving import NETWORK_SUFFIXES, save
     from topo.model.resolving import network_of
 

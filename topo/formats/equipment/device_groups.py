@@ -7,9 +7,9 @@ from typing import Any
 from topo.equipment.spares import Devices
 from topo.errors import InputError
 from topo.formats.choices import Choices
-from topo.formats.decoding import decoded
-from topo.formats.files import read_bytes, shown, suffix_of
-from topo.formats.loading import read_structured
+from topo.formats.files import shown, suffix_of
+from topo.formats.registry import by_ending
+from topo.formats.structured import read_structured_file
 from topo.formats.tables.columns.cells import rows_of
 from topo.formats.tables.columns.finding import best_sheet, table_of
 from topo.formats.tables.columns.headers import Headers
@@ -43,9 +43,9 @@ _FILE = schema.Schema(target=PROBABILITY, time=DURATION, volume=AMOUNT, groups=R
 
 def read_groups(path: str | os.PathLike[str], notices: list[str]) -> Document:
     """A file of groups, with its content as ``{"groups": [...]}``."""
-    name, suffix = shown(path), suffix_of(path)
-    if suffix not in (".csv", ".tsv", ".xlsx", ".xls", ".ods"):
-        document = read_structured(decoded(read_bytes(path), name, None, notices), name, suffix)
+    claimed = by_ending(suffix_of(path))
+    if not claimed or claimed.kind != "table":
+        document = read_structured_file(path, notices)
         if not isinstance(document.content, list):
             return document
         return Document({"groups": document.content}, lambda place: document.locate(place[1:]))
@@ -58,7 +58,7 @@ def read_groups(path: str | os.PathLike[str], notices: list[str]) -> Document:
         raise InputError(*problems)
     return Document(
         {"groups": [values for _, values in rows]},
-        lambda place: f"{table.sheet.where}, row {rows[int(place[1])][0]}" if len(place) > 1 else name,
+        lambda place: f"{table.sheet.where}, row {rows[int(place[1])][0]}" if len(place) > 1 else shown(path),
     )
 
 

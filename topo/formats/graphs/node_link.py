@@ -8,12 +8,17 @@ from topo.formats.elements.prices import declares_routing
 from topo.formats.graphs.foreign import Collector, Values, from_screen, geographic, header_of
 from topo.model.document import Document
 
-TOPOHUB = "topohub:"
 _GROUPS = "groups"
 _TOPOHUB_KEY = re.compile(r"[\w-][\w.-]*(/[\w-][\w.-]*)+")
 
 
-def as_node_link(content: Any) -> Values | None:
+def read_node_link(document: Document, found: Collector) -> Document | None:
+    """The graph that JSON or YAML holds, if that is node-link data."""
+    content = _as_node_link(document.content)
+    return None if content is None else _graph(content, found)
+
+
+def _as_node_link(content: Any) -> Values | None:
     """Parsed content as plain node-link data; None if it is the native file, or something else."""
     if not isinstance(content, dict) or "format" in content:
         return None
@@ -98,8 +103,8 @@ def _from_graphology(content: Values) -> Values | None:
     return {"graph": content.get("attributes"), "nodes": nodes, "links": links}
 
 
-def read_node_link(content: Values, found: Collector) -> Document:
-    """Links name their ends by id or, where the nodes have none, by position or name."""
+def _graph(content: Values, found: Collector) -> Document:
+    """The document of node-link data. Links name their ends by id or, if nodes have none, by position or name."""
     if "links" in content and "edges" in content:
         raise InputError(f'{found.name}: it has both "links" and "edges". Keep one list.')
     nodes: Any = content.get("nodes")
@@ -165,18 +170,17 @@ def _node_ids(nodes: list[Values], links: list[Values], notices: list[str]) -> t
     return ids, {}
 
 
-def read_topohub(found: Collector) -> Document:
+def read_topohub(reference: str, found: Collector) -> Document:
     """A network of the TopoHub package, by a name such as ``topohub:sndlib/germany50``."""
-    reference = found.name
     try:
         import topohub
     except ImportError:
         raise InputError(f'{reference}: TopoHub is not installed. In a clone, run: pip install ".[topohub]"') from None
-    key = reference.removeprefix(TOPOHUB)
+    key = reference.partition(":")[2]
     try:
         if not _TOPOHUB_KEY.fullmatch(key):
             raise KeyError(key)
-        return read_node_link(topohub.get(key), found)
+        return _graph(topohub.get(key), found)
     except KeyError:
         from importlib.resources import files
 

@@ -8,6 +8,7 @@ from topo.errors import InputError
 from topo.formats.limits import MOST_ELEMENTS, past_limit
 from topo.formats.maps.properties import KIND, STRAIGHT, Values, without_results
 from topo.formats.maps.shapes import ShapeReader, Shapes, as_one_line
+from topo.messages import Notice
 from topo.model.keys.routes import Route
 from topo.model.keys.table import KEYS_AT
 
@@ -44,6 +45,8 @@ class FeatureSet:
     """All that was found in a map."""
 
     name: str
+    file: str
+    """The one of the map's files that is being read."""
     header: Values = field(default_factory=dict)
     points: list[PointFeature] = field(default_factory=list)
     lines: list[LineFeature] = field(default_factory=list)
@@ -79,6 +82,12 @@ class FeatureSet:
             self.passed_over.append("feature with no geometry")
         if len(self.points) + len(self.lines) > MOST_ELEMENTS:
             raise past_limit(self.name, "points and lines", MOST_ELEMENTS)
+
+    def note_unfetched(self, addresses: list[str]) -> None:
+        """Say where a file points to more data. Nothing is ever fetched."""
+        if addresses:
+            words = "The file links to more data, which topo does not fetch: {addresses:list}."
+            self.notices.append(Notice("links_not_fetched", words, addresses=addresses))
 
     def set_header(self, header: Any) -> None:
         """Take what topo keeps in a map beside its features: the defaults, the risks and so on."""

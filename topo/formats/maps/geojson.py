@@ -6,6 +6,7 @@ from topo.errors import InputError, quote
 from topo.formats.maps.features import FeatureSet
 from topo.formats.maps.ofds import add_features, is_ofds_feature
 from topo.formats.maps.shapes import GEOMETRIES, check_crs
+from topo.model.document import Document
 
 HEADER = "topo"
 """The member in which topo keeps what belongs to no feature."""
@@ -18,15 +19,18 @@ def is_geojson(content: Any) -> bool:
     return isinstance(content, dict) and content.get("type") in ("FeatureCollection", "Feature", *GEOMETRIES)
 
 
-def add_geojson(features: FeatureSet, content: dict[str, Any], name: str) -> None:
-    """Add the features of a file."""
+def read(document: Document, features: FeatureSet) -> FeatureSet | None:
+    """Add the features of a file, if it is GeoJSON."""
+    content, name = document.content, features.file
+    if not is_geojson(content):
+        return None
     check_crs(content.get("crs"), name)
     found = _features(content, name)
     if HEADER in content:
         features.set_header(content[HEADER])
     elif any(is_ofds_feature(feature["properties"]) for feature, _ in found):
         add_features(features, found, content.get("links"))
-        return
+        return features
     layer = content.get("name") if isinstance(content.get("name"), str) else None
     if layer and layer.strip() and HEADER not in content:
         features.header.setdefault("name", layer)
@@ -37,6 +41,7 @@ def add_geojson(features: FeatureSet, content: dict[str, Any], name: str) -> Non
         groups = [value for key, value in properties.items() if key.casefold() in _GROUPING and isinstance(value, str)]
         shapes = features.shapes.geojson(feature.get("geometry"), where)
         features.add_feature(properties, shapes, where, tuple(filter(None, (layer, *groups))))
+    return features
 
 
 def _features(content: dict[str, Any], name: str) -> list[tuple[dict[str, Any], str]]:

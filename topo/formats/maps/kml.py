@@ -2,12 +2,15 @@
 
 import html
 import json
+import posixpath
 import re
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
+from urllib.parse import unquote
 
 from topo.errors import InputError
+from topo.formats.archives import Members
 from topo.formats.elements.flat import unshielded
 from topo.formats.maps import ofds
 from topo.formats.maps.features import FeatureSet
@@ -15,8 +18,11 @@ from topo.formats.maps.geojson import HEADER
 from topo.formats.maps.properties import KIND
 from topo.formats.maps.shapes import Shapes
 from topo.formats.xml_tree import Tag, parse_xml
+from topo.messages import Notice
 
-ROOTS = ("kml", "Document", "Folder", "Placemark")
+Folders = tuple[str, ...]
+
+_ROOTS = ("kml", "Document", "Folder", "Placemark")
 _AROUND_COMMAS = re.compile(r"\s*,\s*")
 _UNNAMED = re.compile(r"untitled( (placemark|path|measurement|map|layer|project))?", re.IGNORECASE)
 _ROOT_TAG = re.compile(r"<kml\b")
@@ -26,17 +32,46 @@ _ROW_OF_TWO = re.compile(rf"<tr\b[^<>]*>\s*{_CELL}{_CELL}</tr>", re.IGNORECASE)
 _NULL = re.compile(r"(<nul\w*>)?", re.IGNORECASE)
 
 
-def parse_kml(text: str, name: str) -> Tag:
+def read_kml(text: str, features: FeatureSet) -> FeatureSet:
+    """Add a file's placemarks."""
+    features.note_unfetched([address for address, _ in _add_file(features, text, features.file, ())])
+    return features
+
+
+def read_kmz(members: Members, features: FeatureSet) -> FeatureSet | None:
+    """Add the main file, and those in the archive that it links to, as QGIS writes a file for each layer."""
+    if not (files := members.ending(".kml")):
+        return None
+    main = min(files, key=lambda member: ("/" in member, member.lower() != "doc.kml"))
+    waiting: list[tuple[str, Folders]] = [(main, ())]
+    unread, outside = set(files) - {main}, []
+    while waiting:
+        member, folders = waiting.pop(0)
+        for address, within in _add_file(features, *members.text(member), folders):
+            linked = posixpath.normpath(posixpath.join(posixpath.dirname(member), unquote(address)))
+            if linked in unread:
+                unread.remove(linked)
+                waiting.append((linked, within))
+            elif linked not in files:
+                outside.append(address)
+    features.note_unfetched(outside)
+    unread.discard("style/style.kml")  # where QGIS keeps the styles
+    if unread:
+        words = "Files not used, since {main} does not link to them: {files:list}."
+        features.notices.append(Notice("files_not_linked", words, main=main, files=sorted(unread)))
+    return features
+
+
+def _parsed(text: str, name: str) -> Tag:
     """The root element. ArcGIS and Google Earth use prefixes that they do not declare, so these are declared here."""
     lacking = [prefix for prefix in ("xsi", "gx", "atom") if f"{prefix}:" in text and f"xmlns:{prefix}" not in text]
     declared = "".join(f' xmlns:{prefix}="{prefix}"' for prefix in lacking)
     return parse_xml(_ROOT_TAG.sub(f"<kml{declared}", text, count=1), name)
 
 
-def add_kml(
-    features: FeatureSet, root: Tag, name: str, folders: tuple[str, ...] = ()
-) -> list[tuple[str, tuple[str, ...]]]:
+def _add_file(features: FeatureSet, text: str, name: str, folders: Folders) -> list[tuple[str, Folders]]:
     """Add a file's placemarks. Give the address and the folders of each link to another file."""
+    root = _parsed(text, name)
     top = next(iter(root.children("Document", "Folder")), root) if root.name == "kml" else root
     if HEADER in (own := _data(top)):
         try:
@@ -54,10 +89,10 @@ def add_kml(
     return links
 
 
-def _features(tag: Tag, folders: tuple[str, ...]) -> Iterator[tuple[Tag, tuple[str, ...]]]:
+def _features(tag: Tag, folders: Folders) -> Iterator[tuple[Tag, Folders]]:
     if tag.name in ("Placemark", "NetworkLink"):
         yield tag, folders
-    elif tag.name in ROOTS:
+    elif tag.name in _ROOTS:
         title = _name(tag)
         for child in tag.children():
             yield from _features(child, (*folders, title) if title else folders)
@@ -102,7 +137,7 @@ def _geometry(shapes: Shapes) -> dict[str, Any] | None:
     return {"type": "Point", "coordinates": shapes.points[0]} if shapes.points else None
 
 
-def _add_placemark(features: FeatureSet, tag: Tag, where: str, folders: tuple[str, ...]) -> None:
+def _add_placemark(features: FeatureSet, tag: Tag, where: str, folders: Folders) -> None:
     properties = _data(tag)
     if KIND not in properties:
         properties = _described(tag) | properties

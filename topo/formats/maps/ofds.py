@@ -13,6 +13,7 @@ from topo.formats.maps.layout import title_of
 from topo.formats.maps.properties import Values
 from topo.formats.maps.shapes import check_crs
 from topo.messages import Assumption
+from topo.model.document import Document
 from topo.model.geography import distance_km
 from topo.model.keys import quantities
 
@@ -39,8 +40,11 @@ def is_ofds_feature(properties: Values) -> bool:
     return nested or properties.get("featureType") in ("node", "span") or "networkProviders" in properties
 
 
-def add_package(features: FeatureSet, content: Values, name: str) -> None:
-    """Add the networks of a JSON file."""
+def read_package(document: Document, features: FeatureSet) -> FeatureSet | None:
+    """Add the networks of a JSON file, if it holds any."""
+    content, name = document.content, features.file
+    if not is_ofds(content):
+        return None
     networks = _listed(content, "networks", name) if "networks" in content else [content]
     for number, network in enumerate(networks, start=1):
         within = f"{name}, network {number}" if len(networks) > 1 else name
@@ -49,6 +53,7 @@ def add_package(features: FeatureSet, content: Values, name: str) -> None:
                 item[WHERE] = f"{within}, {section[:-1]} {position}"
     _name_links(features, content.get("links") if "networks" in content else None)
     features.networks += networks
+    return features
 
 
 def add_features(features: FeatureSet, found: list[tuple[Values, str]], links: Any) -> None:
@@ -191,11 +196,9 @@ class _NetworkReader:
 
 
 def _name_links(features: FeatureSet, links: Any) -> None:
-    """Say where a file points to more data. Nothing is ever fetched."""
     addresses = [links.get("next")] if isinstance(links, dict) else []
     addresses += [link.get("href") for link in _items(links) if link.get("rel") != "describedby"]
-    if named := [address for address in map(_text, addresses) if address]:
-        features.notices.append(f"The file links to more data, which topo does not fetch: {listing(named)}.")
+    features.note_unfetched([address for address in map(_text, addresses) if address])
 
 
 def _listed(holder: Values, key: str, where: str) -> list[Values]:

@@ -5,12 +5,14 @@ Version 0.2 writes coordinates as ``lon,lat;lon,lat``, and later versions write 
 """
 
 import re
-from collections.abc import Iterable
 from typing import Any
 
+from topo.formats.archives import Members
 from topo.formats.maps.features import FeatureSet
 from topo.formats.maps.ofds import WHERE
 from topo.formats.maps.properties import Values
+from topo.formats.registry import has_ofds_header
+from topo.formats.tables.sheets.delimited import find_delimiter, read_delimited
 from topo.formats.tables.sheets.sheet import Cell, Sheet, text_of
 
 _PATH = re.compile(r"(nodes|spans|organisations|links)/\d+/(.+)", re.IGNORECASE)
@@ -30,14 +32,27 @@ def header_score(cells: list[Cell]) -> int:
     return sum(isinstance(cell, str) and _PATH.fullmatch(cell.strip()) is not None for cell in cells)
 
 
-def holds_ofds(sheets: Iterable[Sheet]) -> bool:
-    """Whether any of these tables lists nodes or spans of the standard."""
+def read_members(members: Members, features: FeatureSet) -> FeatureSet | None:
+    """Add the CSV files of an archive or a folder, if its spans are among them."""
+    if not any(has_ofds_header(members.text(member)[0]) for member in members.ending("spans.csv")):
+        return None
+    return read_sheets([_sheet(*members.text(member)) for member in members.ending(".csv")], features)
+
+
+def read_text(text: str, features: FeatureSet) -> FeatureSet | None:
+    return read_sheets([_sheet(text, features.file)], features)
+
+
+def _sheet(text: str, name: str) -> Sheet:
+    title = re.split(r"[/\\]|, ", name)[-1].partition(".")[0]
+    return read_delimited(text, name, title, find_delimiter(text, header_score)[0], header_score)
+
+
+def read_sheets(sheets: list[Sheet], features: FeatureSet) -> FeatureSet | None:
+    """Add the networks that these tables hold, if any of them lists nodes or spans of the standard."""
     cells = (cell for sheet in sheets for _, row in sheet.rows[:_HEADER_WITHIN] for cell in row)
-    return any(isinstance(cell, str) and cell.casefold() in ("spans/0/id", "nodes/0/id") for cell in cells)
-
-
-def add_tables(features: FeatureSet, sheets: Iterable[Sheet]) -> None:
-    """Add the networks that these tables hold."""
+    if not any(isinstance(cell, str) and cell.casefold() in ("spans/0/id", "nodes/0/id") for cell in cells):
+        return None
     networks = {str(network.get("id", "")): network for network in features.networks}
     items: dict[tuple[str, str, str], Values] = {}
     # Tables that add to nodes and spans, such as that of their providers, have deeper paths, and are read last.
@@ -61,6 +76,7 @@ def add_tables(features: FeatureSet, sheets: Iterable[Sheet]) -> None:
                     network.setdefault(section, []).append(items[identity])
                 _fill(items[identity], fields)
     features.networks = [network for network in networks.values() if len(network) > 1]
+    return features
 
 
 def _rows(sheet: Sheet) -> list[tuple[dict[str, str], str]]:

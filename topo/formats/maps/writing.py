@@ -91,9 +91,6 @@ def write_kmz(content: Values, results: Results | None = None) -> bytes:
     return data.getvalue()
 
 
-WRITERS = {".geojson": write_geojson, ".kml": write_kml, ".kmz": write_kmz}
-
-
 def _header(content: Values) -> Values:
     """What belongs to no feature."""
     header = {key: value for key, value in content.items() if key not in ("nodes", "links", "risks")}
