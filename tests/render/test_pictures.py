@@ -135,6 +135,6 @@ def test_what_a_plan_takes_out_leaves_single_points_in_its_picture():
     ring = nx.cycle_graph(["HQ", "A", "B", "C"])
     ring.graph |= {"sources": ["HQ"], "defaults": {"node": {"availability": 0.9999}, "link": {"availability": 0.999}}}
     assert {spot.id for spot in scene_of(ring, topo.plan(ring, 0.9)).spots if spot.critical} == {"HQ"}
-    scene = scene_of(ring, topo.plan(ring, 0.9, fail=["HQ--C"]))
+    scene = scene_of(ring, topo.plan(ring, 0.9, fail=["C--HQ"]))
     assert {spot.id for spot in scene.spots if spot.critical} == {"HQ", "A", "B"}
     assert sum(strand.critical for strand in scene.strands) == 3
