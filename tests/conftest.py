@@ -1,5 +1,6 @@
 import logging
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -28,10 +29,12 @@ def networks():
 
 @pytest.fixture
 def run():
-    """Run the topo command in this process. An exception that escapes it fails the test."""
+    """Run the topo command in this process. An exception that escapes it, or Python's word for a flag, fails."""
 
     def invoke(*arguments, stdin=None):
-        return CliRunner().invoke(main, [str(a) for a in arguments], input=stdin, catch_exceptions=False)
+        done = CliRunner().invoke(main, [str(a) for a in arguments], input=stdin, catch_exceptions=False)
+        assert not re.search(r"`(topo\.)?[a-z_]+[`=(]", done.output)
+        return done
 
     return invoke
 

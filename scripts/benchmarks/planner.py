@@ -12,13 +12,14 @@ from scripts.benchmarks import problems
 from scripts.benchmarks.harness import disagreements, measure, shown, table
 from scripts.benchmarks.problems import PLANS, Problem
 from scripts.benchmarks.versions import Run, Version, cells_beside, headers_beside
+from topo.analysis.request import request_of
 from topo.analysis.study import study_of
 from topo.planning.problem import problem_of
 from topo.planning.search.solvers.greedy import first_plan
 
 
 def _greedy_cost(graph: nx.Graph) -> float:
-    goal = problem_of(study_of(graph, time_limit=600)).goal
+    goal = problem_of(study_of(graph, request_of({"time_limit": 600}))).goal
     return goal.options.cost(first_plan(goal))
 
 

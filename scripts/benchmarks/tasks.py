@@ -168,6 +168,7 @@ def topo_plan(path: str, options: dict[str, Any]) -> dict[str, Any]:
 def topo_plan_without(path: str, options: dict[str, Any], without: list[str]) -> dict[str, Any]:
     """One run with some solvers off. The answer names those that were ``asked``."""
     import topo
+    from topo.analysis.request import request_of
     from topo.analysis.study import study_of
     from topo.planning.plans import plan_to_target, plan_within_budget
     from topo.planning.problem import problem_of
@@ -188,8 +189,7 @@ def topo_plan_without(path: str, options: dict[str, Any], without: list[str]) ->
     limits = options.get("limits", {}) | {"cost": budget}
     topo.plan(topo.load(topo.example("small")))  # loads the common kernels
     began = time.perf_counter()
-    study = study_of(graph, terminals=options.get("terminals"), time_limit=options["time_limit"])
-    problem = problem_of(study, limits=limits, diverse=options.get("diverse", False), means=means)
+    problem = problem_of(study_of(graph, request_of(options | {"limits": limits})), means)
     plan = plan_to_target(problem) if budget is None else plan_within_budget(problem)
     return {"seconds": time.perf_counter() - began, "value": plan.to_dict(), "asked": sorted(asked)}
 

@@ -13,6 +13,7 @@ import pytest
 from scipy import stats
 
 import topo
+from topo.analysis.request import Request
 from topo.analysis.sites.availability import analysis_of
 from topo.analysis.study import study_of
 from topo.engine.periods.simulation import _chance, _percentile
@@ -184,16 +185,16 @@ def test_limits_mean_fewer_periods_or_none_and_a_notice_says_so():
     graph = behind(times(1, 0.01))
     few = topo.analyze(graph, period="1 year", time_limit=1, target=0.9901)
     assert few.sites[0].miss_chance_high - few.sites[0].miss_chance_low > 0.05
-    assert any("Raise --time-limit" in notice for notice in few.notices)
+    assert any("Raise `time_limit`" in notice for notice in few.notices)
     none = topo.analyze(graph, period=1e12)
     assert none.sites[0].miss_chance is None and any("left out" in notice for notice in none.notices)
     assert none.sites[0].unavailability == pytest.approx(1 / 101)
 
 
 def test_a_run_that_the_clock_ends_says_so():
-    study = study_of(behind(times(100, 1)))
+    study = study_of(behind(times(100, 1)), Request(period_hours=730))
     study.clock.stop()
-    found = analysis_of(study, period_hours=730)
+    found = analysis_of(study)
     assert any("ended the simulation early" in notice for notice in found.notices)
     assert found.sites[0].miss_chance_high - found.sites[0].miss_chance_low > 0.01
 

@@ -1,5 +1,6 @@
 import pytest
 
+from topo.analysis.request import request_of
 from topo.analysis.study import study_of
 from topo.engine.exact import elimination
 from topo.engine.questions import TooWide
@@ -24,12 +25,12 @@ MEANS = {
 }
 
 
-def plan_by(means, graph, target=None, *, budget=None, limits=None, diverse=False, margin=None, **options):
+def plan_by(means, graph, target=None, *, budget=None, limits=None, **options):
     """As ``topo.plan``, by these means or by those of this name."""
     limits = (limits or {}) | ({} if budget is None else {"cost": budget})
-    study = study_of(graph, target=target, **options)
+    study = study_of(graph, request_of(options | {"target": target, "limits": limits}))
     means = MEANS[means] if isinstance(means, str) else means
-    problem = problem_of(study, limits=limits, diverse=diverse, margin=margin, means=means)
+    problem = problem_of(study, means)
     return plan_to_target(problem) if budget is None else plan_within_budget(problem)
 
 

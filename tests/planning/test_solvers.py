@@ -15,6 +15,7 @@ from tests.brute import outcomes
 from tests.planning.conftest import SOLVERS, only, plan_by
 from tests.planning.test_exhaustive import Problem
 from tests.planning.test_proofs import single_points_by_enumeration, star, tight_target
+from topo.analysis.request import request_of
 from topo.analysis.study import study_of
 from topo.engine.system import System
 from topo.planning.problem import problem_of
@@ -74,8 +75,9 @@ class Question:
 
     def answered_by(self, means):
         """Checks the answer, and says whether it is a proof for which something had to be bought."""
-        study = study_of(self.problem.graph, sources=self.problem.sources, target=self.target)
-        asked = problem_of(study, limits=self.limits, diverse=self.diverse, means=means)
+        options = {"sources": self.problem.sources, "target": self.target, "limits": self.limits}
+        study = study_of(self.problem.graph, request_of(options | {"diverse": self.diverse}))
+        asked = problem_of(study, means)
         found, best = self.search(asked.goal), self.values.min()
         assert found.bound <= best * (1 + 1e-6) + 1e-15
         if found.levels is None:

@@ -7,6 +7,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 import topo
+from topo.analysis.request import Request
 from topo.publishing.pictures import scene_of
 from topo.render import text
 from topo.render.pictures.figures import bare_axes, picture
@@ -17,7 +18,7 @@ def labels_of(axes):
 
 
 def positions(graph, layout="auto", focus=None):
-    scene = scene_of(graph, None, None, None, layout, focus)
+    scene = scene_of(graph, None, Request(), layout, focus)
     return scene.layout, {spot.id: (spot.x, spot.y) for spot in scene.spots}
 
 
@@ -134,7 +135,7 @@ def test_on_a_large_map_every_site_that_has_room_is_named():
 def test_what_a_plan_takes_out_leaves_single_points_in_its_picture():
     ring = nx.cycle_graph(["HQ", "A", "B", "C"])
     ring.graph |= {"sources": ["HQ"], "defaults": {"node": {"availability": 0.9999}, "link": {"availability": 0.999}}}
-    assert {spot.id for spot in scene_of(ring, topo.plan(ring, 0.9)).spots if spot.critical} == {"HQ"}
-    scene = scene_of(ring, topo.plan(ring, 0.9, fail=["C--HQ"]))
+    assert {spot.id for spot in scene_of(ring, topo.plan(ring, 0.9), Request()).spots if spot.critical} == {"HQ"}
+    scene = scene_of(ring, topo.plan(ring, 0.9, fail=["C--HQ"]), Request())
     assert {spot.id for spot in scene.spots if spot.critical} == {"HQ", "A", "B"}
     assert sum(strand.critical for strand in scene.strands) == 3

@@ -8,9 +8,14 @@ import pytest
 from matplotlib.colors import to_hex
 
 import topo
+from topo.analysis.request import Request
 from topo.publishing.pictures import scene_of
 from topo.render.pictures.figures import bare_axes
 from topo.render.pictures.scene import CORRIDORS
+
+
+def scene_for(graph, layout="auto"):
+    return scene_of(graph, None, Request(), layout)
 
 
 def routed(*routes, with_coordinates=True):
@@ -52,14 +57,14 @@ def test_nothing_leaves_the_frame(graph):
 
 
 def test_a_route_around_the_world_leaves_one_edge_and_enters_at_the_other():
-    scene = scene_of(routed(*AROUND_THE_WORLD))
+    scene = scene_for(routed(*AROUND_THE_WORLD))
     drawn = sum(length(part) for strand in scene.strands for part in strand.course)
     assert drawn == pytest.approx(np.ptp(scene.bounds(), axis=0)[0], rel=0.03)
 
 
 def test_a_route_over_the_180th_meridian_has_the_shape_that_it_has_elsewhere():
     here, there = (
-        scene_of(routed([[west, -17], [middle, -16.8], [east, -17.1]])).strands[0].course
+        scene_for(routed([[west, -17], [middle, -16.8], [east, -17.1]])).strands[0].course
         for west, middle, east in ((179.7, -179.9, -179.6), (9.7, 10.1, 10.4))
     )
     assert len(here) == 1 and length(here[0]) == pytest.approx(length(there[0]), rel=1e-3)
@@ -67,7 +72,7 @@ def test_a_route_over_the_180th_meridian_has_the_shape_that_it_has_elsewhere():
 
 @pytest.mark.parametrize("pole", [1, -1])
 def test_a_route_over_a_pole_is_straight_and_in_scale(pole):
-    across, down = scene_of(routed([[0, 86 * pole], [180, 86 * pole]], [[180, 86 * pole], [180, 82 * pole]])).strands
+    across, down = scene_for(routed([[0, 86 * pole], [180, 86 * pole]], [[180, 86 * pole], [180, 82 * pole]])).strands
     line = across.course[0]
     assert length(line) == pytest.approx(math.dist(line[0], line[-1]), rel=0.01)
     assert length(line) == pytest.approx(2 * length(down.course[0]), rel=0.02)
@@ -75,7 +80,7 @@ def test_a_route_over_a_pole_is_straight_and_in_scale(pole):
 
 def test_nodes_with_no_coordinates_lie_at_the_tips_of_their_routes_whichever_way_those_run():
     graph = routed([[1, 0], [0, 0]], [[1, 0], [1, 2]], with_coordinates=False)
-    first, middle, last = ((spot.x, spot.y) for spot in scene_of(graph).spots)
+    first, middle, last = ((spot.x, spot.y) for spot in scene_for(graph).spots)
     assert np.subtract(middle, first) == pytest.approx((1, 0), abs=0.01)
     assert np.subtract(last, middle) == pytest.approx((0, 2), abs=0.01)
 
@@ -83,7 +88,7 @@ def test_nodes_with_no_coordinates_lie_at_the_tips_of_their_routes_whichever_way
 def test_the_way_from_a_route_to_a_far_site_is_not_drawn_as_cable():
     graph = routed([[0, 0], [1, 0]])
     graph.nodes["1"]["lon"] = 3
-    [strand] = scene_of(graph).strands
+    [strand] = scene_for(graph).strands
     assert [length(line) for line in (*strand.course, *strand.gaps)] == pytest.approx([1, 2], abs=0.01)
 
 
@@ -107,7 +112,7 @@ def test_many_corridors_take_no_more_of_the_legend_than_one(two_roads):
 
 
 def test_another_layout_draws_no_routes(two_roads):
-    scene = scene_of(two_roads, layout="graph")
+    scene = scene_for(two_roads, layout="graph")
     assert not scene.has_routes and not scene.corridors
 
 

@@ -7,11 +7,17 @@ from topo.analysis.names import described
 from topo.analysis.structure import system_of, unbuilt
 from topo.engine.centrality import most_central
 from topo.errors import InputError, did_you_mean, listing, quote
-from topo.messages import Assumption
+from topo.messages import (
+    Assumption,
+    Message,
+    Wording,
+    flag,
+)
 from topo.model.network import Network
 
 References = Iterable[object] | int
 """Ids or names. A lone one stands for a list of one."""
+_WHERE_IDS_ARE = Wording(" `topo.weak_points` lists the ids.", f" `topo weak-points {flag('all')}` lists the ids.")
 
 
 def as_names(references: object) -> tuple[str, ...]:
@@ -23,37 +29,32 @@ def as_names(references: object) -> tuple[str, ...]:
     return tuple(map(str, references))
 
 
-def terminals_of(network: Network, terminals: object) -> tuple[int, ...]:
+def terminals_of(network: Network, terminals: tuple[str, ...] | None) -> tuple[int, ...]:
     """The nodes named; None names all."""
-    nodes = range(network.node_count) if terminals is None else network.nodes(as_names(terminals))
+    nodes = range(network.node_count) if terminals is None else network.nodes(terminals)
     if not nodes:
         raise InputError("no terminals were given. Name two or more nodes.")
     return tuple(nodes)
 
 
-def choose_sources(network: Network, sources: References | None, notices: list[str]) -> list[int]:
+def choose_sources(network: Network, sources: tuple[str, ...], notices: list[str]) -> list[int]:
     """Those named by the caller, else by the file, else the central nodes, else the most central one."""
     nodes = network.attributes[: network.node_count]
     central = [node for node, values in enumerate(nodes) if values.get("tier") == "central"]
-    if chosen := network.nodes(as_names(sources)) or network.nodes(network.named_sources) or central:
+    if chosen := network.nodes(sources) or network.nodes(network.named_sources) or central:
         return chosen
     missing = unbuilt(network)
     built = ~missing[: network.node_count]
     eligible = next(mask for mask in (built & (network.targets() > 0), built, ~built) if mask.any())
     source = most_central(system_of(network, ()), missing, eligible)
-    notices.append(
-        Assumption(
-            "assumed",
-            "{text}",
-            text=f"No node is a source, so the most central one, {described(network, source)}, is used."
-            " Name yours with --source, or give them tier central.",
-        )
-    )
+    sentence = "No node is a source, so the most central one, {source}, is used."
+    remedy = " Name yours with {option.sources}, or give them tier central."
+    notices.append(Assumption("chosen_source", sentence + remedy, source=described(network, source)))
     return [source]
 
 
 def failed_variables(network: Network, references: Iterable[str]) -> list[int]:
-    """What ``--fail`` names: a node, a channel, an operator or a risk. A prefix such as ``link:`` settles a clash."""
+    """What ``fail`` names: a node, a channel, an operator or a risk. A prefix such as ``link:`` settles a clash."""
     variables = []
     for reference in references:
         prefix, _, rest = reference.partition(":")
@@ -86,6 +87,6 @@ def _by_name(network: Network, name: str) -> list[int]:
         raise InputError(f"{quote(name)} is the name of {len(named)} elements. Use one of their ids: {ids}.")
     if not named:
         words = [values[key] for values in network.attributes for key in ("operator", "name") if key in values]
-        hint = did_you_mean(name, dict.fromkeys(network.ids + words), "`topo weak-points --all` lists the ids.")
-        raise InputError(f"{quote(name)} is not a node, channel, operator or risk.{hint}")
+        hint = did_you_mean(name, dict.fromkeys(network.ids + words)) or _WHERE_IDS_ARE
+        raise InputError(Message("{name:quoted} is not a node, channel, operator or risk.{hint}", name=name, hint=hint))
     return named

@@ -8,11 +8,21 @@ from topo.analysis.structure import unbuilt
 from topo.engine.structure import Structure
 from topo.engine.system import System
 from topo.equipment.standby import warnings
-from topo.errors import counted, listing
+from topo.errors import listing
+from topo.messages import (
+    Notice,
+    placed,
+)
 from topo.model.element import STEADY, When
 from topo.model.network import Network
 
 _MOST_PARTS = 5
+_STANDBY_MODEL = Notice(
+    "standby_model", "Standby groups follow the standby model, an approximation while repair is fast."
+)
+_STANDBY_AS_ONE_UNIT = Notice(
+    "standby_as_one_unit", "For a time or a mission, a standby group is taken as one unit with the group's mean times."
+)
 
 
 def own_targets(network: Network, target: float | None) -> list[str]:
@@ -21,7 +31,8 @@ def own_targets(network: Network, target: float | None) -> list[str]:
         return []
     targets = network.targets(target).tolist()
     kept = [node for node, own in enumerate(targets) if own not in (0, target)]
-    return [f"These keep the target that the file gives them: {listing(names_of(network, kept))}."] if kept else []
+    sentence = "These keep the target that the file gives them: {sites:list}."
+    return [Notice("own_targets", sentence, sites=names_of(network, kept))] if kept else []
 
 
 def unreachable_parts(network: Network, system: System) -> list[str]:
@@ -34,8 +45,8 @@ def unreachable_parts(network: Network, system: System) -> list[str]:
         if len(notices) < _MOST_PARTS:
             part &= as_built.part_of(int(lost.argmax()))
         names = names_of(network, part.nonzero()[0].tolist())
-        what = f"a part of {counted(len(names), 'node')}" if len(notices) < _MOST_PARTS else "these either"
-        notices.append(f"No source can reach {what}: {listing(names)}.")
+        what = "a part of {nodes:count node}" if len(notices) < _MOST_PARTS else "these either"
+        notices.append(Notice("unreachable_part", "No source can reach " + what + ": {nodes:list}.", nodes=names))
         lost &= ~part
     return notices
 
@@ -49,13 +60,9 @@ def standby_groups(network: Network, when: When, units: Sequence[int] | None = N
         group = element.group(element.units if units is None else units[variable])
         if group is None:
             continue
-        said = []
-        if group.spares:
-            said.append("Standby groups follow the standby model, an approximation while repair is fast.")
-        if when != STEADY:
-            said.append("For a time or a mission, a standby group is taken as one unit with the group's mean times.")
-        for warning in said + warnings(group):
+        said = [_STANDBY_MODEL] * bool(group.spares) + [_STANDBY_AS_ONE_UNIT] * (when != STEADY)
+        for warning in [*said, *warnings(group)]:
             about[warning].append(variable)
     warned = list({variable for variables in about.values() for variable in variables})
     names = dict(zip(warned, names_of(network, warned), strict=True))
-    return [f"{listing(map(names.get, variables))}: {warning}" for warning, variables in about.items()]
+    return [placed(listing(map(names.get, variables)), warning) for warning, variables in about.items()]

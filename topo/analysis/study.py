@@ -1,30 +1,28 @@
 """A study: a graph resolved once, with its sources, targets and limits. Every question is asked of one."""
 
-from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import networkx as nx
 import numpy as np
 
 from topo.analysis import remarks
-from topo.analysis.references import References, as_names, choose_sources, failed_variables, terminals_of
+from topo.analysis.references import choose_sources, failed_variables, terminals_of
+from topo.analysis.request import Request
 from topo.analysis.structure import system_of
 from topo.clock import Clock
-from topo.engine.evaluator import CHOICES, Evaluator
-from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Budget, Groups, Settings
+from topo.engine.evaluator import Evaluator
+from topo.engine.questions import Groups, Settings
 from topo.engine.structure import Structure
 from topo.engine.system import System
-from topo.errors import InputError, quote
-from topo.model.element import When, when_of
-from topo.model.keys import quantities
-from topo.model.keys.quantities import argument, complement
+from topo.errors import InputError
+from topo.model.element import When
+from topo.model.keys.quantities import complement
 from topo.model.network import Network
 from topo.model.resolving import network_of
 
 _SECONDS_AFTER_CTRL_C = 5.0
-EVERY_NODE = object()
-"""As ``terminals``: all nodes. None there means that the study is of sites and sources."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +31,8 @@ class Study:
 
     graph: nx.Graph
     network: Network
-    when: When
-    asked_target: float | None
+    request: Request
     terminals: tuple[int, ...] | None
-    failed_names: tuple[str, ...]
     failed: list[int]
     """The variables that are taken to be out."""
     notices: tuple[str, ...]
@@ -53,9 +49,13 @@ class Study:
         return self.evaluator.settings
 
     @property
+    def when(self) -> When:
+        return self.request.when
+
+    @property
     def target(self) -> float:
         """What a site needs unless it has a target of its own."""
-        return self.network.target if self.asked_target is None else self.asked_target
+        return self.network.target if self.request.target is None else self.request.target
 
     @property
     def source_ids(self) -> tuple[str, ...]:
@@ -81,7 +81,7 @@ class Study:
     @cached_property
     def targets(self) -> np.ndarray:
         """Of each node."""
-        return self.network.targets(self.asked_target)
+        return self.network.targets(self.request.target)
 
     @cached_property
     def sites(self) -> np.ndarray:
@@ -110,7 +110,7 @@ class Study:
         return np.array([complement(target) for target in self.sink_targets.tolist()])
 
     def target_notices(self) -> list[str]:
-        return [] if self.terminals is not None else remarks.own_targets(self.network, self.asked_target)
+        return [] if self.terminals is not None else remarks.own_targets(self.network, self.request.target)
 
     def state_notices(self) -> list[str]:
         """Of parts that no source reaches, and of standby groups."""
@@ -120,6 +120,10 @@ class Study:
     def within(self, share: float) -> "Study":
         """The same study, with a share of the time that is left."""
         return replace(self, clock=self.clock.share(share))
+
+    def asking(self, **changes: Any) -> "Study":
+        """The same study, with other options of those that only its questions read, such as ``diverse``."""
+        return replace(self, request=replace(self.request, **changes))
 
     def resumed(self) -> "Study":
         """After Ctrl-C has ended a search, the other questions get a few seconds, so that its plan can be shown."""
@@ -133,62 +137,30 @@ class Study:
             self,
             graph=graph,
             network=network,
-            failed=failed_variables(network, self.failed_names),
+            failed=failed_variables(network, self.request.fail),
             evaluator=Evaluator(system_of(network, roots), self.settings),
         )
 
 
-def study_of(
-    graph: nx.Graph,
-    *,
-    sources: References | None = None,
-    terminals: object = None,
-    target: float | str | None = None,
-    fail: References | None = (),
-    at: float | str | None = None,
-    mission: float | str | None = None,
-    method: str = "auto",
-    time_limit: float | str = DEFAULT_SECONDS,
-    memory_limit: float | str = DEFAULT_MEMORY_GB,
-    seed: int = 0,
-    executor: Executor | None = None,
-) -> Study:
-    """Validate a public function's arguments, and resolve its graph."""
-    settings = _settings_of(method, time_limit, memory_limit, seed, executor)
-    clock = Clock.for_limit(settings.budget.seconds)
+def study_of(graph: nx.Graph, request: Request) -> Study:
+    """Resolve a graph, and the names in a request. The time limit starts here."""
+    clock = Clock.for_limit(request.settings.budget.seconds)
     network = network_of(graph)
     notices = list(network.notices)
-    if terminals is None:
-        joined, roots = None, choose_sources(network, sources, notices)
-    elif as_names(sources):
+    if request.terminals is None and not request.every_node:
+        terminals, roots = None, choose_sources(network, request.sources, notices)
+    elif request.sources:
         raise InputError("terminals need only reach one another, so sources do not apply. Give one or the other.")
     else:
-        joined = terminals_of(network, None if terminals is EVERY_NODE else terminals)
-        roots = [joined[0]]
-    failed_names = as_names(fail)
+        terminals = terminals_of(network, request.terminals)
+        roots = [terminals[0]]
     return Study(
         graph=graph,
         network=network,
-        when=when_of(at, mission),
-        asked_target=argument("target", quantities.probability, target),
-        terminals=joined,
-        failed_names=failed_names,
-        failed=failed_variables(network, failed_names),
+        request=request,
+        terminals=terminals,
+        failed=failed_variables(network, request.fail),
         notices=tuple(notices),
-        evaluator=Evaluator(system_of(network, roots), settings),
+        evaluator=Evaluator(system_of(network, roots), request.settings),
         clock=clock,
     )
-
-
-def _settings_of(
-    method: str, time_limit: float | str, memory_limit: float | str, seed: int, executor: Executor | None
-) -> Settings:
-    if not isinstance(method, str) or method not in CHOICES:
-        raise InputError(f"{quote(method)} is not a method. Use {', '.join(CHOICES)}.")
-    if not isinstance(seed, int | np.integer) or seed < 0:
-        raise InputError(f"seed: {quote(seed)} is not a whole number, 0 or more.")
-    if executor is not None and not isinstance(executor, Executor):
-        raise InputError("executor: give a concurrent.futures executor, such as a Dask client's get_executor().")
-    seconds = argument("time limit", quantities.seconds, time_limit) or DEFAULT_SECONDS
-    memory_bytes = argument("memory limit", quantities.size_bytes, memory_limit) or DEFAULT_MEMORY_GB * 1e9
-    return Settings(method, Budget(seconds, memory_bytes), seed, executor)

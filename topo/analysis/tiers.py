@@ -2,11 +2,12 @@
 
 import networkx as nx
 
-from topo.analysis.references import References, choose_sources
+from topo.analysis.references import References, as_names, choose_sources
 from topo.analysis.structure import system_of, unbuilt
 from topo.engine.structure import Structure
-from topo.errors import counted, listing
-from topo.messages import Assumption
+from topo.messages import (
+    Assumption,
+)
 from topo.model.resolving import network_of
 
 _HUB_NEIGHBOURS = 3
@@ -43,7 +44,7 @@ def infer_tiers(graph: nx.Graph, sources: References | None = None) -> nx.Graph:
     """
     network, tiered = network_of(graph, need_data=False), graph.copy()
     notices = list(graph.graph.get("notices", ()))
-    system = system_of(network, choose_sources(network, sources, notices))
+    system = system_of(network, choose_sources(network, as_names(sources), notices))
     missing, roots = unbuilt(network), set(system.sources.tolist())
     dominators = set(Structure(system, missing).dominator.tolist())
     neighbours: list[set[int]] = [set() for _ in range(network.node_count)]
@@ -58,14 +59,11 @@ def infer_tiers(graph: nx.Graph, sources: References | None = None) -> nx.Graph:
             )
             values["tier"] = "central" if node in roots else "regional" if is_hub else "district"
             chosen[values["tier"]].append(network.label(node))
-    notices.append(
-        Assumption(
-            "assumed",
-            "{text}",
-            text=f"Inferred tiers. Central (the sources): {listing(chosen['central']) or 'none'}."
-            f" Regional (hubs): {listing(chosen['regional']) or 'none'}."
-            f" The other {counted(len(chosen['district']), 'node')}: district.",
-        )
+    sentence = (
+        "Inferred tiers. Central (the sources): {central:list}. Regional (hubs): {regional:list}."
+        " The other {district:count node}: district."
     )
+    central, regional = chosen["central"] or ["none"], chosen["regional"] or ["none"]
+    notices.append(Assumption("tiers", sentence, central=central, regional=regional, district=chosen["district"]))
     tiered.graph["notices"] = notices
     return tiered

@@ -11,6 +11,12 @@ from topo.clock import Clock
 from topo.engine.evaluator import Evaluator
 from topo.engine.questions import Question
 from topo.errors import InputError, did_you_mean, listing, quote
+from topo.messages import (
+    Message,
+    Notice,
+    Wording,
+    flag,
+)
 from topo.model.element import STEADY, Element, When
 from topo.model.keys import quantities
 from topo.model.keys.failure import Failure
@@ -26,6 +32,7 @@ PARAMETERS: dict[str, Callable[[object], float]] = {
     "mission": quantities.duration,
 }
 BETA_MEANINGS = ("mission", "time", "both")
+_FIX_RATES = Wording("put both in `fixed`", f"use {flag('mtbf')} and {flag('mttr')}")
 _HALVINGS = 60
 SECONDS_A_POINT = 5.0
 # Bounds are within 0.5% of their value, so halving any further would only follow their noise.
@@ -47,9 +54,8 @@ class Varied:
         self.method = "exact"
         if self.evaluator.prepare(study.sinks, may_fail, unbuilt(self.network)) is None:
             self.method = "bounds"
-            self.notices.append(
-                "The network is too wide for the exact method, so each availability is a certified lower bound."
-            )
+            sentence = "The network is too wide for the exact method, so each availability is a certified lower bound."
+            self.notices.append(Notice("lower_bounds", sentence))
 
     def _chosen(self, tier: str | None, operator: str | None) -> list[int]:
         network = self.network
@@ -85,11 +91,11 @@ class Varied:
                 )
         values = [known[id(element), variable in chosen] for variable, element in enumerate(network.elements)]
         if None in values:
-            bare = listing((name for name, value in zip(network.ids, values, strict=True) if value is None), 20)
-            raise InputError(
-                f"this needs rates, which are not known for {bare}. Give each an mtbf and an mttr,"
-                " or use --mtbf and --mttr."
+            bare = [name for name, value in zip(network.ids, values, strict=True) if value is None]
+            problem = (
+                "this needs rates, which are not known for {bare:list 20}. Give each an mtbf and an mttr, or {fix}."
             )
+            raise InputError(Message(problem, bare=bare, fix=_FIX_RATES))
         return np.array(values)
 
     def worst(self, given: Mapping[str, float]) -> float:

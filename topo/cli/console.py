@@ -72,6 +72,15 @@ def present(result: Any, as_json: bool, all_rows: bool = False) -> None:
         show(view_of(result, None if all_rows else ROWS_SHOWN))
 
 
+def save_chart(result: Any, path: str) -> None:
+    """Write the chart of a sweep or a cost curve, and say so."""
+    from topo.render.pictures.charts import paint_chart
+    from topo.render.pictures.figures import save_picture
+
+    save_picture(lambda axes: paint_chart(result, axes, "command"), path)
+    wrote(path)
+
+
 def wrote(path: object) -> None:
     """Say that a file was written."""
     _to_standard_error(f"Wrote {path}.")

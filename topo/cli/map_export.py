@@ -40,12 +40,14 @@ def export_analysis(graph: "nx.Graph", analysis: "Analysis", path: str) -> None:
 
 def export_plan(graph: "nx.Graph", plan: "Plan", path: str, question: dict[str, Any]) -> None:
     """Write the upgraded network with its additions, and each site's figures once they are built."""
-    from topo.analysis.sites.availability import analyze
+    from topo.analysis.request import request_of
+    from topo.analysis.sites.availability import analysis_of
+    from topo.analysis.study import study_of
 
     upgraded, properties = plan.apply(graph), {}
     if plan.terminals is None:
-        asked = {key: question[key] for key in ("target", "fail", "at", "mission", "time_limit", "memory_limit")}
-        properties = _site_properties(analyze(upgraded, plan.sources, diverse=question["diverse"], **asked))
+        study = study_of(upgraded, request_of(question | {"sources": plan.sources}))
+        properties = _site_properties(analysis_of(study))
     for order, addition in enumerate(plan.additions, start=1):
         own = {"build_order": order} | _properties(addition.to_dict())
         properties.setdefault((addition.kind, addition.id), {}).update(own)

@@ -79,7 +79,13 @@ sources = click.option(
     help="A source; repeat for more. Default: the central nodes.",
 )
 terminals = click.option(
-    "-t", "--terminal", "terminals", metavar="ID", multiple=True, help="A terminal; repeat for more."
+    "-t",
+    "--terminal",
+    "terminals",
+    metavar="ID",
+    multiple=True,
+    callback=lambda ctx, param, names: names or None,
+    help="A terminal; repeat for more.",
 )
 target = click.option("--target", type=PROBABILITY, help="What each site needs. Default: the file's, or 0.995.")
 fail = click.option("--fail", metavar="ID", multiple=True, help="Take a node, channel, operator or risk out.")

@@ -10,10 +10,15 @@ import networkx as nx
 import numpy as np
 
 from topo.analysis.references import References
+from topo.analysis.request import request_of
 from topo.analysis.study import study_of
 from topo.clock import Clock
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate
-from topo.model.keys.quantities import complement, switch
+from topo.messages import (
+    Notice,
+    kind_of,
+)
+from topo.model.keys.quantities import complement
 from topo.planning.plans import THINNED
 from topo.planning.problem import Problem, problem_of
 from topo.planning.records import Plan
@@ -29,8 +34,12 @@ _log = logging.getLogger(__name__)
 _LEAST_POINTS, _MOST_POINTS = 6, 14
 # Nobody buys beyond this: it is 32 microseconds a year.
 _MOST_NINES = 12
-_STOPS_SHORT = "The curve stops short of"
-_OWN_TARGETS = "The curve asks the same of every site that has a target, whatever its own."
+_OWN_TARGETS = Notice("one_target", "The curve asks the same of every site that has a target, whatever its own.")
+_NOT_DIVERSE = Notice("without_diversity", "The curve is of availability alone, without diversity.")
+_ENDS_AT_PLAN = Notice("curve_ends_at_plan", "The curve ends at the plan: there was no time for its other points.")
+_NEVER_CONNECTED = Notice(
+    "never_connected", "Some site cannot be connected at any cost, so the worst availability stays 0."
+)
 
 
 @dataclass(frozen=True)
@@ -118,20 +127,8 @@ def frontier(
     >>> [(point.cost, round(point.worst_availability, 6)) for point in frontier(link, sources=["HQ"]).points]
     [(0.0, 0.9), (1.0, 0.99), (2.0, 0.999)]
     """
-    study = study_of(
-        graph,
-        sources=sources,
-        terminals=terminals,
-        target=target,
-        fail=fail,
-        at=at,
-        mission=mission,
-        time_limit=time_limit,
-        memory_limit=memory_limit,
-        executor=executor,
-    )
-    problem = problem_of(study, limits=limits, suggest_links=switch("suggest_links", suggest_links))
-    return frontier_of(problem, study.clock)
+    study = study_of(graph, request_of(locals()))
+    return frontier_of(problem_of(study), study.clock)
 
 
 def frontier_of(problem: Problem, clock: Clock) -> Frontier:
@@ -152,20 +149,21 @@ def frontier_of(problem: Problem, clock: Clock) -> Frontier:
         found = Outcome(LeastCost()) if goal.clock.expired() else cheapest(point)
         if found.levels is None:
             why = "the limits allow no plan" if found.proven else "no plan was found in the time"
-            notices.append(f"{_STOPS_SHORT} {availability_of(allowed):.12g}: {why}.")
+            sentence = "The curve stops short of {target:.12g}: {why}."
+            notices.append(Notice("curve_stops_short", sentence, target=availability_of(allowed), why=why))
             if found.proven:
                 points += _strongest_point(goal, figures)
             break
         figures.append(goal.values(found.levels))
         points.append(_point(allowed, found.bounded_by(points[-1].lower_bound), _worst(figures[-1])))
         if goal.clock.interrupted:
-            notices.append("Interrupted: the curve is not complete.")
+            notices.append(Notice("interrupted", "Interrupted: the curve is not complete."))
             break
     is_exact = all(each.method == "exact" for each in figures)
     remarks = {
-        "Some site cannot be connected at any cost, so the worst availability stays 0.": utmost == 1,
+        _NEVER_CONNECTED: utmost == 1,
         _OWN_TARGETS: (study.sink_targets != study.target).any(),
-        "The curve is of availability alone, without diversity.": problem.goal.diverse.any(),
+        _NOT_DIVERSE: problem.goal.diverse.any(),
         THINNED: not goal.options.is_complete,
         BOUNDS_NOTICE: not is_exact,
     }
@@ -174,7 +172,7 @@ def frontier_of(problem: Problem, clock: Clock) -> Frontier:
         method="exact" if is_exact else "bounds",
         points=_undominated(points),
         notices=(*notices, *(remark for remark, applies in remarks.items() if applies)),
-        failed=study.failed_names or None,
+        failed=study.request.fail or None,
         currency=study.network.currency or None,
     )
 
@@ -215,8 +213,7 @@ def with_plan(curve: Frontier, plan: Plan) -> Frontier:
     )
     notices = curve.notices
     if curve.points[-1].worst_availability < plan.worst_after:  # the plan carries a curve on that ran out of time
-        ends_here = "The curve ends at the plan: there was no time for its other points."
-        notices = tuple(ends_here if notice.startswith(_STOPS_SHORT) else notice for notice in notices)
+        notices = tuple(_ENDS_AT_PLAN if kind_of(notice) == "curve_stops_short" else notice for notice in notices)
     return replace(curve, points=_undominated([point, *curve.points]), notices=notices)
 
 

@@ -10,14 +10,18 @@ import networkx as nx
 import numpy as np
 
 from topo.analysis.references import References
+from topo.analysis.request import Request, limits_of, request_of
 from topo.analysis.study import study_of
 from topo.clock import now
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate
 from topo.errors import InputError
-from topo.model.bulk import collector_paused
-from topo.model.keys.quantities import switch
+from topo.messages import (
+    Message,
+    Notice,
+    option,
+)
 from topo.planning.catalogue import COST
-from topo.planning.problem import Problem, caps_of, problem_of
+from topo.planning.problem import Problem, problem_of
 from topo.planning.records import Plan
 from topo.planning.search.goal import Goal, neg_log
 from topo.planning.search.proof import cheapest, strongest
@@ -32,10 +36,13 @@ from topo.results import meets
 
 _log = logging.getLogger(__name__)
 
-THINNED = "Some link has too many choices of units to list them all, so there is no proof. Lower its max_units."
-_STALLED = (
+THINNED = Notice(
+    "thinned", "Some link has too many choices of units to list them all, so there is no proof. Lower its max_units."
+)
+_STALLED = Notice(
+    "stalled",
     "The search stopped early: some plan is too near the target, or the best cost, for its arithmetic to tell."
-    " More time would not close the gap."
+    " More time would not close the gap.",
 )
 # A search that ends unproven with this share of the time left has stalled. One that is cut short leaves less.
 _MUCH_TIME_LEFT = 0.3
@@ -125,36 +132,22 @@ def plan(
     >>> found.status, found.cost
     ('optimal', 5.0)
     """
-    caps = caps_of(limits)
-    suggest_links, diverse = switch("suggest_links", suggest_links), switch("diverse", diverse)
-    if budget is not None:
-        _check_beside_a_budget(budget, caps, {"a target": target, "a margin": margin, "diversity": diverse or None})
-        caps[COST] = budget
-    with collector_paused():
-        study = study_of(
-            graph,
-            sources=sources,
-            terminals=terminals,
-            target=target,
-            fail=fail,
-            at=at,
-            mission=mission,
-            time_limit=time_limit,
-            memory_limit=memory_limit,
-            executor=executor,
-        )
-        problem = problem_of(study, limits=caps, suggest_links=suggest_links, diverse=diverse, margin=margin)
-    return plan_to_target(problem) if budget is None else plan_within_budget(problem)
+    request = request_of(locals())
+    if budget is None:
+        return plan_to_target(problem_of(study_of(graph, request)))
+    return plan_within_budget(problem_of(study_of(graph, _with_budget(request, budget))))
 
 
-def _check_beside_a_budget(budget: object, caps: Mapping[str, float], others: Mapping[str, object]) -> None:
+def _with_budget(request: Request, budget: float) -> Request:
+    """The request with the budget as its limit on cost, if it asks for nothing that a budget rules out."""
+    others = {"a target": request.target, "a margin": request.margin, "diversity": request.diverse or None}
     for name, value in others.items():
         if value is not None:
-            raise InputError(
-                f"a budget and {name} ask different things. Give one, or {name} with the limit {COST}={budget}."
-            )
-    if COST in caps:
+            problem = "a budget and {name} ask different things. Give one, or {name} with {limit}."
+            raise InputError(Message(problem, name=name, limit=option("limits", f"{COST}={budget}")))
+    if COST in request.limits:
         raise InputError(f"the budget is the limit on {COST}. Give one or the other.")
+    return replace(request, limits={**request.limits, **limits_of({COST: budget})})
 
 
 def plan_to_target(problem: Problem) -> Plan:
@@ -187,7 +180,8 @@ def plan_within_budget(problem: Problem) -> Plan:
     outcome = cheapest(goal, best.levels)
     notices = [] if goal.options.is_complete else [THINNED]
     if worst == 1 and best.proven:
-        notices.append("No plan within the budget connects every site, so the worst availability stays 0.")
+        sentence = "No plan within the budget connects every site, so the worst availability stays 0."
+        notices.append(Notice("never_connected", sentence))
     found = written_up(replace(problem, notices=(*problem.notices, *notices)), goal, before, outcome, {})
     best = best.revalued(float(neg_log(np.array(found.worst_unavailability_after))))
     least = -math.expm1(-best.bound)

@@ -1,6 +1,5 @@
 """From a study and the user's words to a goal for the search."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -9,10 +8,13 @@ import numpy as np
 
 from topo.analysis.sites.margins import worsened_network
 from topo.analysis.study import Study
-from topo.errors import InputError, listing
-from topo.messages import Assumption
+from topo.errors import InputError
+from topo.messages import (
+    Assumption,
+    Message,
+    Notice,
+)
 from topo.model.element import When
-from topo.model.keys.quantities import amount, argument, positive
 from topo.model.network import Network
 from topo.planning.catalogue import Catalogue, catalogue_of, worthwhile_units
 from topo.planning.records import with_links
@@ -36,13 +38,16 @@ class Problem:
     as_given: Catalogue
     """The same bundles with the failure data as given, for the figures that are shown. Its options are not used."""
     goal: Goal
-    margin: float | None
     new_links: dict[str, dict[str, Any]]
     notices: tuple[str, ...]
 
     @property
     def network(self) -> Network:
         return self.study.network
+
+    @property
+    def margin(self) -> float | None:
+        return self.study.request.margin
 
     @cached_property
     def sink_ids(self) -> list[str]:
@@ -63,21 +68,13 @@ class Problem:
         return replace(self, catalogue=catalogue, goal=replace(goal, options=catalogue.options, sinks=sinks))
 
 
-def problem_of(
-    study: Study,
-    *,
-    limits: Mapping[str, object] | None = None,
-    suggest_links: bool = False,
-    diverse: bool = False,
-    margin: float | str | None = None,
-    means: Means = EVERY_MEANS,
-) -> Problem:
-    """Validate the question, and list what can be bought."""
-    caps, factor = caps_of(limits), argument("margin", positive, margin)
+def problem_of(study: Study, means: Means = EVERY_MEANS) -> Problem:
+    """List what can be bought, and make the goal that the study's request sets."""
+    diverse, factor = study.request.diverse, study.request.margin
     if diverse and study.terminals is not None:
         raise InputError("diversity is asked of sites and their sources. Leave out the terminals, or leave it out.")
     notices, new_links = [*study.notices, *study.target_notices()], []
-    if suggest_links:
+    if study.request.suggest_links:
         from topo.planning.suggested_links import suggested_links
 
         new_links = suggested_links(study, notices)
@@ -85,12 +82,12 @@ def problem_of(
     given = _without(study.network, study.failed)
     judged = given if factor is None else worsened_network(given, factor)
     clock = study.clock.share(_SHARE_FOR_LISTING)
-    catalogue = catalogue_of(judged, study.system.sources, study.when, caps, bool(diverse), clock)
+    catalogue = catalogue_of(judged, study.system.sources, study.when, study.request.limits, diverse, clock)
     goal = Goal(
         options=catalogue.options,
         sinks=Sinks(catalogue.options, study.sinks, study.settings.budget),
         allowed=study.allowed,
-        diverse=np.full(len(study.sinks), bool(diverse)),
+        diverse=np.full(len(study.sinks), diverse),
         clock=study.clock,
         means=means,
         executor=study.settings.executor,
@@ -100,18 +97,9 @@ def problem_of(
         catalogue=catalogue,
         as_given=replace(catalogue, network=given),
         goal=goal,
-        margin=factor,
         new_links={link["id"]: link for link in new_links},
-        notices=(*notices, *_buying_notices(given, study.when, bool(diverse))),
+        notices=(*notices, *_buying_notices(given, study.when, diverse)),
     )
-
-
-def caps_of(limits: Mapping[str, object] | None) -> dict[str, float]:
-    """The limits, parsed."""
-    if limits is not None and not isinstance(limits, Mapping):
-        raise InputError('limits: give a mapping, such as {"power": 12}.')
-    given = {str(name): value for name, value in (limits or {}).items() if value is not None}
-    return {name: argument(f"limit {name}", amount, value) for name, value in given.items()}
 
 
 def _without(network: Network, failed: list[int]) -> Network:
@@ -130,14 +118,15 @@ def _buying_notices(network: Network, when: When, diverse: bool) -> list[str]:
     unpriced = [network.ids[v] for v in open_to_buy if {"cost", "cost_per_km"}.isdisjoint(network.attributes[v])]
     if unpriced:
         is_all = len(unpriced) == len(open_to_buy)
-        which = "No element has a cost" if is_all else f"No cost is given for {listing(unpriced)}"
-        notices.append(Assumption("assumed", "{text}", text=f"{which}, so each added unit is taken to cost 1."))
+        which = "No element has a cost" if is_all else "No cost is given for {elements:list}"
+        notices.append(Assumption("unit_costs", which + ", so each added unit is taken to cost 1.", elements=unpriced))
     idle = []
     for variable in open_to_buy:
         element = network.elements[variable]
         if element.standby is not None and (most := worthwhile_units(element, when)[-1]) < element.max_units:
-            idle.append(f"{network.ids[variable]} (past {most} units)")
+            idle.append(Message("{element} (past {units} units)", element=network.ids[variable], units=most))
     if idle:
         bought = "is bought only for diversity" if diverse else "is not bought"
-        notices.append(f"A further standby spare would be useless or harmful, and {bought}, for {listing(idle)}.")
+        sentence = "A further standby spare would be useless or harmful, and " + bought + ", for {elements:list}."
+        notices.append(Notice("idle_spares", sentence, elements=idle))
     return notices

@@ -7,7 +7,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from topo.analysis.study import Study
-from topo.errors import InputError, counted
+from topo.errors import InputError
+from topo.messages import (
+    Notice,
+)
 from topo.model.document import checked_header
 from topo.model.geography import distance_km
 from topo.model.graphs import raw_header
@@ -69,15 +72,18 @@ def suggested_links(study: Study, notices: list[str]) -> list[dict[str, Any]]:
     taken = [("", "", None, name) for name in network.ids[network.node_count : network.first_risk]]
     ids = link_ids([*taken, *((link["from"], link["to"], OPERATOR, None) for link in links)])[len(taken) :]
 
-    notices.append(f"{counted(len(links), 'link')} suggested, each as long as the straight line between its ends.")
+    sentence = "{links:count link} suggested, each as long as the straight line between its ends."
+    notices.append(Notice("suggested_links", sentence, links=len(links)))
     if not (rated and priced):
         borrowed = " and ".join(["failure data"] * (not rated) + [f"price ({price:.3g} a km)"] * (not priced))
-        notices.append(
-            f"Suggested links take their {borrowed} from the median of the present links, by length."
-            f" Set cuts_per_1000km_year, mttr and cost_per_km under defaults: operators: {OPERATOR}."
+        sentence = (
+            "Suggested links take their {data} from the median of the present links, by length."
+            " Set cuts_per_1000km_year, mttr and cost_per_km under defaults: operators: {operator}."
         )
+        notices.append(Notice("suggestions_by_median", sentence, data=borrowed, operator=OPERATOR))
     if len(placed) < len(nodes):
-        notices.append(f"No link is suggested for {counted(len(nodes) - len(placed), 'node')} with no coordinates.")
+        sentence = "No link is suggested for {nodes:count node} with no coordinates."
+        notices.append(Notice("no_coordinates", sentence, nodes=len(nodes) - len(placed)))
     return [link | {"id": name} for link, name in zip(links, ids, strict=True)]
 
 

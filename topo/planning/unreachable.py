@@ -10,6 +10,9 @@ import numpy as np
 from topo.analysis.names import findable
 from topo.engine.cuts.listing import Cut, likeliest_cuts
 from topo.errors import listing
+from topo.messages import (
+    Message,
+)
 from topo.planning.problem import Problem
 from topo.planning.records import Unreachable
 from topo.planning.search.goal import Goal
@@ -25,7 +28,10 @@ Found = dict[int, Unreachable]
 _CUTS_A_SITE = 12
 # Each is one more evaluation, and a remedy of more units than this is no advice.
 _MOST_EXTRA_UNITS = 6
-_NO_ROUTE = "No route reaches it, even with every offer built. Add a link, or try --suggest-links."
+_NO_ROUTE = Message("No route reaches it, even with every offer built. Add a link, or try {option.suggest_links}.")
+_NO_LIFT = Message(
+    "It needs better equipment there, another route that avoids these (see {option.suggest_links}), or a lower target."
+)
 _HARMFUL_SPARE = (
     "A standby spare would make it diverse, but its switch-overs would put a site under its target."
     " Add a link that avoids these, or improve the switch."
@@ -49,7 +55,8 @@ def capped_by_the_network(roomy: Problem, goal: Goal) -> tuple[Found, Goal]:
     lifter, best, found = _Lifter(roomy, utmost), _as_given(roomy, utmost, top), {}
     for sink in short:
         group = list(utmost.sinks.groups[sink])
-        caps, remedy = list[int](), _NO_ROUTE
+        caps: list[int] = []
+        remedy: str = _NO_ROUTE
         if utmost.sinks.structure.served[group].all():
             caps = _likeliest_caps({cut for node in group for cut in cuts[node]}, low[sink], goal.allowed[sink])
             remedy = lifter.remedy(sink, tuple(caps))
@@ -122,12 +129,11 @@ def _remedy_for_diversity(problem: Problem, points: list[int]) -> str:
     network = problem.network
     members = _usable(problem, points)
     can_double = [m for m in members if network.kind(m) != "risk" and not network.elements[m].fails_together]
-    way_round = "Add a link that avoids these" + ("." if problem.new_links else ", or try --suggest-links.")
+    way_round = "a link that avoids these" + ("." if problem.new_links else ", or try {option.suggest_links}.")
     if len(can_double) < len(members):
-        return f"No offer gives it a second route. {way_round}"
-    return (
-        f"Allow another unit with max_units on {listing(findable(network, m) for m in can_double)}. Or a{way_round[1:]}"
-    )
+        return Message("No offer gives it a second route. Add " + way_round)
+    names = [findable(network, member) for member in can_double]
+    return Message("Allow another unit with max_units on {names:list}. Or add " + way_round, names=names)
 
 
 class _Lifter:
@@ -151,9 +157,7 @@ class _Lifter:
             high, changes = self.tried[caps, extra]
             if meets(high[sink], self.goal.allowed[sink]):
                 return f"It would reach the target with {listing(changes, 30)}."
-        return (
-            "It needs better equipment there, another route that avoids these (see --suggest-links), or a lower target."
-        )
+        return _NO_LIFT
 
     def _lifted(self, caps: tuple[int, ...], extra: int) -> tuple[np.ndarray, list[str]]:
         goal, network = self.goal, self.network

@@ -14,7 +14,9 @@ from topo.analysis.names import readable_names
 from topo.analysis.sites.margins import chances_of, margin_of
 from topo.clock import Clock
 from topo.engine.questions import Estimate
-from topo.model.bulk import collector_paused
+from topo.messages import (
+    Notice,
+)
 from topo.planning.problem import Problem
 from topo.planning.records import Addition, Plan, Unreachable, UsualRule
 from topo.planning.search.goal import Goal
@@ -25,10 +27,12 @@ from topo.results import availability_beside, availability_of
 _log = logging.getLogger(__name__)
 
 INDEPENDENCE = "Added units are taken to fail independently, except through the declared risks."
-BOUNDS_NOTICE = (
+BOUNDS_NOTICE = Notice(
+    "within_bounds",
     "The network is too wide for the exact method, so each availability lies within certified bounds."
-    " One given as a single figure is the lower bound."
+    " One given as a single figure is the lower bound.",
 )
+_BEST_IS_A_BOUND = Notice("best_is_a_bound", "What a site can reach at best is an upper bound.")
 # A plan is still checked for this long when the time has run out, or after Ctrl-C.
 _LAST_SECONDS, _SECONDS_AFTER_CTRL_C = 0.3, 3.0
 # For trying each unit. A needless one costs money, so this gets more than the values and the order that follow.
@@ -62,10 +66,10 @@ def _checked_despite_ctrl_c(
         whole.interrupt()
         checked = _checked(problem, goal, before, outcome, Clock(_LAST_SECONDS))
     if not checked.is_all_needed:
-        remedy = "" if whole.interrupted else " Raise --time-limit."
-        notices.append(f"There was no time to show that every addition is needed.{remedy}")
+        remedy = "" if whole.interrupted else " Raise {option.time_limit}."
+        notices.append(Notice("need_not_shown", "There was no time to show that every addition is needed." + remedy))
     if whole.interrupted:
-        notices.append("Interrupted: this is the best plan found so far.")
+        notices.append(Notice("interrupted", "Interrupted: this is the best plan found so far."))
     return checked
 
 
@@ -99,17 +103,16 @@ def written_up(
 ) -> Plan:
     """``goal`` is what the outcome meets: it asks nothing of the sinks that are out of reach."""
     study, notices = problem.study, list(problem.notices)
-    with collector_paused():
-        units, additions, after, margin, rule, is_exact, _ = _checked_despite_ctrl_c(
-            problem, goal, before, outcome, notices
-        )
+    checked = _checked_despite_ctrl_c(problem, goal, before, outcome, notices)
+    units, additions, after, margin, rule, is_exact, _ = checked
     cost = _total(each.cost for each in additions)
     outcome = outcome.revalued(cost)
     bound = outcome.bound if math.isfinite(outcome.bound) else 0.0
     if not is_exact:
-        notices.append(BOUNDS_NOTICE + (" What a site can reach at best is an upper bound." if unreachable else ""))
+        notices += [BOUNDS_NOTICE, _BEST_IS_A_BOUND] if unreachable else [BOUNDS_NOTICE]
     if unreachable and outcome.levels is None:
-        notices.append("No plan was found in the time for the other sites either. Raise --time-limit.")
+        sentence = "No plan was found in the time for the other sites either. Raise {option.time_limit}."
+        notices.append(Notice("no_plan_for_the_rest", sentence))
     notices += remarks.standby_groups(problem.as_given.network, study.when, units.tolist())
     worst_before, worst_after = _Worst.of(problem, before), _Worst.of(problem, after)
     return Plan(
@@ -138,7 +141,7 @@ def written_up(
         terminals=None if study.terminals is None else tuple(study.network.ids[node] for node in study.terminals),
         at_hours=study.when.at_hours,
         mission_hours=study.when.mission_hours,
-        failed=study.failed_names or None,
+        failed=study.request.fail or None,
         worst_before_high=None if is_exact else worst_before.at_most,
         worst_after_high=None if is_exact else worst_after.at_most,
         margin=margin,

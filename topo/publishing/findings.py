@@ -30,27 +30,30 @@ class _Periods(NamedTuple):
     notices: list[str]
 
 
-def states_of(study: Study, plan: Plan | None, diverse: bool) -> tuple[State, State]:
+def states_of(study: Study, plan: Plan | None) -> tuple[State, State]:
     """The network before and after its plan. With nothing to build, they are one."""
-    return _states(study, _as_planned(study, plan), bool(diverse or (plan and plan.diverse)))
+    study = study.asking(diverse=True) if plan and plan.diverse else study
+    return _states(study, _as_planned(study, plan))
 
 
 def _as_planned(study: Study, plan: Plan | None) -> Study | None:
     return study.of_graph(upgraded(study.graph, study.network, plan)) if plan and plan.additions else None
 
 
-def _states(study: Study, planned: Study | None, diverse: bool) -> tuple[State, State]:
-    before = _state(study.within(0.45 if planned else 0.9), diverse)
-    return before, _state(replace(planned, clock=study.clock.share(0.9)), diverse) if planned else before
+def _states(study: Study, planned: Study | None) -> tuple[State, State]:
+    before = _state(study.within(0.45 if planned else 0.9))
+    return before, _state(replace(planned, clock=study.clock.share(0.9))) if planned else before
 
 
-def _state(study: Study, diverse: bool) -> State:
-    return State(study.network, analysis_of(study, diverse), shared_single_points(study), study.structure.absent)
+def _state(study: Study) -> State:
+    """The state with no figures for a period, which ``_simulated`` gives in a share of the time of its own."""
+    analysis = analysis_of(study.asking(period_hours=None))
+    return State(study.network, analysis, shared_single_points(study), study.structure.absent)
 
 
-def _simulated(study: Study, hours: float | None) -> _Periods | None:
+def _simulated(study: Study) -> _Periods | None:
     """The simulation is sized for its share of the limit, not cut off there, so that every run gives one result."""
-    if hours is None:
+    if (hours := study.request.period_hours) is None:
         return None
     budget = study.settings.budget
     seconds = budget.seconds * _SHARE_FOR_A_PERIOD
@@ -73,30 +76,23 @@ def _with_periods(state: State, periods: _Periods | None) -> State:
     return replace(state, analysis=analysis)
 
 
-def gather(
-    study: Study,
-    *,
-    suggest_links: bool = False,
-    diverse: bool = False,
-    margin: float | None = None,
-    period_hours: float | None = None,
-) -> Findings:
+def gather(study: Study) -> Findings:
     """Ask every question of the report. They share the study's time, and the plan gets the most."""
-    periods_before = _simulated(study, period_hours)  # first, since it refuses a network that has no rates
+    periods_before = _simulated(study)  # first, since it refuses a network that has no rates
     for_plan = study.within(SHARE_FOR_THE_PLAN - (_SHARE_FOR_A_PERIOD if periods_before else 0))
-    problem = problem_of(for_plan, suggest_links=suggest_links, diverse=diverse, margin=margin)
+    problem = problem_of(for_plan)
     plan = plan_to_target(problem)
     study = study.resumed()
     planned = _as_planned(study, plan)
-    periods_after = _simulated(planned.within(0.5), period_hours) if planned else periods_before
+    periods_after = _simulated(planned.within(0.5)) if planned else periods_before
     _log.info("Analysing the sites")
-    before, after = _states(study.within(0.35), planned, bool(diverse))
+    before, after = _states(study.within(0.35), planned)
     before, after = _with_periods(before, periods_before), _with_periods(after, periods_after)
     _log.info("Finding the weak points")
     weak = weak_points_of(study.within(0.25), count=1)
     cuts, joint_cuts = cuts_by_site(study.within(0.2), weak)
-    if margin is not None:
-        problem = problem_of(study, suggest_links=suggest_links)
+    if study.request.margin is not None:
+        problem = problem_of(study.asking(margin=None, diverse=False))
     curve = with_plan(frontier_of(problem, study.clock.share(0.85)), plan)
     _log.info("Drawing")
     return Findings(

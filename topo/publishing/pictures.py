@@ -1,13 +1,21 @@
 """The diagram of a network, and the block diagram of some terminals."""
 
+from dataclasses import replace
+
 import networkx as nx
 from matplotlib.axes import Axes
 
 from topo.analysis.references import References
-from topo.analysis.study import EVERY_NODE, Study, study_of
-from topo.analysis.terminals.reliability import Reliability, reliability_of
-from topo.errors import InputError, counted
-from topo.model.keys.quantities import switch
+from topo.analysis.request import Request, request_of
+from topo.analysis.study import Study, study_of
+from topo.analysis.terminals.reliability import Reliability, reliability_of, study_of_terminals
+from topo.errors import InputError
+from topo.messages import (
+    Message,
+    Wording,
+    flag,
+)
+from topo.model.element import when_of
 from topo.planning.records import Plan
 from topo.publishing.findings import states_of
 from topo.render.pictures import figures
@@ -17,6 +25,7 @@ from topo.render.pictures.diagram import paint
 from topo.render.pictures.scene import Scene
 
 _MOST_BLOCKS = 300
+_EXPLAIN = Wording("`topo.reliability(explain=True)`", f"`topo reliability {flag('explain')}`")
 
 
 def draw(
@@ -74,44 +83,30 @@ def draw(
     >>> draw(topo.load(topo.example("chain"))).get_title(loc="left")
     'Three-node chain'
     """
-    scene = scene_of(
-        graph, plan, sources=sources, target=target, layout=layout, focus=focus, at=at, mission=mission, diverse=diverse
-    )
-    return paint(scene, figures.axes_or_new(ax))
+    scene = scene_of(graph, plan, request_of(locals()), layout, focus)
+    return paint(scene, figures.axes_or_new(ax), "python")
 
 
-def scene_of(
-    graph: nx.Graph,
-    plan: Plan | None = None,
-    sources: References | None = None,
-    target: float | str | None = None,
-    layout: str = "auto",
-    focus: object = None,
-    *,
-    at: float | str | None = None,
-    mission: float | str | None = None,
-    diverse: bool = False,
-) -> Scene:
+def scene_of(graph: nx.Graph, plan: Plan | None, request: Request, layout: str = "auto", focus: object = None) -> Scene:
     """Analyse a graph, before and after its plan if there is one, and place what is to be drawn."""
-    if plan is None:
-        study = study_of(graph, sources=sources, target=target, at=at, mission=mission)
-    elif isinstance(plan, Plan):
-        study = study_of(
-            graph,
-            sources=sources or plan.sources,
-            target=plan.target if target is None else target,
-            fail=plan.failed,
-            at=at if plan.at_hours is None else plan.at_hours,
-            mission=mission if plan.mission_hours is None else plan.mission_hours,
-        )
-    else:
+    study = study_of(graph, request if plan is None else _as_in_plan(request, plan))
+    return compose(*states_of(study, plan), plan, layout=layout, focus=focus)
+
+
+def _as_in_plan(request: Request, plan: Plan) -> Request:
+    """The request with the plan's time and failures, and with its sources and target where none are given."""
+    if not isinstance(plan, Plan):
         raise InputError("plan: give what topo.plan returned for this graph.")
-    return scene_of_study(study, plan, layout=layout, focus=focus, diverse=switch("diverse", diverse))
-
-
-def scene_of_study(study: Study, plan: Plan | None, *, layout: str, focus: object, diverse: bool) -> Scene:
-    before, after = states_of(study, plan, diverse)
-    return compose(before, after, plan, layout=layout, focus=focus)
+    return replace(
+        request,
+        sources=request.sources or plan.sources,
+        target=plan.target if request.target is None else request.target,
+        fail=plan.failed or (),
+        when=when_of(
+            request.when.at_hours if plan.at_hours is None else plan.at_hours,
+            request.when.mission_hours if plan.mission_hours is None else plan.mission_hours,
+        ),
+    )
 
 
 def draw_blocks(
@@ -152,8 +147,7 @@ def draw_blocks(
     >>> draw_blocks(topo.load(topo.example("chain")), ["Centre", "District"]).get_title(loc="left")
     'Block diagram: Centre, District'
     """
-    study = study_of(graph, terminals=EVERY_NODE if terminals is None else terminals, at=at, mission=mission)
-    return paint_blocks(blocks_of(study), figures.axes_or_new(ax))
+    return paint_blocks(blocks_of(study_of_terminals(graph, locals())), figures.axes_or_new(ax), "python")
 
 
 def blocks_of(study: Study) -> Reliability:
@@ -163,13 +157,12 @@ def blocks_of(study: Study) -> Reliability:
     if not found.explanation.blocks:
         raise InputError("no working route joins the terminals, so there is no block diagram. Build a link.")
     if found.explanation.formula is None:
-        raise InputError(
-            "between these terminals the network is not series-parallel:"
-            f" a mesh of {counted(found.explanation.nodes_left, 'node')}"
-            " remains. Draw a site's routes with --focus, or see the steps with `topo reliability --explain`."
+        problem = (
+            "between these terminals the network is not series-parallel: a mesh of {nodes:count node} remains."
+            " Draw a site's routes with {option.focus}, or see the steps with {explain}."
         )
+        raise InputError(Message(problem, nodes=found.explanation.nodes_left, explain=_EXPLAIN))
     if len(found.explanation.blocks) > _MOST_BLOCKS:
-        raise InputError(
-            f"the diagram would have over {_MOST_BLOCKS} blocks. See the steps with `topo reliability --explain`."
-        )
+        problem = "the diagram would have over {most} blocks. See the steps with {explain}."
+        raise InputError(Message(problem, most=_MOST_BLOCKS, explain=_EXPLAIN))
     return found

@@ -1,15 +1,17 @@
 """The report as a function."""
 
 import os
-from collections.abc import Mapping
 
 import networkx as nx
 
-from topo.analysis.references import References, as_names
+from topo.analysis.references import References
+from topo.analysis.request import request_of
 from topo.analysis.study import Study, study_of
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS
 from topo.errors import InputError
-from topo.model.keys.quantities import argument, lifetime, positive, switch
+from topo.messages import (
+    flag,
+)
 from topo.publishing.findings import gather
 from topo.render.report.commands import Origin
 from topo.render.report.page import write_page
@@ -74,32 +76,26 @@ def report(
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError("path: give the name of the HTML file to write.")
-    sources = as_names(sources)
-    period_hours, factor = argument("period", lifetime, period), argument("margin", positive, margin)
-    study = study_of(
-        graph, sources=sources, target=target, at=at, mission=mission, time_limit=time_limit, memory_limit=memory_limit
+    study = study_of(graph, request_of(locals()))
+    write_page(gather(study), path, _origin(study))
+
+
+def _origin(study: Study) -> Origin:
+    """The options that ask the commands what the study was asked."""
+    request, seconds = study.request, study.settings.budget.seconds
+    shared = [word for source in study.source_ids for word in (flag("sources"), source)] if request.sources else []
+    shared += _words(
+        target=request.target,
+        at=request.when.at_hours,
+        mission=request.when.mission_hours,
+        time_limit=None if seconds == DEFAULT_SECONDS else seconds,
+        diverse=request.diverse,
     )
-    suggest_links, diverse = switch("suggest_links", suggest_links), switch("diverse", diverse)
-    findings = gather(study, suggest_links=suggest_links, diverse=diverse, margin=factor, period_hours=period_hours)
-    shared = [*_question(study, sources), *_options({"--diverse": diverse})]
-    analysing = [*shared, *_options({"--period": period_hours})]
-    planning = [*shared, *_options({"--suggest-links": bool(suggest_links), "--margin": factor})]
-    write_page(findings, path, Origin(None, analysing=analysing, planning=planning))
+    analysing = shared + _words(period=request.period_hours)
+    planning = shared + _words(suggest_links=request.suggest_links, margin=request.margin)
+    return Origin(None, analysing=analysing, planning=planning)
 
 
-def _question(study: Study, sources: tuple[str, ...]) -> list[str]:
-    """The options that ask a command what the study was asked."""
-    named = [word for source in study.source_ids for word in ("--source", source)] if sources else []
-    seconds = study.settings.budget.seconds
-    figures = {
-        "--target": study.asked_target,
-        "--at": study.when.at_hours,
-        "--mission": study.when.mission_hours,
-        "--time-limit": None if seconds == DEFAULT_SECONDS else seconds,
-    }
-    return named + _options(figures)
-
-
-def _options(values: Mapping[str, float | bool | None]) -> list[str]:
-    given = {flag: value for flag, value in values.items() if value is not None and value is not False}
-    return [word for flag, value in given.items() for word in ([flag] if value is True else [flag, repr(value)])]
+def _words(**options: float | bool | None) -> list[str]:
+    given = {flag(keyword): value for keyword, value in options.items() if value is not None and value is not False}
+    return [word for name, value in given.items() for word in ([name] if value is True else [name, repr(value)])]

@@ -4,6 +4,11 @@ import html
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from topo.messages import (
+    Message,
+    Wording,
+    flag,
+)
 from topo.render.text import plain
 
 
@@ -18,26 +23,25 @@ class Table:
 
 # Sentences and tables, in the order of reading. The first sentence is the verdict.
 View = list[str | Table]
+_ALL_ROWS = Wording("to_dict() has", f"{flag('all')} shows")
 
 
 def cut_short(table: Table, most: int | None, what: str = "rows") -> View:
     """A table's first rows, with a line that counts the rest. None shows all."""
     if most is None or len(table.rows) <= most:
         return [table] if table.rows else []
-    return [
-        replace(table, rows=table.rows[:most]),
-        f"... and {len(table.rows) - most:,} more {what}; --all shows them.",
-    ]
+    rest = Message("... and {more:,} more {what}; {all} them.", more=len(table.rows) - most, what=what, all=_ALL_ROWS)
+    return [replace(table, rows=table.rows[:most]), rest]
 
 
 def as_html(view: View) -> str:
-    """A view as HTML, with users' text escaped."""
+    """A view as HTML for a notebook, with users' text escaped."""
     return "\n".join(_html_table(part) if isinstance(part, Table) else f"<p>{_escaped(part)}</p>" for part in view)
 
 
 def _escaped(text: str) -> str:
     # A notebook would take the text between two dollar signs for mathematics.
-    return html.escape(plain(text)).replace("$", "<span>$</span>")
+    return html.escape(plain(text, "python")).replace("$", "<span>$</span>")
 
 
 def _html_table(table: Table) -> str:

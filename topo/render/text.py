@@ -6,23 +6,27 @@ import unicodedata
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from topo.errors import short_uuids
+from topo.messages import (
+    FrontEnd,
+    worded,
+)
 
 MINUTES_PER_YEAR = 525_600
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
-def plain(text: object) -> str:
+def plain(text: object, front_end: FrontEnd = "command") -> str:
     """Users' text with each control character spelled out, so that it cannot steer a terminal."""
-    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), str(text))
+    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), worded(text, front_end))
 
 
-def brief(text: object) -> str:
+def brief(text: object, front_end: FrontEnd = "command") -> str:
     """Plain text for a page or a picture, where the start of a map's long id is enough to tell two names apart.
 
     >>> brief("Lamu ({447fce04-d4c2-430a-a525-733c62e1b74b})")
     'Lamu (447fce04…)'
     """
-    return short_uuids(plain(text))
+    return short_uuids(plain(text, front_end))
 
 
 def availability(unavailability: float, digits: int = 6, rounding: str = ROUND_FLOOR) -> str:

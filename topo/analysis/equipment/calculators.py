@@ -9,6 +9,9 @@ from topo.equipment import standby as standby_model
 from topo.equipment.repairable import ElementAvailability, element_availability
 from topo.equipment.spares import Spares, cheapest_spares, with_spares
 from topo.errors import InputError, quote
+from topo.messages import (
+    Notice,
+)
 from topo.model.document import Document, raise_problems
 from topo.model.element import when_of
 from topo.model.keys import quantities, schema
@@ -169,7 +172,8 @@ def spares(
     devices, held, wanted = checked_groups(document, given | ({} if target is None else {"target": target}))
     if wanted is not None:
         if any(held):
-            notices.append("With a target the spares are chosen afresh, and those given are not counted.")
+            sentence = "With a target the spares are chosen afresh, and those given are not counted."
+            notices.append(Notice("spares_chosen_afresh", sentence))
         return replace(cheapest_spares(devices, wanted, complement(wanted)), notices=tuple(notices))
     if None in held:
         raise InputError("give a target, or the spares of every group.")

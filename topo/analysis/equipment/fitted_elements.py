@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 from topo.errors import InputError, did_you_mean, listing, quote
 from topo.formats.equipment.outage_log import Entry
+from topo.messages import (
+    Notice,
+)
 from topo.model.keys.quantities import folded
 from topo.model.network import Network
 
@@ -69,11 +72,11 @@ def watched(entries: list[Entry], network: Network | None, by: str, notices: lis
         _keep_single_units(found, {name: _is_one_unit(network, each) for name, each in variables.items()}, by, notices)
         return found
     if by != "element" and all(entry.start for entry in entries):
-        notices.append(
-            "Elements that never failed are not in the log, so the pools understate the MTBF. Give --network."
-        )
+        sentence = "Elements that never failed are not in the log, so the pools understate the MTBF."
+        notices.append(Notice("pools_without_network", sentence + " Give {option.network}."))
     if twins := {entry.element for entry in entries} - found.outages.keys():
-        notices.append(f"Names that differ only by case or spaces are one: {listing(map(quote, sorted(twins)))}.")
+        sentence = "Names that differ only by case or spaces are one: {names:quoted list}."
+        notices.append(Notice("twin_names", sentence, names=sorted(twins)))
     return found
 
 
@@ -86,7 +89,8 @@ def _keep_single_units(found: Watched, single: dict[str, bool | None], by: str, 
     """A log shows an element down only when all its units are. Pooled, its long quiet would flatter a single unit."""
     if by == "element":
         if whole := [name for name, one in single.items() if one is False]:
-            notices.append(f"These rates are of the whole element, and not of one of its units: {listing(whole)}.")
+            sentence = "These rates are of the whole element, and not of one of its units: {elements:list}."
+            notices.append(Notice("rates_of_whole_elements", sentence, elements=whole))
         return
     others = [name for name, one in single.items() if not one and found.pools[name]]
     for name in others:
@@ -96,4 +100,5 @@ def _keep_single_units(found: Watched, single: dict[str, bool | None], by: str, 
             f"no {by} has an element of a single unit, so one unit's rates cannot be pooled. Fit by element."
         )
     if others:
-        notices.append(f"Left out of the pools, whose rates are those of single units: {listing(others)}.")
+        sentence = "Left out of the pools, whose rates are those of single units: {elements:list}."
+        notices.append(Notice("not_single_units", sentence, elements=others))

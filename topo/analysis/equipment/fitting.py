@@ -12,10 +12,14 @@ import networkx as nx
 
 from topo.analysis.equipment.fitted_elements import Names, Watched, watched
 from topo.equipment.rates import Rates, Tally, estimate, merged, tally
-from topo.errors import InputError, counted, listing, quote
+from topo.errors import InputError, quote
 from topo.formats.choices import choices_of, one_of, path_of
 from topo.formats.equipment.moments import DATE_ORDERS, moment, naive
 from topo.formats.equipment.outage_log import Entry, read_outage_log
+from topo.messages import (
+    Message,
+    Notice,
+)
 from topo.model.graphs import two_way_edges
 from topo.model.keys.failure import FAILURE_KEYS
 from topo.model.keys.quantities import argument, probability
@@ -101,7 +105,10 @@ class Fit(Result):
                 )
         if unpooled := [names.unique(variable) for variable in self._redundant_members(network)]:
             left[_REDUNDANT] += [name for name in unpooled if name not in left[_REDUNDANT]]
-        fitted.graph["notices"] = [f"{listing(own)}: left unchanged, {reason}." for reason, own in left.items()]
+        fitted.graph["notices"] = [
+            Notice("not_fitted", "{elements:list}: left unchanged, {reason}.", elements=own, reason=reason)
+            for reason, own in left.items()
+        ]
         return fitted
 
     def _redundant_members(self, network: Network) -> list[int]:
@@ -192,9 +199,9 @@ def fit(
         members[pool].append(name)
     if unpooled := members.pop(None, None):
         if not members:
-            other_way = "give the network with --network" if network is None else "give it in the network"
-            raise InputError(f"{log}: no element's {by} is known. Add a column {by}, or {other_way}.")
-        notices.append(f"Left out, having no {by}: {listing(unpooled)}.")
+            other_way = "give the network with {option.network}." if network is None else "give it in the network."
+            raise InputError(Message("no element's {by} is known. Add a column {by}, or " + other_way, str(log), by=by))
+        notices.append(Notice("no_pool", "Left out, having no {by}: {elements:list}.", by=by, elements=unpooled))
     rates = []
     for pool, names in members.items():
         total = Tally(*map(sum, zip(*(tallies[name] for name in names), strict=True)))
@@ -210,16 +217,15 @@ def _period(
         return naive(moment(value if isinstance(value, datetime) else str(value), date_order))
 
     first, last = argument("start", parsed, start), argument("end", parsed, end)
-    flags = " and ".join(flag for flag, given in (("--start", first), ("--end", last)) if not given)
+    lacking = " and ".join(each for each, given in (("{option.start}", first), ("{option.end}", last)) if not given)
+    remedy = f"Give it with {lacking}." if lacking else "Its end must come after its start."
     times = [time for entry in entries for time in (entry.start, entry.end) if time]
-    if times and flags:
+    if times and lacking:
         first, last = first or min(times), last or max(times)
-        notices.append(
-            f"The period is taken from the log, {first} to {last}, which understates the MTBF. Give it with {flags}."
-        )
+        sentence = "The period is taken from the log, {start} to {end}, which understates the MTBF. "
+        notices.append(Notice("period_from_log", sentence + remedy, start=first, end=last))
     if not first or not last or last <= first:
-        remedy = f"Give it with {flags}." if flags else "Its end must come after its start."
-        raise InputError(f"the period of observation has no length. {remedy}")
+        raise InputError(Message("the period of observation has no length. " + remedy))
     return first, last
 
 
@@ -233,11 +239,12 @@ def _tallies(elements: Watched, first: datetime, last: datetime, notices: list[s
     spans = {name: merged((hours(each.start), hours(each.end)) for each in own) for name, own in outages.items()}
     tallies = {name: tally(own, hours(last)) for name, own in spans.items()}
     if overlaps := sum(len(outages[name]) - len(spans[name]) for name in spans):
-        notices.append(f"Merged {counted(overlaps, 'outage')} that overlapped another.")
+        notices.append(Notice("overlaps", "Merged {outages:count outage} that overlapped another.", outages=overlaps))
     if outside := sum(len(spans[name]) - seen.repairs - seen.still_down for name, seen in tallies.items()):
-        notices.append(f"Left out {counted(outside, 'outage')} outside the period.")
+        notices.append(Notice("outside_period", "Left out {outages:count outage} outside the period.", outages=outside))
     if still := [name for name, seen in tallies.items() if seen.still_down]:
-        notices.append(f"Still down at the end, and counted as down until then: {listing(still)}.")
+        sentence = "Still down at the end, and counted as down until then: {elements:list}."
+        notices.append(Notice("still_down", sentence, elements=still))
     return tallies
 
 
@@ -248,9 +255,8 @@ def _doubts_of_open_outages(name: str, outages: list[Entry]) -> list[str]:
         return []
     start, where = min(opened)
     closed = sum(1 for entry in outages if entry.start and entry.end and entry.start > start)
-    if not closed:
-        return []
-    return [
-        f"{where}: this outage of {quote(name)} has no end, so it takes in {counted(closed, 'later outage')} that"
-        " ended. If it is over, give its end, or the downtime is overstated."
-    ]
+    sentence = (
+        "this outage of {element:quoted} has no end, so it takes in {outages:count later outage} that ended."
+        " If it is over, give its end, or the downtime is overstated."
+    )
+    return [Notice("open_outage", sentence, where, element=name, outages=closed)] if closed else []

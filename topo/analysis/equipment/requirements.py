@@ -6,10 +6,15 @@ from dataclasses import dataclass
 import networkx as nx
 
 from topo.analysis.references import References
+from topo.analysis.request import request_of
 from topo.analysis.study import study_of
 from topo.analysis.varying import SECONDS_A_POINT, Varied
 from topo.equipment.series import SeriesRequirement, least_availability, least_units
 from topo.errors import InputError
+from topo.messages import (
+    Notice,
+    Wording,
+)
 from topo.model.keys import quantities
 from topo.model.keys.quantities import argument, complement
 from topo.model.network import DEFAULT_TARGET
@@ -84,12 +89,11 @@ def allocate(
     >>> allocate(elements=3, target=0.995, availability=0.96).required_units
     2
     """
-    wanted = argument("target", quantities.probability, target)
+    request = request_of(locals() | {"time_limit": SECONDS_A_POINT})
     if graph is not None:
         if any(given is not None for given in (elements, units, availability)):
             raise InputError("elements, units and availability describe a series. Give them or a network, not both.")
-        study = study_of(graph, sources=sources, terminals=terminals, target=wanted, time_limit=SECONDS_A_POINT)
-        return _for_network(Varied(study, tier, operator))
+        return _for_network(Varied(study_of(graph, request), tier, operator))
     if elements is None or (units is None) == (availability is None):
         raise InputError("give a network, or a number of elements with either their units or their availability.")
     if tier or operator or sources or terminals:
@@ -97,7 +101,7 @@ def allocate(
     count = argument("elements", quantities.positive, elements)
     if not count.is_integer():
         raise InputError(f"elements: {elements} is not a whole number.")
-    wanted = DEFAULT_TARGET if wanted is None else wanted
+    wanted = DEFAULT_TARGET if request.target is None else request.target
     if units is not None:
         return least_availability(int(count), wanted, complement(wanted), argument("units", quantities.several, units))
     return least_units(
@@ -114,9 +118,8 @@ def _for_network(model: Varied) -> NetworkRequirement:
 
     notices, least, longest = model.notices, None, None
     if not passes("availability", 1.0):
-        notices.append(
-            "Even perfect units miss the target: risks, other elements or a missing route cap it. See weak-points."
-        )
+        sentence = "Even perfect units miss the target: risks, other elements or a missing route cap it. See {command}."
+        notices.append(Notice("target_out_of_reach", sentence, command=Wording("`weak_points`", "weak-points")))
     else:
         least = (
             0.0
@@ -124,9 +127,10 @@ def _for_network(model: Varied) -> NetworkRequirement:
             else model.boundary(lambda value: passes("availability", value), 1.0, 0.0)
         )
         if not model.have_rates():
-            notices.append("The longest MTTR needs every element's MTBF, and some have only an availability.")
+            sentence = "The longest MTTR needs every element's MTBF, and some have only an availability."
+            notices.append(Notice("no_longest_mttr", sentence))
         elif passes("mttr", _LONGEST_MTTR_HOURS):
-            notices.append("The target is met whatever the MTTR of these elements.")
+            notices.append(Notice("any_mttr", "The target is met whatever the MTTR of these elements."))
         elif passes("mttr", _SHORTEST_MTTR_HOURS):
             ends = math.log(_SHORTEST_MTTR_HOURS), math.log(_LONGEST_MTTR_HOURS)
             longest = math.exp(model.boundary(lambda value: passes("mttr", math.exp(value)), *ends))

@@ -9,9 +9,14 @@ import networkx as nx
 import numpy as np
 
 from topo.analysis.references import References
+from topo.analysis.request import Request, request_of
 from topo.analysis.study import study_of
 from topo.analysis.varying import BETA_MEANINGS, PARAMETERS, SECONDS_A_POINT, Varied
 from topo.errors import InputError, did_you_mean, quote
+from topo.messages import (
+    Notice,
+    placed,
+)
 from topo.model.keys.quantities import argument, complement, several
 from topo.results import Record, Result, availability_beside, meets
 
@@ -103,12 +108,12 @@ def sweep(
     >>> round(found.series[0].availability[1], 9), round(found.series[0].crossing, 6)
     (0.998784499, 0.959679)
     """
+    request = request_of(locals() | {"time_limit": SECONDS_A_POINT})
     held = _held(vary, fixed, beta_is)
     points = [argument(vary, PARAMETERS[vary], value) for value in _listed("values", values)]
     models = {}
     for name, graph in _named(networks).items():
-        study = study_of(graph, sources=sources, terminals=terminals, target=target, time_limit=SECONDS_A_POINT)
-        models[name] = Varied(study, tier, operator, beta_is)
+        models[name] = Varied(study_of(graph, request), tier, operator, beta_is)
     for structure in _listed("structures", structures):
         digits = list(structure) if isinstance(structure, str) else structure
         units = [argument("structure", several, each) for each in _listed("structure", digits)]
@@ -116,7 +121,7 @@ def sweep(
             raise InputError(
                 "a structure has no failure data of its own. Give an availability, a gamma, or an mtbf and an mttr."
             )
-        study = study_of(_chain(units), terminals=[0, len(units)], target=target)
+        study = study_of(_chain(units), Request(terminals=("0", str(len(units))), target=request.target))
         models[",".join(map(str, units))] = Varied(study, None, _STRUCTURE, beta_is)
     if not models or not points:
         raise InputError("there is nothing to sweep. Give a network or a structure, and values.")
@@ -158,9 +163,10 @@ def _held(vary: str, fixed: Mapping[str, float | str] | None, beta_is: str) -> d
 def _notices(models: Mapping[str, Varied], line: float) -> tuple[str, ...]:
     notices = []
     for name, model in models.items():
-        notices += [f"{name}: {notice}" if len(models) > 1 else notice for notice in model.notices]
+        notices += [placed(name, notice) if len(models) > 1 else notice for notice in model.notices]
     if any((model.study.sink_targets != line).any() for model in models.values()):
-        notices.append(f"Some sites have other targets; the crossing is that of the worst site with {line}.")
+        sentence = "Some sites have other targets; the crossing is that of the worst site with {target}."
+        notices.append(Notice("crossing_of_one_target", sentence, target=line))
     return tuple(notices)
 
 

@@ -8,12 +8,12 @@ from typing import Any
 import networkx as nx
 
 from topo.analysis.maps.corridor_effects import Effect, effects, shared_study
+from topo.analysis.request import request_of
 from topo.analysis.study import Study, study_of
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate, Groups, Question
 from topo.errors import InputError
 from topo.geography import distances
 from topo.geography.marking import Shared, corridor_ids, with_corridors, without_found_corridors
-from topo.model.bulk import collector_paused
 from topo.model.graphs import node_ids
 from topo.model.keys.quantities import HOURS_PER_YEAR, argument, complement
 from topo.model.network import Network
@@ -112,7 +112,6 @@ class Corridors(Result):
         return with_corridors(apart, network, found)
 
 
-@collector_paused()
 def corridors(
     graph: nx.Graph,
     within: float | str = distances.DEFAULT_WITHIN_METRES,
@@ -166,18 +165,9 @@ def corridors(
     >>> [(each.length_km, each.sites_cut_off) for each in corridors(pair, sources=["A"]).corridors]
     [(55.66, ('B',))]
     """
+    request = request_of(locals())
     width = argument("within", distances.width_metres, distances.DEFAULT_WITHIN_METRES if within is None else within)
-    study = study_of(
-        _apart(graph),
-        sources=sources,
-        target=target,
-        method=method,
-        time_limit=time_limit,
-        memory_limit=memory_limit,
-        seed=seed,
-        executor=executor,
-    )
-    return corridors_of(study, width)
+    return corridors_of(study_of(_apart(graph), request), width)
 
 
 def _apart(graph: nx.Graph) -> nx.Graph:

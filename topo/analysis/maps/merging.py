@@ -10,13 +10,15 @@ from typing import TypeAlias
 
 import networkx as nx
 
-from topo.errors import InputError, counted, listing
+from topo.errors import InputError
 from topo.formats.files import shown
 from topo.formats.loading import load
 from topo.geography import distances
 from topo.geography.joining import InputNode, metres_apart
 from topo.geography.merging import overlay
-from topo.model.bulk import collector_paused
+from topo.messages import (
+    Notice,
+)
 from topo.model.keys.quantities import argument
 from topo.results import Record, Result
 
@@ -89,11 +91,11 @@ def merge(networks: Iterable[Source] | Mapping[str, Source], join: float | str |
     found = merged(networks, join)
     if found.joined:
         joins = [" = ".join(dict.fromkeys(site.name for site in each.sites)) for each in found.joined]
-        found._graph.graph["notices"].append(f"Joined {counted(len(joins), 'site')}: {listing(joins, 20)}.")
+        notice = Notice("joined_sites", "Joined {sites:count site}: {sites:list 20}.", sites=joins)
+        found._graph.graph["notices"].append(notice)
     return found._graph
 
 
-@collector_paused()
 def merged(networks: Iterable[Source] | Mapping[str, Source], join: float | str | None) -> Merge:
     """The merged network, with an account of it."""
     join_metres = argument("join", distances.metres, join)
@@ -102,8 +104,9 @@ def merged(networks: Iterable[Source] | Mapping[str, Source], join: float | str 
     joins = [_join(name, members) for name, members in found.joined.items()]
     met = {site.network for each in joins for site in each.sites}
     if len(graphs) > 1 and (alone := [name for name in graphs if name not in met]):
-        remedy = "Give --join a distance, such as 2km" if join_metres is None else "Widen --join"
-        found.graph.graph["notices"].append(f"No site of {listing(alone)} was joined to another's. {remedy}.")
+        remedy = "Give {option.join} a distance, such as 2km." if join_metres is None else "Widen {option.join}."
+        sentence = "No site of {networks:list} was joined to another's. "
+        found.graph.graph["notices"].append(Notice("unjoined_networks", sentence + remedy, networks=alone))
     return Merge(
         networks=tuple(graphs),
         nodes=len(found.graph),

@@ -10,6 +10,7 @@ import numpy as np
 
 from topo.analysis.names import Named, readable_names
 from topo.analysis.references import References
+from topo.analysis.request import request_of
 from topo.analysis.sites.diversity import falls_with_one_unit, single_points
 from topo.analysis.sites.margins import chances_of, is_cheap, margin_of
 from topo.analysis.sites.outages import add_outages, element_outages_per_hour, outage_notices
@@ -18,8 +19,10 @@ from topo.analysis.sites.regions import regionals_of
 from topo.analysis.study import Study, study_of
 from topo.clock import Clock
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate, Groups, Question
-from topo.model.bulk import collector_paused
-from topo.model.keys.quantities import HOURS_PER_YEAR, argument, complement, lifetime, switch
+from topo.messages import (
+    Notice,
+)
+from topo.model.keys.quantities import HOURS_PER_YEAR, complement
 from topo.results import Record, Result, availability_beside, availability_of, later, meets, on_first_use, optional
 
 _RANKS = {False: 0, None: 1, True: 2}
@@ -161,28 +164,13 @@ def analyze(
     >>> [round(site.availability, 6) for site in analyze(ring, sources=[0]).sites]
     [0.981, 0.981]
     """
-    period_hours = argument("period", lifetime, period)
-    with collector_paused():
-        study = study_of(
-            graph,
-            sources=sources,
-            target=target,
-            fail=fail,
-            at=at,
-            mission=mission,
-            method=method,
-            time_limit=time_limit,
-            memory_limit=memory_limit,
-            seed=seed,
-            executor=executor,
-        )
-        return analysis_of(study, diverse=switch("diverse", diverse), period_hours=period_hours)
+    return analysis_of(study_of(graph, request_of(locals())))
 
 
-def analysis_of(study: Study, diverse: bool = False, period_hours: float | None = None) -> Analysis:
+def analysis_of(study: Study) -> Analysis:
     """Ask a study about every site."""
     notices = [*study.notices, *study.state_notices(), *study.target_notices()]
-    sites = study.sites.tolist()
+    sites, period_hours = study.sites.tolist(), study.request.period_hours
     regionals = regionals_of(study, notices)
     groups = Groups([*((site,) for site in sites), *regionals.items()])
     details: Details = [{} for _ in sites]
@@ -195,11 +183,12 @@ def analysis_of(study: Study, diverse: bool = False, period_hours: float | None 
     question = Question(study.q, groups, study.clock.share(_SHARE_FOR_VALUES), direction=rates)
     found = study.evaluator.assess(question)
     if before is not None and before.method not in ("exact", found.method):
-        notices.append(f"The values before the failure are not exact: their method is {before.method}.")
+        sentence = "The values before the failure are not exact: their method is {method}."
+        notices.append(Notice("inexact_before_failure", sentence, method=before.method))
     _add_three_terminal(study, regionals, found, details)
     if found.slopes is not None and rates is not None:
         add_outages(found, details)
-    if diverse:
+    if study.request.diverse:
         _add_diversity(study, details)
 
     return Analysis(
@@ -209,7 +198,7 @@ def analysis_of(study: Study, diverse: bool = False, period_hours: float | None 
         method=found.method,
         notices=(*notices, *found.notices, *([] if rates is None else outage_notices(found))),
         sites=_ranked_sites(study, found, details),
-        failed=study.failed_names or None,
+        failed=study.request.fail or None,
         at_hours=study.when.at_hours,
         mission_hours=study.when.mission_hours,
         outage_method=None if rates is None or found.slopes is None else found.slopes.method,

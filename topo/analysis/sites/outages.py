@@ -6,6 +6,9 @@ import numpy as np
 
 from topo.analysis.study import Study
 from topo.engine.questions import Estimate
+from topo.messages import (
+    Notice,
+)
 from topo.model.element import STEADY
 from topo.model.keys.quantities import HOURS_PER_YEAR
 
@@ -36,10 +39,12 @@ def add_outages(found: Estimate, details: list[dict[str, Any]]) -> None:
 
 
 def outage_notices(found: Estimate) -> list[str]:
+    """Why the outages a year are missing or uncertified, if they are."""
     if found.slopes is None and found.method == "sampled":
-        return ["Sampling gives no outages a year, so they are left out. --method bounds estimates them."]
+        sentence = "Sampling gives no outages a year, so they are left out. {option.method:bounds} estimates them."
+        return [Notice("no_outage_counts", sentence)]
     if found.slopes is None:
-        return ["Outages a year are left out: they did not fit the limits. Raise --memory-limit or --time-limit."]
-    if found.slopes.method == "estimate":
-        return ["Outages a year and their lengths are estimates from the likely cuts, with no certified interval."]
-    return []
+        sentence = "Outages a year are left out: they did not fit the limits."
+        return [Notice("no_outage_counts", sentence + " Raise {option.memory_limit} or {option.time_limit}.")]
+    sentence = "Outages a year and their lengths are estimates from the likely cuts, with no certified interval."
+    return [Notice("estimated_outage_counts", sentence)] if found.slopes.method == "estimate" else []

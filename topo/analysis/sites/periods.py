@@ -10,7 +10,11 @@ from topo.engine.periods.events import Rates
 from topo.engine.periods.simulation import FULL_PERIODS, SHARE_OF_TIME, Periods, simulated_periods
 from topo.engine.sampling import CONFIDENCE
 from topo.equipment.standby import solve
-from topo.errors import InputError, counted, listing
+from topo.errors import InputError, listing
+from topo.messages import (
+    Message,
+    Notice,
+)
 from topo.model.element import STEADY, Element
 from topo.model.keys.quantities import complement
 
@@ -27,9 +31,10 @@ def period_figures(study: Study, hours: float) -> tuple[list[dict[str, Any]], li
         study.system, rates, allowed, float(hours), study.settings, study.clock.share(SHARE_OF_TIME)
     )
     if found is None:
-        left_out = (
+        left_out = Notice(
+            "no_period_figures",
             "The figures for a period are left out: too few periods fit the limits."
-            " Shorten the period, or raise --time-limit or --memory-limit."
+            " Shorten the period, or raise {option.time_limit} or {option.memory_limit}.",
         )
         return [{} for _ in allowed], [left_out]
     columns = {}
@@ -47,10 +52,9 @@ def _rates_of(study: Study) -> Rates:
         for element, down in zip(network.elements, study.q.tolist(), strict=True)
     ]
     if bare := [findable(network, variable) for variable, row in enumerate(rows) if row is None]:
-        raise InputError(
-            f"a period needs rates, but only an availability is known for {listing(bare, 20)}."
-            " Give each an mtbf and an mttr, in the file or with --defaults."
-        )
+        problem = "a period needs rates, but only an availability is known for {bare:list 20}."
+        remedy = " Give each an mtbf and an mttr, in the file or with {option.defaults}."
+        raise InputError(Message(problem + remedy, bare=bare))
     units, failures_per_hour, mttr_hours = np.array(rows).T.copy()
     return Rates(units.astype(np.int64), failures_per_hour, mttr_hours)
 
@@ -70,14 +74,17 @@ def _units_and_rates(element: Element) -> tuple[int, float, float] | None:
 
 
 def _run_notices(found: Periods, seed: int) -> list[str]:
-    notices = [
-        f"The figures for a period come from {counted(found.simulated, 'simulated period')} with seed {seed}, in which"
-        f" times up and repair times are exponential. Each interval has {CONFIDENCE:.0%} confidence."
-    ]
+    sentence = (
+        "The figures for a period come from {periods:count simulated period} with seed {seed}, in which"
+        " times up and repair times are exponential. Each interval has {confidence:.0%} confidence."
+    )
+    notices: list[str] = [Notice("simulated", sentence, periods=found.simulated, seed=seed, confidence=CONFIDENCE)]
     if found.cut_short:
-        notices.append("The time limit ended the simulation early, so another run may differ. Raise --time-limit.")
+        sentence = "The time limit ended the simulation early, so another run may differ. Raise {option.time_limit}."
+        notices.append(Notice("simulation_cut_short", sentence))
     elif found.simulated < FULL_PERIODS:
-        notices.append("More periods would narrow those intervals. Raise --time-limit or --memory-limit.")
+        sentence = "More periods would narrow those intervals. Raise {option.time_limit} or {option.memory_limit}."
+        notices.append(Notice("few_periods", sentence))
     return notices
 
 
@@ -88,10 +95,8 @@ def _standby_notices(study: Study, rates: Rates) -> list[str]:
         for variable, element in enumerate(network.elements)
         if rates.units[variable] and element.group(element.units)
     ]
-    if not groups:
-        return []
-    return [
-        f"{listing(names_of(network, groups))}:"
-        " For a period, a standby group is taken as one unit with the group's mean times."
+    sentence = (
+        "For a period, a standby group is taken as one unit with the group's mean times."
         " Its spares, switch-overs and law of repair are not simulated, and the intervals do not cover that."
-    ]
+    )
+    return [Notice("standby_in_periods", sentence, listing(names_of(network, groups)))] if groups else []

@@ -6,7 +6,9 @@ from topo.analysis.structure import unbuilt
 from topo.analysis.study import Study
 from topo.engine.centrality import spread
 from topo.engine.routes import UNREACHED, routes_of
-from topo.errors import listing
+from topo.messages import (
+    Notice,
+)
 
 
 def regionals_of(study: Study, notices: list[str]) -> dict[int, int]:
@@ -31,9 +33,9 @@ def regionals_of(study: Study, notices: list[str]) -> dict[int, int]:
             parent = None
         found[site] = nearest[site] if parent is None else parent
     if orphans:
-        notices.append(f"Their parent is not built, so the nearest regional node stands in for: {listing(orphans)}.")
+        sentence = "Their parent is not built, so the nearest regional node stands in for: {sites:list}."
+        notices.append(Notice("unbuilt_parent", sentence, sites=orphans))
     if regional and (alone := [network.ids[site] for site in districts if found[site] == UNREACHED]):
-        notices.append(
-            f"With no regional node in reach, the three-terminal value is the availability: {listing(alone)}."
-        )
+        sentence = "With no regional node in reach, the three-terminal value is the availability: {sites:list}."
+        notices.append(Notice("no_regional_node", sentence, sites=alone))
     return {site: node for site, node in found.items() if node not in (UNREACHED, site)}

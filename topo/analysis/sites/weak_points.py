@@ -9,11 +9,15 @@ import numpy as np
 
 from topo.analysis.names import Named, readable_names
 from topo.analysis.references import References
+from topo.analysis.request import request_of
 from topo.analysis.sites.diversity import falls_with_one_unit
 from topo.analysis.study import Study, study_of
 from topo.engine.cuts.listing import Cut, likeliest_cuts, ranked
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate, Groups, Question
 from topo.errors import InputError, quote
+from topo.messages import (
+    Notice,
+)
 from topo.model.keys.quantities import argument, several
 from topo.model.network import Network
 from topo.results import Record, Result, optional
@@ -22,6 +26,14 @@ CUTS_LISTED = 20
 _SHARE_FOR_CUTS = 0.3
 _CUTS_A_SITE, _JOINT_CUTS = 5, 10
 _MOST_SINGLE_POINTS = 60
+_NO_IMPORTANCES = Notice(
+    "no_importances",
+    "Importances are left out: they did not fit the limits. Raise {option.time_limit} or {option.memory_limit}.",
+)
+_ESTIMATED_IMPORTANCES = Notice(
+    "estimated_importances",
+    "Importances are estimates from the likely cuts. An element that is in none of those shows 0.",
+)
 
 
 @dataclass(frozen=True)
@@ -137,9 +149,7 @@ def weak_points(
     >>> sorted(point.elements[0] for point in weak_points(spur, "C", sources=["HQ"]).single_points)
     ['B', 'B--C', 'C', 'HQ']
     """
-    study = study_of(
-        graph, sources=sources, fail=fail, at=at, mission=mission, time_limit=time_limit, memory_limit=memory_limit
-    )
+    study = study_of(graph, request_of(locals()))
     return weak_points_of(study, site, argument("cuts", several, cuts) or CUTS_LISTED)
 
 
@@ -198,15 +208,14 @@ def _with_importances(found: WeakPoints, study: Study, sites: np.ndarray) -> Wea
     question = Question(study.q, groups, study.clock, worth=np.ones(len(sites)), of_perfect=True)
     estimate = study.evaluator.assess(question)
     if (sensitivity := estimate.sensitivity) is None:
-        lacking = "Importances are left out: they did not fit the limits. Raise --time-limit or --memory-limit."
-        return replace(found, notices=(*found.notices, *estimate.notices, lacking))
+        return replace(found, notices=(*found.notices, *estimate.notices, _NO_IMPORTANCES))
     method = sensitivity.method
     found = replace(found, measure=sensitivity.value, elements=_importances(study, estimate), method=method)
     if method == "exact":
         return found
     notices = [*found.notices, *estimate.notices]
     if method == "estimate":
-        notices.append("Importances are estimates from the likely cuts. An element that is in none of those shows 0.")
+        notices.append(_ESTIMATED_IMPORTANCES)
     low, high = float(estimate.low.sum()), float(estimate.high.sum())
     return replace(found, notices=tuple(notices), measure_low=low, measure_high=high)
 

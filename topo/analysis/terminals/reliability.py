@@ -1,23 +1,29 @@
 """The chance that chosen nodes are all up and joined: two, three, any number, or every pair."""
 
 import logging
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import networkx as nx
 import numpy as np
 
 from topo.analysis.names import Named, readable_names
 from topo.analysis.references import References
+from topo.analysis.request import request_of
 from topo.analysis.structure import system_of
-from topo.analysis.study import EVERY_NODE, Study, study_of
+from topo.analysis.study import Study, study_of
 from topo.analysis.terminals.blocks import Explanation, explain_terminals
 from topo.clock import Clock
 from topo.engine.evaluator import Evaluator
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate, Groups, Question, Settings
 from topo.engine.system import System
 from topo.engine.workers import executor_or_local, results_in_order
+from topo.messages import (
+    Notice,
+)
 from topo.model.keys.quantities import switch
 from topo.results import Result, availability_of, later, optional
 
@@ -113,19 +119,12 @@ def reliability(
     >>> round(reliability(chain, ["C", "A", "B"]).reliability, 9)
     0.903920797
     """
-    study = study_of(
-        graph,
-        terminals=EVERY_NODE if terminals is None else terminals,
-        fail=fail,
-        at=at,
-        mission=mission,
-        method=method,
-        time_limit=time_limit,
-        memory_limit=memory_limit,
-        seed=seed,
-        executor=executor,
-    )
-    return reliability_of(study, switch("explain", explain))
+    return reliability_of(study_of_terminals(graph, locals()), switch("explain", explain))
+
+
+def study_of_terminals(graph: nx.Graph, arguments: Mapping[str, Any]) -> Study:
+    """The study for a function's arguments, in which ``terminals=None`` stands for every node."""
+    return study_of(graph, replace(request_of(arguments), every_node=arguments["terminals"] is None))
 
 
 def reliability_of(study: Study, explain: bool = False) -> Reliability:
@@ -136,7 +135,8 @@ def reliability_of(study: Study, explain: bool = False) -> Reliability:
         before = study.evaluator.assess(Question(study.q_before, study.sinks, study.clock.share(0.5)))
     found = study.evaluator.assess(Question(study.q, study.sinks, study.clock))
     if before and before.method not in ("exact", found.method):
-        notices.append(f"The value before the failure is not exact: its method is {before.method}.")
+        sentence = "The value before the failure is not exact: its method is {method}."
+        notices.append(Notice("inexact_before_failure", sentence, method=before.method))
     parted, is_exact = float(found.value[0]), found.method == "exact"
     return Reliability(
         terminals=tuple(study.network.ids[node] for node in nodes),
@@ -146,7 +146,7 @@ def reliability_of(study: Study, explain: bool = False) -> Reliability:
         notices=(*notices, *found.notices),
         unreliability_low=None if is_exact else float(found.low[0]),
         unreliability_high=None if is_exact else float(found.high[0]),
-        failed=study.failed_names or None,
+        failed=study.request.fail or None,
         unreliability_before=float(before.value[0]) if before else None,
         at_hours=study.when.at_hours,
         mission_hours=study.when.mission_hours,
@@ -208,22 +208,7 @@ def reliability_matrix(
     >>> reliability_matrix(pair).reliability
     ((1.0, 0.75), (0.75, 1.0))
     """
-    study = study_of(
-        graph,
-        terminals=EVERY_NODE if terminals is None else terminals,
-        fail=fail,
-        at=at,
-        mission=mission,
-        method=method,
-        time_limit=time_limit,
-        memory_limit=memory_limit,
-        seed=seed,
-        executor=executor,
-    )
-    return _matrix_of(study)
-
-
-def _matrix_of(study: Study) -> ReliabilityMatrix:
+    study = study_of_terminals(graph, locals())
     nodes, alone = study.sinks[0], replace(study.settings, executor=None)
     tasks = [(system_of(study.network, [node]), study.q, nodes[row:], alone) for row, node in enumerate(nodes)]
     rows: list[Estimate] = []

@@ -31,7 +31,6 @@ def command(file: str | None, reading: Reading, as_json: bool, **question: Any) 
       topo allocate --elements 5 --target 0.995 --units 2
       topo allocate small.yaml --target 0.99
     """
-    question["terminals"] = question["terminals"] or None
     if file is None:
         present(topo.allocate(**question), as_json)
         return

@@ -12,6 +12,7 @@ from topo.cli.cluster import executor_at
 from topo.cli.console import complain, notify, present, progress, show, show_json, wrote
 from topo.cli.reading import Reading, about, reading_options
 from topo.errors import InputError
+from topo.messages import placed, worded
 
 if TYPE_CHECKING:
     from topo.analysis.sites.availability import Analysis
@@ -74,7 +75,9 @@ def command(
             for file, found in results
             for site in found.sites
         ]
-        notices = [{"file": file, "notice": notice} for file, found in results for notice in found.notices]
+        notices = [
+            {"file": file, "notice": worded(each, "command")} for file, found in results for each in found.notices
+        ]
         writing.export({"sites": sites} | ({"notices": notices} if notices else {}), export, ("id", "availability"))
         wrote(export)
     if len(results) < len(files):
@@ -116,9 +119,9 @@ def _batch(
                     found = outcome()
             except InputError as error:
                 complain(*error.problems)
-                entries.append({"file": file, "error": str(error)})
+                entries.append({"file": file, "error": "\n".join(worded(each, "command") for each in error.problems)})
                 continue
-            notify(f"{file}: {notice}" for notice in found.notices)
+            notify(placed(file, notice) for notice in found.notices)
             results.append((file, found))
             entries.append({"file": file} | (found.to_dict() if as_json else {}))
     if as_json:

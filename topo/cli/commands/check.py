@@ -20,12 +20,13 @@ def command(file: str, sources: tuple[str, ...], reading: Reading, as_json: bool
     Example:
       topo check national.yaml
     """
+    from topo.analysis.request import Request
     from topo.analysis.structure import unbuilt
     from topo.analysis.study import study_of
 
     graph = reading.load(file, sources)
     with about(file):
-        study = study_of(graph, sources=sources)
+        study = study_of(graph, Request(sources))
     network, notices = study.network, [*study.notices, *study.state_notices()]
     nodes, links, risks = network.node_count, len(network.ends), len(network.ids) - network.first_risk
     offers = int(unbuilt(network)[nodes : nodes + links].sum())

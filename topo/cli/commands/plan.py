@@ -6,7 +6,7 @@ import click
 
 from topo.cli import map_export, options
 from topo.cli.cluster import executor_at
-from topo.cli.console import present, wrote
+from topo.cli.console import present, save_chart, wrote
 from topo.cli.reading import Reading, about, reading_options
 
 if TYPE_CHECKING:
@@ -43,8 +43,6 @@ if TYPE_CHECKING:
 def command(
     file: str,
     budget: float | None,
-    diverse: bool,
-    margin: float | None,
     cluster: str | None,
     frontier: bool,
     output: str | None,
@@ -65,11 +63,11 @@ def command(
       topo plan small.yaml --budget 40
       topo plan small.yaml --frontier -o cost.png
     """
-    if len(question["terminals"]) == 1:
+    if len(question["terminals"] or ()) == 1:
         raise click.UsageError("name two or more terminals with -t.")
     if output is not None and output == export:
         raise click.UsageError("-o and --export name the same file. Give each its own.")
-    if frontier and (diverse or margin is not None):
+    if frontier and (question.pop("diverse") or question.pop("margin") is not None):
         raise click.UsageError("--frontier is of availability alone. Leave out --diverse and --margin.")
     import topo
     from topo.formats.saving import NETWORK_SUFFIXES
@@ -78,7 +76,6 @@ def command(
     reading.protect([file], output, options.PICTURE_SUFFIXES if frontier else NETWORK_SUFFIXES)
     reading.protect([file], export, writing.TABLE_SUFFIXES + map_export.MAP_SUFFIXES)
     graph = reading.load(file, question["sources"])
-    question["terminals"] = question["terminals"] or None
     found: Plan | Frontier
     with executor_at(cluster) as executor, about(file):
         map_export.check_map_export(export, None if frontier else graph)
@@ -86,17 +83,17 @@ def command(
             question["limits"] |= {} if budget is None else {"cost": budget}
             found = topo.frontier(graph, executor=executor, **question)
         else:
-            found = topo.plan(graph, budget=budget, diverse=diverse, margin=margin, executor=executor, **question)
+            found = topo.plan(graph, budget=budget, executor=executor, **question)
     present(found, as_json, all_rows)
     if export and map_export.is_map(export) and isinstance(found, topo.Plan):
-        map_export.export_plan(graph, found, export, question | {"diverse": diverse})
+        map_export.export_plan(graph, found, export, question)
         wrote(export)
     elif export:
         writing.export(_tables(found), export, () if frontier else ("id", "cost"))
         wrote(export)
     if isinstance(found, topo.Frontier):
         if output:
-            _save_chart(found, output)
+            save_chart(found, output)
         return
     if output and found.status != "unknown":
         topo.save(found.apply(graph), output)
@@ -113,11 +110,3 @@ def _tables(found: "Plan | Frontier") -> dict[str, list[dict[str, Any]]]:
         lists["unreachable"] = content["unreachable"]
     figures = {key: value for key, value in content.items() if key not in lists and value not in (None, [], {})}
     return lists | {"summary": [{"figure": key, "value": value} for key, value in figures.items()]}
-
-
-def _save_chart(found: "Frontier", output: str) -> None:
-    from topo.render.pictures.charts import chart
-    from topo.render.pictures.figures import save_picture
-
-    save_picture(lambda axes: chart(found, axes), output)
-    wrote(output)

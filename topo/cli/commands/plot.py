@@ -1,5 +1,6 @@
 """``topo plot``."""
 
+from functools import partial
 from typing import Any
 
 import click
@@ -37,12 +38,6 @@ def command(
     layout: str,
     focus: str | None,
     blocks: bool,
-    terminals: tuple[str, ...],
-    sources: tuple[str, ...],
-    target: float | None,
-    suggest_links: bool,
-    diverse: bool,
-    margin: float | None,
     reading: Reading,
     as_json: bool,
     **question: Any,
@@ -54,38 +49,40 @@ def command(
       topo plot national.yaml -o national.png --plan
       topo plot small.yaml -o blocks.svg --blocks -t HQ -t Lake
     """
-    if blocks != (len(terminals) > 1) or len(terminals) == 1:
+    terminals, sources = len(question["terminals"] or ()), question["sources"]
+    if blocks != (terminals > 1) or terminals == 1:
         raise click.UsageError("--blocks goes with two or more terminals, each named with -t.")
-    if blocks and (focus or sources or diverse):
+    if blocks and (focus or sources or question["diverse"]):
         raise click.UsageError("--focus, --source and --diverse do not apply to --blocks.")
-    if (suggest_links or margin is not None) and not with_plan:
+    if (question["suggest_links"] or question["margin"] is not None) and not with_plan:
         raise click.UsageError("--suggest-links and --margin go with --plan.")
     reading.protect([file], output, options.PICTURE_SUFFIXES)
+    from topo.analysis.request import request_of
     from topo.analysis.study import study_of
     from topo.planning.plans import plan_to_target
     from topo.planning.problem import problem_of
     from topo.planning.records import upgraded
-    from topo.publishing.findings import SHARE_FOR_THE_PLAN
-    from topo.publishing.pictures import blocks_of, scene_of_study
+    from topo.publishing.findings import SHARE_FOR_THE_PLAN, states_of
+    from topo.publishing.pictures import blocks_of
     from topo.render.pictures.block_diagram import paint_blocks
+    from topo.render.pictures.composing import compose
     from topo.render.pictures.diagram import paint
     from topo.render.pictures.figures import save_picture
 
     graph, plan = reading.load(file, sources), None
     with about(file):
-        study = study_of(graph, sources=sources, terminals=terminals or None, target=target, **question)
+        study = study_of(graph, request_of(question))
         if with_plan:
-            for_plan = study.within(SHARE_FOR_THE_PLAN)
-            plan = plan_to_target(problem_of(for_plan, suggest_links=suggest_links, diverse=diverse, margin=margin))
+            plan = plan_to_target(problem_of(study.within(SHARE_FOR_THE_PLAN)))
             study = study.resumed()
         if blocks:
             found = blocks_of(study.of_graph(upgraded(graph, study.network, plan)) if plan else study)
-            notices = [*found.notices]
+            notices, painter = [*found.notices], partial(paint_blocks, found)
         else:
-            scene = scene_of_study(study, plan, layout=layout, focus=focus, diverse=diverse)
-            notices = scene.notices
+            scene = compose(*states_of(study, plan), plan, layout=layout, focus=focus)
+            notices, painter = scene.notices, partial(paint, scene)
     notify(notices)
-    save_picture((lambda axes: paint_blocks(found, axes)) if blocks else (lambda axes: paint(scene, axes)), output)
+    save_picture(lambda axes: painter(axes, "command"), output)
     wrote(output)
     if as_json:
         show_json({"output": output, "notices": notices} | ({"plan": plan.to_dict()} if plan else {}))

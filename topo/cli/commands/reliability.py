@@ -23,7 +23,7 @@ from topo.cli.reading import Reading, about, reading_options
 @options.as_json
 def command(
     file: str,
-    terminals: tuple[str, ...],
+    terminals: tuple[str, ...] | None,
     everything: bool,
     explain: bool,
     matrix: bool,
@@ -41,7 +41,7 @@ def command(
     """
     if matrix and explain:
         raise click.UsageError("--explain is for one set of terminals. Leave out --matrix.")
-    if not matrix and (len(terminals) == 1 or bool(terminals) == everything):
+    if not matrix and (len(terminals or ()) == 1 or bool(terminals) == everything):
         raise click.UsageError("name two or more terminals with -t, or give --all.")
     from topo.analysis.terminals.reliability import reliability, reliability_matrix
 
@@ -49,8 +49,8 @@ def command(
     with executor_at(cluster) as executor, about(file):
         if matrix:
             progress.limit = None  # each row has the whole time limit
-            pairs = reliability_matrix(graph, terminals or None, executor=executor, **question)
+            pairs = reliability_matrix(graph, terminals, executor=executor, **question)
             present(pairs, as_json, everything)
         else:
-            found = reliability(graph, terminals or None, explain=explain, executor=executor, **question)
+            found = reliability(graph, terminals, explain=explain, executor=executor, **question)
             present(found, as_json)

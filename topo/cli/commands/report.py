@@ -60,18 +60,7 @@ def _origin(file: str, upgraded: str | None) -> "Origin":
 @options.limits
 @reading_options
 @options.as_json
-def command(
-    file: str,
-    output: str,
-    upgraded: str | None,
-    suggest_links: bool,
-    diverse: bool,
-    margin: float | None,
-    period: float | None,
-    reading: Reading,
-    as_json: bool,
-    **question: Any,
-) -> None:
+def command(file: str, output: str, upgraded: str | None, reading: Reading, as_json: bool, **question: Any) -> None:
     """One HTML file: verdict, plan, evidence, and what if.
 
     Its questions share the time limit, and the plan gets the most.
@@ -85,6 +74,7 @@ def command(
 
     reading.protect([file], output, (".html", ".htm"))
     reading.protect([file], upgraded, NETWORK_SUFFIXES)
+    from topo.analysis.request import request_of
     from topo.analysis.study import study_of
     from topo.publishing.findings import gather
     from topo.render.report.page import write_page
@@ -92,8 +82,7 @@ def command(
 
     graph = reading.load(file, question["sources"])
     with about(file):
-        study = study_of(graph, **question)
-        findings = gather(study, suggest_links=suggest_links, diverse=diverse, margin=margin, period_hours=period)
+        findings = gather(study_of(graph, request_of(question)))
     notify(with_names(findings.notices, findings.scene.after))
     if findings.plan.status == "unknown":
         upgraded = None

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from topo.cli import options
-from topo.cli.console import present, wrote
+from topo.cli.console import present, save_chart
 from topo.cli.reading import Reading, reading_options
 
 _FIXED = ("availability", "gamma", "beta", "mtbf", "mttr", "mission")
@@ -83,7 +83,6 @@ def command(
         raise click.UsageError("--log cannot start or end at 0.")
     values = [float(f"{value:.13g}") for value in (np.geomspace if geometric else np.linspace)(*ends, steps)]
     fixed = {name: question.pop(name) for name in _FIXED} | {"time": at}
-    question["terminals"] = question["terminals"] or None
     found = topo.sweep(
         {file: reading.load(file, question["sources"]) for file in files},
         vary,
@@ -94,7 +93,4 @@ def command(
     )
     present(found, as_json)
     if output:
-        from topo.render.pictures.figures import save_picture
-
-        save_picture(lambda axes: topo.chart(found, axes), output)
-        wrote(output)
+        save_chart(found, output)

@@ -9,7 +9,10 @@ from matplotlib.patches import FancyBboxPatch, Patch
 from topo.analysis.terminals.blocks import Block
 from topo.analysis.terminals.reliability import Reliability
 from topo.errors import listing
-from topo.messages import Assumption
+from topo.messages import (
+    Assumption,
+    FrontEnd,
+)
 from topo.render import text
 from topo.render.pictures import figures
 from topo.render.pictures.figures import INK
@@ -26,7 +29,7 @@ def _boxes(block: Block) -> int:
     return block.units if 1 < block.units <= _MOST_BOXES else 1
 
 
-def paint_blocks(found: Reliability, axes: Axes) -> Axes:
+def paint_blocks(found: Reliability, axes: Axes, front_end: FrontEnd) -> Axes:
     """Draw what ``blocks_of`` gave. A long series goes on in further rows."""
     assert found.explanation is not None
     blocks = found.explanation.blocks
@@ -139,6 +142,7 @@ def paint_blocks(found: Reliability, axes: Axes) -> Axes:
         f"Block diagram: {listing(map(found.name_of, found.terminals))}",
         [f"The terminals are up and joined with probability {value}."],
         small_print,
+        front_end,
     )
     kinds = {block.kind for block in blocks}
     figures.legend_under(

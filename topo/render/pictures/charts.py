@@ -8,7 +8,10 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from topo.analysis.equipment.sweeps import Sweep
 from topo.errors import InputError
-from topo.messages import Assumption
+from topo.messages import (
+    Assumption,
+    FrontEnd,
+)
 from topo.planning.frontier import Frontier
 from topo.render import text
 from topo.render.pictures import figures
@@ -49,17 +52,17 @@ def chart(result: Sweep | Frontier, ax: Axes | None = None) -> Axes:
     """
     if not isinstance(result, Sweep | Frontier):
         raise InputError(f"only a sweep or a frontier has a chart, not {type(result).__name__}.")
-    return paint_chart(result, figures.axes_or_new(ax))
+    return paint_chart(result, figures.axes_or_new(ax), "python")
 
 
-def paint_chart(result: Sweep | Frontier, axes: Axes, with_heading: bool = True) -> Axes:
-    """A page has a heading of its own."""
+def paint_chart(result: Sweep | Frontier, axes: Axes, front_end: FrontEnd, with_heading: bool = True) -> Axes:
+    """Draw the chart on these axes. A page has a heading of its own."""
     figures.resize(axes, *((7.0, 4.2) if with_heading else (5.0, 3.2)), above=1.0, left=1.0)
     axes.grid(color="#e6e6e6", linewidth=0.6)
     axes.spines[["top", "right"]].set_visible(False)
     entries, title = _sweep(result, axes) if isinstance(result, Sweep) else _frontier(result, axes)
     if with_heading:
-        figures.heading(axes, title, small_print=[each for each in result.notices if isinstance(each, Assumption)])
+        figures.heading(axes, title, (), [each for each in result.notices if isinstance(each, Assumption)], front_end)
     figures.legend_under(axes, entries, drop=38)
     return axes
 

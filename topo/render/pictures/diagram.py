@@ -9,6 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from scipy.spatial import KDTree
 
+from topo.messages import (
+    FrontEnd,
+)
 from topo.render.pictures import figures, labels
 from topo.render.pictures.canvas import Canvas, marker
 from topo.render.pictures.diagram_links import draw_channels, draw_corridors, draw_risks
@@ -28,7 +31,7 @@ class _Mark(NamedTuple):
     offset: tuple[float, float] = (0, 0)
 
 
-def paint(scene: Scene, axes: Axes) -> Axes:
+def paint(scene: Scene, axes: Axes, front_end: FrontEnd) -> Axes:
     """Draw a scene."""
     canvas = Canvas(scene, axes)
     sizes = [_size(spot, canvas) for spot in scene.spots]
@@ -37,7 +40,7 @@ def paint(scene: Scene, axes: Axes) -> Axes:
     _draw_nodes(canvas, sizes)
     draw_risks(canvas, sizes)
     _draw_names(canvas)
-    figures.heading(axes, scene.title, scene.lines, scene.assumptions)
+    figures.heading(axes, scene.title, scene.lines, scene.assumptions, front_end)
     ranked = sorted(canvas.key.items(), key=lambda item: item[1][0])
     figures.legend_under(axes, [(handle, label) for label, (_, handle) in ranked])
     return axes

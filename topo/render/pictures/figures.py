@@ -15,6 +15,9 @@ from matplotlib.legend import Legend
 
 from topo.errors import InputError
 from topo.formats.files import write_atomically
+from topo.messages import (
+    FrontEnd,
+)
 from topo.render.text import brief
 
 INK, FAINT_INK = "#1a1a1a", "#5c5c5c"
@@ -55,11 +58,12 @@ def size_in_points(axes: Axes) -> tuple[float, float]:
     return box.width * 72 / axes.figure.dpi, box.height * 72 / axes.figure.dpi
 
 
-def heading(axes: Axes, title: str, lines: Sequence[str] = (), small_print: Sequence[str] = ()) -> None:
+def heading(axes: Axes, title: str, lines: Sequence[str], small_print: Sequence[str], front_end: FrontEnd) -> None:
     """The title, the verdict and the assumptions, stacked over the axes' left edge."""
     width, rise = size_in_points(axes)[0], 6.0
     for words, size, colour in ((small_print, 8.0, FAINT_INK), (lines, 10.5, INK)):
-        wrapped = [part for line in words for part in textwrap.wrap(brief(line), max(30, int(width / size / 0.55)))]
+        letters = max(30, int(width / size / 0.55))
+        wrapped = [part for line in words for part in textwrap.wrap(brief(line, front_end), letters)]
         if wrapped:
             axes.annotate(
                 "\n".join(wrapped),

@@ -6,6 +6,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
 
+from topo.messages import (
+    flag,
+)
 from topo.planning.records import Plan
 from topo.render import text
 
@@ -68,7 +71,7 @@ class Origin:
             f" same additions, at a cost of {text.money(plan.cost, plan.currency)}: a second search may end on others."
         )
         if self.file is not None:
-            note += " With --upgraded FILE, a report saves its own plan."
+            note += f" With {flag('upgraded')} FILE, a report saves its own plan."
         return [before, {"note": note, "lines": "\n".join(lines)}]
 
     def _where(self) -> str:

@@ -9,6 +9,7 @@ import hashlib
 import os
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from importlib.resources import files
 from typing import Any
 
@@ -21,11 +22,13 @@ from topo.analysis.sites.availability import Analysis
 from topo.analysis.sites.weak_points import MinimalCut, WeakPoints
 from topo.errors import listing
 from topo.formats.files import write_atomically
-from topo.messages import Assumption
-from topo.model.bulk import collector_paused
+from topo.messages import (
+    Assumption,
+    kind_of,
+    placed,
+)
 from topo.planning.frontier import Frontier
 from topo.planning.records import Plan
-from topo.planning.write_up import BOUNDS_NOTICE
 from topo.render import text
 from topo.render.pictures.charts import paint_chart
 from topo.render.pictures.composing import State, final_margin, margin_in
@@ -61,7 +64,7 @@ class Findings:
     @property
     def notices(self) -> list[str]:
         known = dict.fromkeys([*self.scene.notices, *self.weak_points.notices, *self.frontier.notices])
-        return [*known, *(f"After the plan: {each}" for each in self.scene.after.notices if each not in known)]
+        return [*known, *(placed("After the plan", each) for each in self.scene.after.notices if each not in known)]
 
 
 def _asset(name: str) -> str:
@@ -85,10 +88,9 @@ def _margin(analysis: Analysis) -> str:
 
 def _notices(findings: Findings) -> list[str]:
     """Those that the page does not give already. It says itself how to read a bound, and shows both ends."""
-    notices = [
-        each.removeprefix(BOUNDS_NOTICE).strip() for each in findings.notices if not isinstance(each, Assumption)
-    ]
-    return with_names(filter(None, notices), findings.scene.after)
+    given = [each for each in findings.scene.notices if isinstance(each, Assumption)]
+    notices = [each for each in findings.notices if each not in given and kind_of(each) != "within_bounds"]
+    return with_names(notices, findings.scene.after)
 
 
 def _in_each_state(plan: Plan, before: str, after: str) -> list[tuple[str, str]]:
@@ -99,7 +101,8 @@ def _in_each_state(plan: Plan, before: str, after: str) -> list[tuple[str, str]]
 
 def _decision(findings: Findings) -> dict[str, Any]:
     scene, plan, curve = findings.scene, findings.plan, findings.frontier
-    drawn = picture(lambda axes: paint_chart(curve, axes, with_heading=False), ".svg") if len(curve.points) > 1 else b""
+    chart = partial(paint_chart, curve, front_end="command", with_heading=False)
+    drawn = picture(chart, ".svg") if len(curve.points) > 1 else b""
     return {
         "verdict": verdict(scene.before),
         "passes": scene.before.passes,
@@ -155,7 +158,6 @@ def _data(evidence: dict[str, Any]) -> Markup:
     return htmlsafe_json_dumps(packed.decode())
 
 
-@collector_paused()
 def write_page(findings: Findings, path: str | os.PathLike[str], origin: Origin) -> None:
     """Fill in the template. All users' text is escaped, and the page's policy allows only its own script."""
     # The function waits only for packed data, so a page with plain data is ready as soon as it has loaded.

@@ -34,4 +34,4 @@ def view_of(result: object, most_rows: int | None) -> View:
 def as_html_of(result: object) -> str:
     """A result for a notebook, under its notices."""
     notices = [f"Notice: {notice}" for notice in getattr(result, "notices", ())]
-    return as_html([*notices, *view_of(result, _NOTEBOOK_ROWS)]).replace("--all shows", "to_dict() has")
+    return as_html([*notices, *view_of(result, _NOTEBOOK_ROWS)])

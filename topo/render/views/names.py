@@ -1,14 +1,12 @@
 """Elements as a person reads them. An id that topo made up for a channel, such as ``HQ--Mill:own``, is never shown."""
 
-import re
 from collections.abc import Iterable
 
 from topo.analysis.names import MADE_UP, Named, channel_name
 from topo.errors import listing
-from topo.messages import Assumption
+from topo.messages import with_values
 
 _KINDS = ("node", "link", "risk")
-_HAS_MADE_UP_ID = re.compile(rf"\S{MADE_UP}\S")
 
 
 def called(kind: str, ident: str, result: Named) -> str:
@@ -22,7 +20,7 @@ def called_by_id(ident: str, result: Named) -> str:
 
 
 def taken_out(references: Iterable[str], result: Named) -> str:
-    """What ``--fail`` was given, by name."""
+    """What ``fail`` was given, by name."""
     return listing(_referred_to(reference, result) for reference in references)
 
 
@@ -37,15 +35,8 @@ def _referred_to(reference: str, result: Named) -> str:
 
 def with_names(notices: Iterable[str], result: Named) -> list[str]:
     """Notices for a person: each made-up id gives way to its channel's name."""
-    notices = list(notices)
-    if not any(_HAS_MADE_UP_ID.search(notice) for notice in notices):  # the names are then never worked out
-        return notices
-    made_up = [ident for kind, ident in result.names if kind == "link" and MADE_UP in ident]
-    made_up.sort(key=len, reverse=True)
-    reworded = []
-    for notice in notices:
-        words: str = notice
-        if MADE_UP in notice and (present := [re.escape(ident) for ident in made_up if ident in notice]):
-            words = re.sub("|".join(present), lambda match: channel_name(match[0], result), notice)
-        reworded.append(Assumption("assumed", "{text}", text=words) if isinstance(notice, Assumption) else words)
-    return reworded
+
+    def named(value: str) -> str:
+        return channel_name(value, result) if MADE_UP in value and ("link", value) in result.names else value
+
+    return [with_values(notice, named) for notice in notices]

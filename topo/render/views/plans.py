@@ -6,6 +6,9 @@ from dataclasses import replace
 
 from topo.analysis.names import channel_name
 from topo.errors import counted, listing
+from topo.messages import (
+    Message,
+)
 from topo.planning.frontier import Frontier
 from topo.planning.records import Addition, Plan
 from topo.render import text
@@ -68,7 +71,9 @@ def headline(plan: Plan) -> str:
         "proven cheapest" if plan.gap == 0 else f"not proven cheapest: none costs under {least} (gap {_gap(plan.gap)})"
     )
     if plan.status == "unknown":
-        return f"No plan was found in the time, and none costs under {least}. Raise --time-limit."
+        return Message(
+            "No plan was found in the time, and none costs under {least}. Raise {option.time_limit}.", least=least
+        )
     if plan.status == "infeasible":
         rest = f" For the rest: {buy}, {proof}." if plan.additions else ""
         return f"{_out_of_reach(plan)}{rest}"

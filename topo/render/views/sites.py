@@ -34,13 +34,12 @@ def verdict(analysis: Analysis) -> tuple[str, str]:
     if not sites:
         return "No site has a target.", ""
     targets = {site.target for site in sites}
-    goal = f"the target of {text.target(min(targets))}" if len(targets) == 1 else "their targets"
     missing, unsure = (sum(site.meets_target is state for site in sites) for state in (False, None))
+    own_targets = "its target" if missing == 1 else "their targets"
+    goal = f"the target of {text.target(min(targets))}" if len(targets) == 1 else own_targets
     if missing or unsure:
         count = f"{missing:,} of {counted(len(sites), 'site')} {'misses' if missing == 1 else 'miss'} {goal}"
-        count = count.replace("misses their targets", "misses its target") + (
-            f", and {unsure:,} may." if unsure else "."
-        )
+        count += f", and {unsure:,} may." if unsure else "."
     else:
         all_meet = {1: "The one site meets", 2: "Both sites meet"}.get(len(sites), f"All {len(sites):,} sites meet")
         count = f"{all_meet} {goal}."
