@@ -76,7 +76,7 @@ def test_the_rates_of_a_whole_element_never_become_those_of_a_unit(tmp_path):
 
 def test_the_order_of_day_and_month_is_never_guessed(tmp_path):
     unclear = "Елемент;Початок;Кінець\nA;02.01.2025 10:00;03.01.2025 10:00\n"
-    with pytest.raises(topo.InputError, match=r"row 2.*--date-order"):
+    with pytest.raises(topo.InputError, match=r"row 2.*`date_order="):
         fit(tmp_path, unclear)
     assert fit(tmp_path, unclear, date_order="dmy").rates[0].down_hours == 24
     assert fit(tmp_path, unclear + "A;20.01.2025 1:00 PM;20.01.2025 14:00\n").rates[0].down_hours == 25

@@ -175,5 +175,5 @@ def test_nearness_does_not_chain_sites_that_lie_further_apart():
     graphs = {name: network({name: east}) for name, east in {"a": 0, "b": 0.7, "c": 1.5, "d": 2.4}.items()}
     both = topo.merge(graphs, "1km")
     assert list(both) == ["a", "c"]
-    assert 'further apart than --join: "b" of b and "c" of c.' in " ".join(both.graph["notices"])
+    assert 'further apart than `join`: "b" of b and "c" of c.' in " ".join(both.graph["notices"])
     assert list(topo.merge(graphs, "2.5km")) == ["a"]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from topo.errors import InputError, did_you_mean, listing, quote
 from topo.geography import distances
+from topo.messages import Message, option
 from topo.model.keys.quantities import argument
 
 
@@ -34,11 +35,11 @@ class Choices:
         return {key: header for key, header in self.columns.items() if header and key not in self.numbered}
 
     def check_keys(self, keys: Collection[str]) -> None:
-        """Refuse a ``--column`` whose key is none of these."""
+        """Refuse a chosen column whose key is none of these."""
         for key in self.columns:
             if key not in keys:
                 hint = did_you_mean(key, keys, f"The keys are {listing(sorted(keys), 40)}.")
-                raise InputError(f"--column: {quote(key)} is not a key.{hint}")
+                raise InputError(Message("{option.columns}: {key:quoted} is not a key.{hint}", key=key, hint=hint))
 
 
 def choices_of(
@@ -63,7 +64,7 @@ def choices_of(
     )
     for key, number in choices.numbered.items():
         if number == 0:
-            raise InputError(f"--column {key}=0: columns count from 1.")
+            raise InputError(Message("{choice}: columns count from 1.", choice=option("columns", f"{key}=0")))
     return choices
 
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from topo.errors import InputError, quote
 from topo.formats.unread import not_read, refuse_known_bytes
+from topo.messages import Message, Notice
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,7 +23,7 @@ def decoded(data: bytes, name: str, encoding: str | None, notices: list[str]) ->
     """The text of a file, with its lines ending in a line feed."""
     refuse_known_bytes(data, name)
     marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
-    remedy = "Name its encoding with --encoding."
+    remedy: str = Message("Name its encoding with {option.encoding}.")
     if marked or encoding:
         remedy = "It may be damaged; save it again as UTF-8." if marked else "Try another, such as utf-8 or cp1251."
     encoding = marked or encoding or _guess(data, name, notices)
@@ -34,7 +35,8 @@ def decoded(data: bytes, name: str, encoding: str | None, notices: list[str]) ->
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         if b"\0" in data and not encoding.lower().startswith(("utf-16", "utf-32")):
             raise not_read(name, "binary data") from None
-        raise InputError(f"{name}, line {line}: this is not {encoding} text. {remedy}") from None
+        words = "this is not {encoding} text. {remedy}"
+        raise InputError(Message(words, f"{name}, line {line}", encoding=encoding, remedy=remedy)) from None
     if "\0" in text.rstrip("\0"):
         line = text.count("\n", 0, text.index("\0")) + 1
         raise not_read(f"{name}, line {line}", "binary data, with a zero byte")
@@ -57,10 +59,12 @@ def _guess(data: bytes, name: str, notices: list[str]) -> str:
     if len(re.findall("[^\0-\x7f\ufffd]", salvaged)) > salvaged.count("\ufffd"):
         return "utf-8"
     # In Cyrillic text whole words are high bytes. In Western text they stand among ASCII letters.
-    words = re.findall(rb"[A-Za-z\xa5\xaa\xaf\xb2-\xb4\xba\xbf-\xff]{2,}", data[:_SAMPLE])
-    high = [word for word in words if not word.isascii()]
+    runs = re.findall(rb"[A-Za-z\xa5\xaa\xaf\xb2-\xb4\xba\xbf-\xff]{2,}", data[:_SAMPLE])
+    high = [word for word in runs if not word.isascii()]
     cyrillic = sum(sum(byte > 127 for byte in word) > 0.7 * len(word) for word in high)
     guess = "cp1251" if 2 * cyrillic > len(high) else "cp1252"
-    sample = f", which gives {quote(high[0].decode(guess, 'replace'))}" if high else ""
-    notices.append(f"{name} is not UTF-8, and was read as {guess}{sample}. If that is wrong, use --encoding.")
+    words = "{file} is not UTF-8, and was read as {encoding}" + ", which gives {sample:quoted}" * bool(high)
+    words += ". If that is wrong, use {option.encoding}."
+    sample = high[0].decode(guess, "replace") if high else None
+    notices.append(Notice("encoding_guessed", words, file=name, encoding=guess, sample=sample))
     return guess

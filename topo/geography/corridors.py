@@ -3,11 +3,10 @@
 import math
 from typing import Any
 
-from topo.errors import counted, listing
 from topo.geography.marking import Shared
 from topo.geography.nearness import LEAST_WIDTHS
 from topo.geography.stretches import shared_stretches
-from topo.messages import Assumption
+from topo.messages import Assumption, Notice
 from topo.model.keys.defaults import Values
 from topo.model.keys.failure import Failure
 from topo.model.keys.quantities import HOURS_PER_YEAR
@@ -71,39 +70,29 @@ def _failure_data(exposure_a_km: float, like: Failure, length_km: float) -> dict
 def _notices(network: Network, corridors: list[Shared], unrouted: list[str]) -> list[str]:
     notices: list[str] = []
     if unrouted:
-        notices.append(
-            Assumption(
-                "assumed",
-                "{text}",
-                text=f"With no route, {counted(len(unrouted), 'channel')} can be in no corridor: {listing(unrouted, 4)}.",
-            )
-        )
+        words = "With no route, {channels:count channel} can be in no corridor: {channels:list 4}."
+        notices.append(Assumption("no_route", words, channels=unrouted))
     inside = sorted({channel for corridor in corridors for channel in corridor.channels})
     if unrated := [each for each in inside if "cuts_per_1000km_year" not in network.attributes[each]]:
-        notices.append(
-            Assumption(
-                "assumed",
-                "{text}",
-                text=f"With no cuts_per_1000km_year, all the downtime of {counted(len(unrated), 'channel')} is taken as"
-                f" cuts, spread evenly along the route: {listing(map(network.label, unrated), 4)}.",
-            )
+        words = (
+            "With no cuts_per_1000km_year, all the downtime of {channels:count channel} is taken as cuts, spread evenly"
+            " along the route: {channels:list 4}."
         )
+        notices.append(Assumption("downtime_as_cuts", words, channels=list(map(network.label, unrated))))
     if spared := [each for each in unrated if network.elements[each].units > network.elements[each].main_units]:
-        notices.append(
-            Assumption(
-                "assumed",
-                "{text}",
-                text=f"A cut in a corridor takes spare units too, which otherwise fail apart. Even alone, downtime therefore"
-                f" grows on {counted(len(spared), 'channel')}: {listing(map(network.label, spared), 4)}.",
-            )
+        words = (
+            "A cut in a corridor takes spare units too, which otherwise fail apart. Even alone, downtime therefore"
+            " grows on {channels:count channel}: {channels:list 4}."
         )
+        notices.append(Assumption("cuts_take_spares", words, channels=list(map(network.label, spared))))
     uneven = sum(
         max(exposures := [network.exposure_a_km(each) for each in corridor.channels]) > min(exposures) * (1 + _ALIKE)
         for corridor in corridors
     )
     if uneven:
-        notices.append(
-            f"In {counted(uneven, 'corridor')} the channels' failure data differ. Any two share as much downtime"
-            " as the sounder one has there, and the rest is the other's own."
+        words = (
+            "In {corridors:count corridor} the channels' failure data differ. Any two share as much downtime as the"
+            " sounder one has there, and the rest is the other's own."
         )
+        notices.append(Notice("uneven_corridors", words, corridors=uneven))
     return notices

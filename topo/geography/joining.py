@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
-from topo.errors import InputError, listing, quote
+from topo.errors import InputError, quote
 from topo.geography import distances
 from topo.geography.disjoint_sets import DisjointSets, near_pairs
-from topo.messages import Assumption
+from topo.messages import Assumption, Message, Notice
 from topo.model.geography import distance_km
 from topo.model.junctions import is_junction
 
@@ -63,10 +63,11 @@ def joined_sites(members: Sequence[InputNode], join_metres: float | None, notice
         for one, other in _near(members, join_metres):
             join(one, other, join_metres)
     if kept_apart:
-        notices.append(
-            "Not joined, since that would make one site of places that lie further apart than --join:"
-            f" {listing(dict.fromkeys(kept_apart.values()), 4)}."
+        words = (
+            "Not joined, since that would make one site of places that lie further apart than {option.join}:"
+            " {pairs:list 4}."
         )
+        notices.append(Notice("sites_kept_apart", words, pairs=list(dict.fromkeys(kept_apart.values()))))
     found: dict[int, list[InputNode]] = {}
     for number, member in enumerate(members):
         found.setdefault(groups.leader(number), []).append(member)
@@ -84,31 +85,27 @@ class _Namesakes(NamedTuple):
 
 
 def _namesakes(members: Sequence[InputNode], most_metres: float, notices: list[str]) -> list[tuple[int, int]]:
-    """Pairs whose one id says that they are one place."""
+    """The pairs of members that are taken for one place because they have one id."""
     pairs = list(_with_one_id(members))
     serial = _numbered_apart(pairs, most_metres)
-    notices += [
-        Assumption(
-            "assumed",
-            "{text}",
-            text=f"{one} and {other} each number their own sites, so no two were joined for having one number.",
-        )
-        for one, other in serial
-    ]
+    words = "{one} and {other} each number their own sites, so no two were joined for having one number."
+    notices += [Assumption("numbered_apart", words, one=one, other=other) for one, other in serial]
     pairs = [pair for pair in pairs if pair.numbered_in not in serial]
-    problems = [
-        f"the id {quote(members[one].values['id'])} is in both {members[one].label} and {members[other].label}, but its"
-        f" lat and lon conflict: they lie {distances.shown(apart)} apart. Rename one, or widen --join."
-        for one, other, apart, _ in pairs
-        if apart is not None and apart > most_metres
-    ]
-    if problems:
-        raise InputError(*problems[:_MOST_PROBLEMS])
+    words = (
+        "the id {id:quoted} is in both {one} and {other}, but its lat and lon conflict: they lie {apart} apart."
+        " Rename one, or widen {option.join}."
+    )
+    clashes = [(members[one], members[other], apart) for one, other, apart, _ in pairs if apart and apart > most_metres]
+    if problems := [
+        Message(words, id=one.values["id"], one=one.label, other=other.label, apart=distances.shown(apart))
+        for one, other, apart in clashes[:_MOST_PROBLEMS]
+    ]:
+        raise InputError(*problems)
     return [(pair.one, pair.other) for pair in pairs]
 
 
 def _with_one_id(members: Sequence[InputNode]) -> Iterator[_Namesakes]:
-    """An id that a reader made up for a node on a map says nothing."""
+    """Each pair of members with one id, unless a reader made that id up for two different places."""
     earlier: dict[str, list[int]] = {}
     for number, member in enumerate(members):
         name = member.values["id"]

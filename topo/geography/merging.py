@@ -7,11 +7,11 @@ from typing import Any
 
 import networkx as nx
 
-from topo.errors import InputError, counted, listing, quote
+from topo.errors import InputError, quote
 from topo.geography.agreeing import Versions, agreed, in_service_wins
 from topo.geography.joining import InputNode, joined_sites
 from topo.geography.marking import corridor_ids
-from topo.messages import Assumption
+from topo.messages import Assumption, Notice, placed
 from topo.model.document import Document, to_graph
 from topo.model.graphs import to_content
 from topo.model.junctions import JUNCTION, is_junction
@@ -48,11 +48,11 @@ def _content_of(label: str, graph: nx.Graph) -> Values:
     try:
         return to_content(graph)
     except InputError as error:
-        raise InputError(*(f"{label}: {problem}" for problem in error.problems)) from None
+        raise InputError(*(placed(label, problem) for problem in error.problems)) from None
 
 
 def _status_notices(graph: nx.Graph) -> list[str]:
-    """The merged network has no statuses, so this is the last chance to say what was made of them."""
+    """Notices of what was made of a graph's statuses, which the merged network no longer has."""
     nodes = ((str(node), values) for node, values in graph.nodes(data=True))
     links = ((f"{one}--{other}", values) for one, other, values in graph.edges(data=True))
     return status_notices("node", nodes) + status_notices("link", links)
@@ -65,7 +65,7 @@ def _carried_notices(graphs: Mapping[str, nx.Graph]) -> list[str]:
     for label, own in said.items():
         for notice in own:
             of_all = all(notice in others for others in said.values())
-            notices.append(notice if of_all else type(notice)(f"{label}: {notice}"))
+            notices.append(notice if of_all else placed(label, notice))
     return list(dict.fromkeys(notices))
 
 
@@ -95,13 +95,8 @@ class _Merging:
         nodes = self._nodes(join_metres)
         links = self._links()
         if self.in_service:
-            self.notices.append(
-                Assumption(
-                    "assumed",
-                    "{text}",
-                    text=f"Taken as in service, though one map has it unbuilt: {listing(self.in_service, 8)}.",
-                )
-            )
+            words = "Taken as in service, though one map has it unbuilt: {elements:list}."
+            self.notices.append(Assumption("in_service_on_one_map", words, elements=self.in_service))
         header = self._agreed("the networks", self._of_each("target", "currency", "note"))
         name = " + ".join(dict.fromkeys(content.get("name", label) for label, content in self.contents.items()))
         parts = {"sources": self._sources(), "defaults": self._defaults(links), "risks": risks}
@@ -212,10 +207,8 @@ class _Merging:
             if len(each) > 1:
                 repeated.append(name)
         if repeated:
-            self.notices.append(
-                f"Kept once, since several networks hold the same: {counted(len(repeated), 'channel')},"
-                f" {listing(repeated, 4)}."
-            )
+            words = "Kept once, since several networks hold the same: {channels:count channel}, {channels:list 4}."
+            self.notices.append(Notice("channels_kept_once", words, channels=repeated))
         return links
 
     def _links_of(self, label: str) -> list[Values]:
@@ -232,15 +225,12 @@ class _Merging:
                 unowned += link["operator"] == label
             links.append(link | {end: self.ids[label, own[end]] for end in ("from", "to")})
         if unowned:
-            self.notices.append(
-                Assumption(
-                    "assumed", "{text}", text=f"{counted(unowned, 'channel')} with no operator took {quote(label)}."
-                )
-            )
+            words = "{channels:count channel} with no operator took {operator:quoted}."
+            self.notices.append(Assumption("operator_from_name", words, channels=unowned, operator=label))
         return links
 
     def _sources(self) -> list[str]:
-        """Named sources replace central nodes, so once one network names its own, all are named."""
+        """The sources of all networks, if any names its own: named sources replace central nodes."""
         if not any(content.get("sources") for content in self.contents.values()):
             return []
         sources = []
@@ -255,9 +245,8 @@ class _Merging:
         kept = [level for kind, levels in _LEVELS.items() if self.kept[kind] for level in levels]
         defaults = {level: first[level] for level in kept if level in first}
         if given := [f"{kind}s" for kind, agree in self.kept.items() if not agree]:
-            self.notices.append(
-                f"The networks' defaults for {' and '.join(given)} differ, so each was given its own network's values."
-            )
+            words = "The networks' defaults for {kinds} differ, so each was given its own network's values."
+            self.notices.append(Notice("defaults_differ", words, kinds=" and ".join(given)))
         if not self.kept["link"]:
             # An operator with no channel yet, such as that of suggested links, would lose its data.
             used = {link["operator"] for link in links}

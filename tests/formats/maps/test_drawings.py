@@ -95,7 +95,7 @@ def test_statuses_are_heeded_and_a_planned_site_breaks_no_line(load):
 def test_gaps_are_counted_and_the_snap_that_closes_them_is_named(load):
     drawing = [*points(), feature("LineString", [[30, 0], [30.99, 0]])]
     assert "1 line end met nothing within 100 m" in said(load(drawing))
-    assert "2 parts. --snap 1.2km would join them" in said(load(drawing))
+    assert '2 parts. `snap="1.2km"` would join them' in said(load(drawing))
     assert ends(load(drawing, snap="1.2km")) == ["Hub-Mill", "Mill-Quay"]
 
 
@@ -117,7 +117,7 @@ def test_sites_are_picked_by_name_or_folder(load, pattern):
 def test_repeated_names_are_numbered_and_a_pattern_that_fits_nothing_lists_the_folders(load):
     drawing = kml(*KML_SITES, MANHOLES, KML_TRUNK)
     assert ends(load(drawing)) == ["Hub-MH", "MH (2)-Mill", "MH (2)-Quay", "MH-Mill"]
-    assert "--sites" in said(load(drawing))
+    assert "`sites`" in said(load(drawing))
     with pytest.raises(topo.InputError, match=r'"Manholes" \(2\)'):
         load(drawing, sites="POP*")
 

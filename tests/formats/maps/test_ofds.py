@@ -154,7 +154,7 @@ def test_the_nodes_file_adds_what_no_span_reaches(load, tmp_path):
     (tmp_path / "nodes.geojson").write_bytes(collection(features("nodes")))
     spans = collection(features("spans")[:1])
     assert (len(load(spans)), len(load(spans, nodes=tmp_path / "nodes.geojson"))) == (2, 3)
-    with pytest.raises(topo.InputError, match="--nodes"):
+    with pytest.raises(topo.InputError, match="`nodes`"):
         topo.load(tmp_path / "nodes.geojson")
 
 

@@ -81,21 +81,11 @@ def checked_groups(
         if reason := _fault(own):
             problems.append((path, reason))
             continue
-        rates = (
-            own.get("failure_rate", 1 / own.get("mtbf", 1)),
-            own.get("repair_rate", 1 / own.get("mttr", 1)),
-        )
+        rates = own.get("failure_rate", 1 / own.get("mtbf", 1)), own.get("repair_rate", 1 / own.get("mttr", 1))
         hours = own["time"] if "time" in own else own["volume"] / (own["devices"] * own["speed"])
         try:
-            groups.append(
-                Devices(
-                    own.get("name", f"group {position + 1}"),
-                    own["devices"],
-                    *rates,
-                    hours,
-                    own.get("cost", 1.0),
-                )
-            )
+            name = own.get("name", f"group {position + 1}")
+            groups.append(Devices(name, own["devices"], *rates, hours, own.get("cost", 1.0)))
         except InputError as error:
             problems.append((path, str(error)))
         held.append(own.get("spares"))

@@ -7,8 +7,12 @@ from datetime import UTC, datetime, timedelta, timezone
 from topo.errors import quote
 from topo.formats.elements.flat import BLANKS
 from topo.formats.tables.sheets.sheet import Cell, Fault, text_of
+from topo.messages import Message
 
 DATE_ORDERS = ("dmy", "mdy")
+YEAR_IN_DOUBT = Message(
+    "may have the year first or last. If last, give {option.date_order:dmy} or mdy; else write it in full."
+)
 
 _STILL_OPEN = BLANKS | {"open", "ongoing", "nat", "триває"}
 _MONTH_NAMES = (
@@ -108,7 +112,7 @@ def moment(cell: Cell, date_order: str | None) -> datetime | None:
         found = _with_time(day, rest) if rest else day
         naive(found)
     except _Doubt as doubt:
-        raise ValueError(f"{quote(text)} {doubt}") from None
+        raise ValueError(Message("{text:quoted} {doubt}", text=text, doubt=doubt.args[0])) from None
     except (ValueError, KeyError, OverflowError):
         order = {"dmy": ", with the day first", "mdy": ", with the month first"}.get(date_order or "", "")
         raise ValueError(f"{quote(text)} is not a date and time that topo reads{order}. {_EXAMPLE}") from None
@@ -124,11 +128,9 @@ def _date(text: str, date_order: str | None) -> tuple[datetime, str]:
     if "first" in parts:
         first, second = int(parts["first"]), int(parts["second"])
         if date_order is None and _may_lead_with_year(date):
-            raise _Doubt(
-                "may have the year first or last. If last, give --date-order dmy or mdy; else write it in full."
-            )
+            raise _Doubt(YEAR_IN_DOUBT)
         if date_order is None and first != second and max(first, second) <= 12:
-            raise _Doubt("may have the day or the month first. Say which with --date-order dmy or mdy.")
+            raise _Doubt(Message("may have the day or the month first. Say which with {option.date_order:dmy} or mdy."))
         day_first = date_order == "dmy" or (date_order is None and first > 12)
         day, month = (first, second) if day_first else (second, first)
     else:

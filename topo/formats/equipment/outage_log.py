@@ -5,9 +5,9 @@ import re
 from datetime import datetime
 from typing import NamedTuple
 
-from topo.errors import InputError, listing, quote
+from topo.errors import InputError, quote
 from topo.formats.choices import Choices
-from topo.formats.equipment.moments import lead_with_year, moment, naive, order_shown
+from topo.formats.equipment.moments import YEAR_IN_DOUBT, lead_with_year, moment, naive, order_shown
 from topo.formats.tables.columns.cells import name_in
 from topo.formats.tables.columns.finding import best_sheet, check_choices, table_of
 from topo.formats.tables.columns.headers import Headers
@@ -15,6 +15,7 @@ from topo.formats.tables.columns.table import Table
 from topo.formats.tables.columns.vocabulary import TIERS, vocabulary, words_of
 from topo.formats.tables.sheets.opening import open_sheets
 from topo.formats.tables.sheets.sheet import Cell, Fault, cell_at, text_of
+from topo.messages import Message, Notice, placed
 
 _WORDS = vocabulary(
     element=(
@@ -70,7 +71,7 @@ def read_outage_log(
         try:
             entries.append(_entry(where, row, date_order))
         except ValueError as error:
-            problems.append(f"{where}: {error}")
+            problems.append(placed(where, error.args[0]))
     if len({time.tzinfo is None for entry in entries for time in (entry.start, entry.end) if time}) > 1:
         problems.append(f"{table.sheet.where}: some times have a time zone and some have none. Give all one, or none.")
     entries = [entry._replace(start=naive(entry.start), end=naive(entry.end)) for entry in entries]
@@ -88,14 +89,15 @@ def _table(path: str | os.PathLike[str], choices: Choices, notices: list[str]) -
     sheets = open_sheets(path, choices.encoding, headers.score, notices)
     sheet = best_sheet(headers, sheets)
     if others := [quote(each.title) + " (hidden)" * each.hidden.sheet for each in sheets if each is not sheet]:
-        notices.append(f"Sheets not used: {listing(others)}.")
+        notices.append(Notice("sheets_not_used", "Sheets not used: {sheets:list}.", sheets=others))
     table = table_of(headers, sheet)
     check_choices(choices, set(_WORDS.values()), [table])
     _check_element(table)
     _check_zones(table)
     _check_bare_dates(table)
     if table.position_of("severity", "problem") is not None:
-        table.remarks.append("every row counts as an outage, whatever its problem or severity. Remove the others.")
+        words = "every row counts as an outage, whatever its problem or severity. Remove the others."
+        table.remarks.append(Notice("severity_not_used", words))
     notices += table.notices()
     return table
 
@@ -106,13 +108,16 @@ def _check_element(table: Table) -> None:
     ids = [text_of(cell_at(cells, column.position)) for _, cells in table.rows]
     if words_of(column.header) != ["id"] or "element" in table.chosen or len(set(ids)) < len(ids):
         return
-    if all(map(_TICKET.fullmatch, ids)) and (others := [title for title in table.unused().values() if title]):
-        raise InputError(
-            f"{table.sheet.where}: {quote(column.header)} looks like a ticket number. Name the column of what failed"
-            f" with --column element=HEADER; there are {listing(map(quote, [*others, column.header]))}."
+    if not all(map(_TICKET.fullmatch, ids)):
+        return
+    if others := [title for title in table.unused().values() if title]:
+        words = (
+            "{header:quoted} looks like a ticket number. Name the column of what failed with"
+            " {option.columns:element=HEADER}; there are {headers:quoted list}."
         )
-    if all(map(_TICKET.fullmatch, ids)):
-        table.remarks.append(f"{quote(column.header)} is taken for what failed, though it looks like a ticket number.")
+        raise InputError(Message(words, table.sheet.where, header=column.header, headers=[*others, column.header]))
+    words = "{header:quoted} is taken for what failed, though it looks like a ticket number."
+    table.remarks.append(Notice("element_or_ticket", words, header=column.header))
 
 
 def _check_zones(table: Table) -> None:
@@ -140,7 +145,8 @@ def _check_bare_dates(table: Table) -> None:
                 " and the time in one column."
             )
         if any(":" not in day for day in days):
-            table.remarks.append(f"a date with no time under {quote(column.header)} is taken as 00:00.")
+            words = "a date with no time under {header:quoted} is taken as 00:00."
+            table.remarks.append(Notice("date_without_time", words, header=column.header))
 
 
 def _without_far_ends(entries: list[Entry], notices: list[str]) -> list[Entry]:
@@ -148,7 +154,8 @@ def _without_far_ends(entries: list[Entry], notices: list[str]) -> list[Entry]:
     far = {entry for entry in entries if entry.end and entry.end >= _NEVER}
     if far:
         days = sorted({f"{entry.end:%Y-%m-%d}" for entry in far})
-        notices.append(f"An end on {listing(days)} is taken to mean that the outage still lasts.")
+        words = "An end on {days:list} is taken to mean that the outage still lasts."
+        notices.append(Notice("outage_still_open", words, days=days))
     return [entry._replace(end=None) if entry in far else entry for entry in entries]
 
 
@@ -169,12 +176,9 @@ def _name(cell: Cell, key: str) -> str | None:
 
 
 def _order_shown(times: list[tuple[str, Cell]], notices: list[str]) -> str | None:
-    """The order that some date proves."""
+    """The order of day and month that one of the dates proves, or None if none does."""
     if date := lead_with_year(cell for _, cell in times):
-        raise InputError(
-            f"{times[0][0]}: dates such as {quote(date)} may have the year first or last. If last, give --date-order"
-            " dmy or mdy; else write it in full."
-        )
+        raise InputError(Message("dates such as {date:quoted} {doubt}", times[0][0], date=date, doubt=YEAR_IN_DOUBT))
     proofs: dict[str, str] = {}
     for where, cell in times:
         if shown := order_shown(cell):
@@ -182,6 +186,7 @@ def _order_shown(times: list[tuple[str, Cell]], notices: list[str]) -> str | Non
     if len(proofs) > 1:
         raise InputError(f"{proofs['dmy']} has the day first, but {proofs['mdy']} the month. Mend one of them.")
     for order, proof in proofs.items():
-        notices.append(f"Dates are read {'day' if order == 'dmy' else 'month'} first, as {proof} shows.")
+        first = "day" if order == "dmy" else "month"
+        notices.append(Notice("date_order", "Dates are read {first} first, as {date} shows.", first=first, date=proof))
         return order
     return None

@@ -11,6 +11,7 @@ from topo.errors import InputError, counted, quote
 from topo.formats.elements.near_names import near_name_notices
 from topo.formats.graphs.foreign import Collector
 from topo.formats.tables.sheets.sheet import is_word
+from topo.messages import Message, Notice
 from topo.model.document import Document
 
 # The ways to part a line. The first that fits every line is used, so ids hold a comma only as a last resort.
@@ -49,7 +50,8 @@ def read_edge_list(text: str, found: Collector) -> Document:
         del lines[0]
     if len(lines) > 1 and _is_header(lines):
         header = lines.pop(0)
-        found.notices.append(f"Line {header.number}, {quote(header.text)}, is taken for a header, and not used.")
+        words = "Line {line}, {text:quoted}, is taken for a header, and not used."
+        found.notices.append(Notice("header_not_used", words, line=header.number, text=header.text))
     rows = _rows(lines, found.name, ends, max(numbered.values(), default=0))
     nodes, rows = _after_counts(lone_counts, rows, found)
     _check_one_list(text, rows, ends, found.name)
@@ -63,9 +65,11 @@ def read_edge_list(text: str, found: Collector) -> Document:
     for node, number in nodes.items():
         found.node(node, {}, number)
     if rows:
-        found.notices.append(f"Read as an edge list; its first link is {'--'.join(found.ends[0])}.")
+        words = "Read as an edge list; its first link is {link}."
+        found.notices.append(Notice("edge_list", words, link="--".join(found.ends[0])))
         if len(rows[0].cells) > 2 and not numbered:
-            found.notices.append("To read a column of numbers, name it, as in --column availability=3.")
+            words = "To read a column of numbers, name it, as in {option.columns:availability=3}."
+            found.notices.append(Notice("numbers_not_used", words))
     found.notices += near_name_notices(end for pair in found.ends for end in pair)
     columns = dict(found.choices.columns) | {key: f"column {number}" for key, number in numbered.items()}
     found.choices = replace(found.choices, columns={key: columns[key] for key in columns.keys() - {"from", "to"}})
@@ -193,7 +197,8 @@ def _check_widths(rows: list[_Row], name: str, named: int) -> None:
     """Lines of many lengths are lists of neighbours, or several tables. Only a weight may be left off."""
     widest = max((len(row.cells) for row in rows), default=0)
     if rows and named > widest:
-        raise InputError(f"--column: {name} has {counted(widest, 'column')}, and no column {named}.")
+        words = "{option.columns}: {file} has {width:count column}, and no column {number}."
+        raise InputError(Message(words, file=name, width=widest, number=named))
     for line, cells in rows:
         if widest > 3 and len(cells) != len(rows[0].cells):
             raise InputError(
@@ -224,10 +229,11 @@ def _after_counts(counts: list[int], rows: list[_Row], found: Collector) -> tupl
             f"{found.name}: it begins with the count {stated}, but has {counted(named, 'node')} and"
             f" {counted(len(links), 'link')}. It may be cut short. Get a whole copy, or put the header: from to"
         )
-    found.notices.append(
-        f"The opening {stated} is taken for a count, not a link; the file names {counted(named, 'node')} on"
-        f" {counted(len(links), 'line')} of links. If that is wrong, put the header: from to"
+    words = (
+        "The opening {counts} is taken for a count, not a link; the file names {nodes:count node} on"
+        " {lines:count line} of links. If that is wrong, put the header: from to"
     )
+    found.notices.append(Notice("opening_counts", words, counts=stated, nodes=named, lines=len(links)))
     return nodes, links
 
 
@@ -236,13 +242,15 @@ def _doubts_of_first(rows: list[_Row]) -> list[str]:
     if len(rows) < 2:
         return []
     line, cells = rows[0]
-    opening = f"Line {line.number}, {quote(line.text)}, is taken for a link"
+    words = "Line {line}, {text:quoted}, is taken for a link"
     if len(cells) == 2 and all(map(_is_count, cells)):
         named = len({cell for row in rows[1:] for cell in row.cells[:2]})
         nearly = abs(int(cells[0]) - named) <= 1 and abs(int(cells[1]) - len(rows[1:])) <= 1
-        return [f"{opening}. If it counts the nodes and links, remove it."] if nearly else []
+        words += ". If it counts the nodes and links, remove it."
+        return [Notice("link_or_counts", words, line=line.number, text=line.text)] if nearly else []
     if all(map(is_word, cells)) and not any(cell in cells for row in rows[1:] for cell in row.cells[:2]):
-        return [f"{opening}, though it is joined to no other. If it is a header, write: from to"]
+        words += ", though it is joined to no other. If it is a header, write: from to"
+        return [Notice("link_or_header", words, line=line.number, text=line.text)]
     return []
 
 

@@ -7,9 +7,10 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from topo.errors import InputError, counted, quote
+from topo.errors import InputError, quote
 from topo.formats.graphs.foreign import Collector, Values
 from topo.formats.xml_tree import Tag
+from topo.messages import Notice
 from topo.model.document import Document
 
 _EDGE_TYPES = ("directed", "undirected", "mutual")
@@ -59,9 +60,10 @@ def read_gexf(root: Tag, found: Collector) -> Document:
         values = {key: own.get(key) for key in ("id", "weight")} | snapshot.values(edge)
         found.link(own.get("source"), own.get("target"), values, edge.line, edge_type in ("directed", "mutual"))
     if snapshot.dynamic:
-        ended = f"{counted(len(found.gone), 'node')} and {counted(len(edges) - len(found.links), 'link')}"
-        notice = "The graph is dynamic, and is read as it stands at its end, with the latest values."
-        found.notices.append(f"{notice} Left out: {ended}." if found.gone or len(edges) > len(found.links) else notice)
+        words = "The graph is dynamic, and is read as it stands at its end, with the latest values."
+        if found.gone or len(edges) > len(found.links):
+            words += " Left out: {nodes:count node} and {links:count link}."
+        found.notices.append(Notice("dynamic_graph", words, nodes=len(found.gone), links=len(edges) - len(found.links)))
     return found.document()
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from topo.errors import InputError, did_you_mean, quote
 from topo.formats.elements.prices import declares_routing
 from topo.formats.graphs.foreign import Collector, Values, from_screen, geographic, header_of
+from topo.messages import Notice
 from topo.model.document import Document
 
 _GROUPS = "groups"
@@ -165,7 +166,9 @@ def _node_ids(nodes: list[Values], links: list[Values], notices: list[str]) -> t
     ids = [_id(node.get("id", node.get("name") if by_name else str(place))) for place, node in enumerate(nodes)]
     places = {str(place): node_id for place, node_id in enumerate(ids)}
     if ends and ends.isdisjoint(map(str, ids)) and ends <= places.keys():
-        notices.append("The links name their ends by position in the list of nodes, from 0.")
+        notices.append(
+            Notice("ends_by_position", "The links name their ends by position in the list of nodes, from 0.")
+        )
         return ids, places
     return ids, {}
 

@@ -5,6 +5,7 @@ import re
 from topo.errors import InputError
 from topo.formats.graphs.foreign import Collector, Values, from_screen, geographic
 from topo.formats.xml_tree import Tag
+from topo.messages import Notice
 from topo.model.document import Document
 
 _SECTION = re.compile(r"([A-Z_]+)\s*\(")
@@ -39,9 +40,8 @@ def read_sndlib(text: str, found: Collector) -> Document:
     points = [(entry[2], entry[3]) for entry, _ in entries["NODES"] if entry[2]]
     degrees = geographic(points)
     if points:
-        found.notices.append(
-            f"The coordinates were taken as {'longitude and latitude' if degrees else 'those of a drawing'}."
-        )
+        meaning = "longitude and latitude" if degrees else "those of a drawing"
+        found.notices.append(Notice("coordinates_guessed", "The coordinates were taken as {meaning}.", meaning=meaning))
     for entry, number in entries["NODES"]:
         found.node(entry[1], _position(entry[2], entry[3], degrees), number)
     for entry, number in entries["LINKS"]:
@@ -59,11 +59,7 @@ def read_sndlib_xml(root: Tag, found: Collector) -> Document:
         for nodes in structure.children("nodes"):
             degrees = nodes.attributes.get("coordinatesType") == "geographical"
             for node in nodes.children("node"):
-                found.node(
-                    node.attributes.get("id"),
-                    _position(inner(node, "x"), inner(node, "y"), degrees),
-                    node.line,
-                )
+                found.node(node.attributes.get("id"), _position(inner(node, "x"), inner(node, "y"), degrees), node.line)
         for link in structure.descendants("link"):
             found.link(inner(link, "source"), inner(link, "target"), {"id": link.attributes.get("id")}, link.line)
     return found.document("unmarked")

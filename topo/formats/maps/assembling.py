@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from topo.errors import InputError, counted, listing
+from topo.errors import InputError
 from topo.formats.choices import Choices
 from topo.formats.elements.items import Item
 from topo.formats.maps.drawn_lines import add_drawn_lines
@@ -15,7 +15,7 @@ from topo.formats.maps.service import heed_statuses
 from topo.formats.maps.shapes import as_one_line
 from topo.formats.maps.sites import picked, site_ids, without_twins
 from topo.geography.distances import DEFAULT_SNAP_METRES
-from topo.messages import Assumption
+from topo.messages import Assumption, Message, Notice
 from topo.model.document import Document
 from topo.model.junctions import JUNCTION
 from topo.model.keys import schema
@@ -30,9 +30,11 @@ def assembled(features: FeatureSet, choices: Choices) -> Document:
     if features.networks:
         resolve_networks(features)
     if not features.lines and not (features.points and "format" in features.header):
-        held = "points but no lines" if features.points else "no points or lines"
-        remedy = "Name the file of spans, and this one with --nodes." if features.points else "Check that it is whole."
-        raise InputError(" ".join([f"{features.name}: the map has {held}. {remedy}", *features.notices]))
+        words = "the map has no points or lines. Check that it is whole."
+        if features.points:
+            words = "the map has points but no lines. Name the file of spans, and this one with {option.nodes}."
+        words += "".join(f" {{notices[{number}]}}" for number in range(len(features.notices)))
+        raise InputError(Message(words, features.name, notices=features.notices))
     _read_properties(features, choices)
     heed_statuses(features, choices)
     features.points = without_twins(features.points) or _points_at_named_ends(features.lines)
@@ -73,8 +75,9 @@ def _points_at_named_ends(lines: list[LineFeature]) -> list[PointFeature]:
 
 def _without_loops(layout: Layout) -> list[MapLink]:
     if loops := [layout.points[link.one] for link in layout.links if link.one == link.other]:
-        places = dict.fromkeys(title_of(point.values, point.where) for point in loops)
-        layout.notices.append(f"Dropped {counted(len(loops), 'self-loop')}, at {listing(places)}.")
+        places = list(dict.fromkeys(title_of(point.values, point.where) for point in loops))
+        words = "Dropped {loops:count self-loop}, at {nodes:list}."
+        layout.notices.append(Notice("self_loops", words, loops=len(loops), nodes=places))
     return [link for link in layout.links if link.one != link.other]
 
 
@@ -102,18 +105,13 @@ def _without_repeats(links: list[MapLink], notices: list[str]) -> list[MapLink]:
         if is_unbuilt(first.values) == is_unbuilt(link.values) and _figures(first) != _figures(link):
             differing.append(repeats[-1])
     if repeats:
-        notices.append(
-            f"Taken as one channel with another, whose ends and geometry it repeats: {counted(len(repeats), 'span')},"
-            f" {listing(dict.fromkeys(repeats), 4)}."
+        words = (
+            "Taken as one channel with another, whose ends and geometry it repeats: {count:count span}, {spans:list 4}."
         )
+        notices.append(Notice("repeated_spans", words, count=len(repeats), spans=list(dict.fromkeys(repeats))))
     if differing:
-        notices.append(
-            Assumption(
-                "assumed",
-                "{text}",
-                text=f"Where a repeat has other figures than the line before it, they are not used: {listing(differing, 4)}.",
-            )
-        )
+        words = "Where a repeat has other figures than the line before it, they are not used: {spans:list 4}."
+        notices.append(Assumption("repeats_differ", words, spans=differing))
     return list(kept.values())
 
 
@@ -134,16 +132,9 @@ def _stray_origins(features: FeatureSet) -> list[str]:
         return []
     shapes: list[PointFeature | LineFeature] = [point for point in features.points if point.place == _ORIGIN]
     shapes += [line for line in features.lines if any(_ORIGIN in part for part in line.parts)]
-    if not shapes:
-        return []
-    titles = listing((title_of(shape.values, shape.where) for shape in shapes), 4)
-    return [
-        Assumption(
-            "assumed",
-            "{text}",
-            text=f"A point at 0, 0, far from the rest, is measured as it stands, in {titles}. Is it a blank?",
-        )
-    ]
+    titles = [title_of(shape.values, shape.where) for shape in shapes]
+    words = "A point at 0, 0, far from the rest, is measured as it stands, in {features:list 4}. Is it a blank?"
+    return [Assumption("point_at_origin", words, features=titles)] if titles else []
 
 
 def _document(layout: Layout) -> Document:
@@ -179,4 +170,4 @@ def _node(point: PointFeature, name: str, is_site: bool) -> Values:
 
 def _unused(features: FeatureSet) -> list[str]:
     kinds = [f"{kind} ({size:,})" for kind, size in Counter(features.passed_over).items()]
-    return [f"Shapes not used: {listing(kinds)}."] if kinds else []
+    return [Notice("shapes_not_used", "Shapes not used: {shapes:list}.", shapes=kinds)] if kinds else []

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.spatial import KDTree
 
-from topo.errors import InputError, counted, listing
+from topo.errors import InputError
 from topo.formats.maps.features import LineFeature
 from topo.formats.maps.layout import ENDS, Layout, MapLink, is_unbuilt, title_of
 from topo.formats.maps.properties import shared_out
@@ -14,7 +14,7 @@ from topo.formats.maps.shapes import chained
 from topo.geography import distances
 from topo.geography.lines import in_space
 from topo.geography.snapping import Cable, Drawing, Segment, Snapped
-from topo.messages import Assumption
+from topo.messages import Assumption, Message, Notice, Wording, option
 from topo.model.keys.routes import Route
 
 # Points that lie this far from the lines, and this many times nearer once swapped, are swapped.
@@ -27,7 +27,8 @@ def add_drawn_lines(layout: Layout, lines: list[LineFeature]) -> None:
     if bare := [line for line in lines if not line.parts]:
         raise InputError(f"{bare[0].where}: it has neither a route nor two nodes at its ends. Give it either.")
     if misnamed := [title_of(each.values, each.where) for each in lines if each.values.keys() >= set(ENDS)]:
-        layout.notices.append(f"Joined by geometry, since the ends that they name are unknown: {listing(misnamed)}.")
+        words = "Joined by geometry, since the ends that they name are unknown: {lines:list}."
+        layout.notices.append(Notice("unknown_ends", words, lines=misnamed))
     lines = [replace(line, parts=chained(line.parts)) for line in lines]
     linked = layout.linked()
     places = {
@@ -112,27 +113,28 @@ def _splice_notices(drawing: Drawing, found: Snapped) -> list[str]:
     mixed = [names for names in operators.values() if len(names) > 1]
     if not mixed:
         return []
-    return [
-        Assumption(
-            "assumed",
-            "{text}",
-            text=f"Traffic is taken to pass between {listing(sorted(set().union(*mixed)))} at"
-            f" {counted(len(mixed), 'junction')} where their lines meet. If it cannot, save a map for each operator,"
-            " and use `topo merge`.",
-        )
-    ]
+    words = (
+        "Traffic is taken to pass between {operators:list} at {junctions:count junction} where their lines meet. If it"
+        " cannot, save a map for each operator, and use {merge}."
+    )
+    names, merge = sorted(set().union(*mixed)), Wording("`topo.merge`", "`topo merge`")
+    return [Assumption("operators_spliced", words, operators=names, junctions=len(mixed), merge=merge)]
 
 
 def _gap_notices(drawing: Drawing, found: Snapped, snap_metres: float) -> list[str]:
-    notices, snap = [], distances.shown(snap_metres)
+    notices: list[str] = []
+    snap = distances.shown(snap_metres)
     if not len(drawing.sites):
-        notices.append("The map has no points, so it has no sites. Add a point for each, or give --nodes.")
+        words = "The map has no points, so it has no sites. Add a point for each, or give {option.nodes}."
+        notices.append(Notice("no_sites", words))
     if found.loose_ends:
-        notices.append(f"{counted(found.loose_ends, 'line end')} met nothing within {snap}; each is a junction.")
+        words = "{ends:count line end} met nothing within {snap}; each is a junction."
+        notices.append(Notice("loose_ends", words, ends=found.loose_ends, snap=snap))
     if found.parts > 1:
-        remedy = "They lie too far apart for --snap to join them."
+        remedy = Message("They lie too far apart for {option.snap} to join them.")
         if wider := drawing.wider_snap(snap_metres):
-            outcome = "join them" if wider[1] == 1 else f"leave {wider[1]:,}"
-            remedy = f"--snap {distances.shown(wider[0], '')} would {outcome}."
-        notices.append(f"With a snap of {snap}, the map falls into {found.parts:,} parts. {remedy}")
+            words = "{wider} would join them." if wider[1] == 1 else "{wider} would leave {parts:,}."
+            remedy = Message(words, wider=option("snap", distances.shown(wider[0], "")), parts=wider[1])
+        words = "With a snap of {snap}, the map falls into {parts:,} parts. {remedy}"
+        notices.append(Notice("map_in_parts", words, snap=snap, parts=found.parts, remedy=remedy))
     return notices

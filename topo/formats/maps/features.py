@@ -21,7 +21,7 @@ class PointFeature:
     place: list[float] | None
     where: str
     groups: tuple[str, ...] = ()
-    """Its folders, layer or types, by which ``--sites`` may pick it."""
+    """Its folders, layer or types, by which it may be picked as a site."""
     raw: bool = False
     """Whether its values are still the file's properties, and not yet the model's keys."""
 

@@ -2,12 +2,13 @@
 
 from scipy.spatial import KDTree
 
-from topo.errors import InputError, counted, listing
+from topo.errors import InputError
 from topo.formats.maps.features import LineFeature
 from topo.formats.maps.layout import ENDS, Layout, MapLink, title_of
 from topo.formats.maps.shapes import as_one_line
 from topo.geography import distances
 from topo.geography.lines import in_space, metres_between
+from topo.messages import Notice
 from topo.model.geography import seems_swapped
 from topo.model.keys.routes import Route
 
@@ -20,10 +21,11 @@ def add_named_lines(layout: Layout) -> list[LineFeature]:
     rest = [line for line in layout.features.lines if not _add(layout, line, _named_ends(layout, line))]
     short = [title_of(link.values, link.where) for link in layout.links if _falls_short(layout, link)]
     if short:
-        layout.notices.append(
-            f"The route ends over {distances.shown(_FAR_SHORT_METRES)} from its node, and only the part that is"
-            f" drawn is measured, on {counted(len(short), 'span')}: {listing(short, 4)}."
+        words = (
+            "The route ends over {gap} from its node, and only the part that is drawn is measured, on"
+            " {spans:count span}: {spans:list 4}."
         )
+        layout.notices.append(Notice("route_falls_short", words, gap=distances.shown(_FAR_SHORT_METRES), spans=short))
     return rest
 
 
@@ -45,15 +47,14 @@ def add_open_spans(layout: Layout, lines: list[LineFeature]) -> None:
             ends = [node_at(tip) if end is None else end for end, tip in zip(ends, tips, strict=True)]
         (snapped if _add(layout, line, ends) else left_out).append(title_of(line.values, line.where))
     if snapped:
-        layout.notices.append(
-            f"Snapped by geometry, for want of a known start or end: {counted(len(snapped), 'span')},"
-            f" {listing(snapped, 20)}."
-        )
+        words = "Snapped by geometry, for want of a known start or end: {spans:count span}, {spans:list 20}."
+        layout.notices.append(Notice("spans_snapped", words, spans=snapped))
     if left_out:
-        layout.notices.append(
-            f"Left out, with no known start or end, and no node within {distances.shown(layout.snap_metres)} of it:"
-            f" {counted(len(left_out), 'span')}, {listing(left_out, 20)}. Add the nodes, or widen --snap."
+        words = (
+            "Left out, with no known start or end, and no node within {snap} of it: {spans:count span},"
+            " {spans:list 20}. Add the nodes, or widen {option.snap}."
         )
+        layout.notices.append(Notice("spans_left_out", words, snap=distances.shown(layout.snap_metres), spans=left_out))
 
 
 def _named_ends(layout: Layout, line: LineFeature) -> list[int | None]:

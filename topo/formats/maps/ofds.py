@@ -6,13 +6,13 @@ A span is one channel, however many providers use it. A node's and a span's id h
 from collections import Counter
 from typing import Any
 
-from topo.errors import InputError, counted, listing, quote
+from topo.errors import InputError, listing, quote
 from topo.formats.limits import MOST_ELEMENTS, past_limit
 from topo.formats.maps.features import FeatureSet, LineFeature, PointFeature
 from topo.formats.maps.layout import title_of
 from topo.formats.maps.properties import Values
 from topo.formats.maps.shapes import check_crs
-from topo.messages import Assumption
+from topo.messages import Assumption, Notice, Wording
 from topo.model.document import Document
 from topo.model.geography import distance_km
 from topo.model.keys import quantities
@@ -90,20 +90,17 @@ def resolve_networks(features: FeatureSet) -> None:
         for span in _items(network.get("spans")):
             reader.add_span(span, prefix if len(networks) > 1 else None)
         if reader.in_metres:
-            features.notices.append(
-                Assumption(
-                    "assumed",
-                    "{text}",
-                    text=f"The fibreLength of {counted(len(reader.in_metres), 'span')} is too long for kilometres, and is"
-                    f" taken as metres: {listing(reader.in_metres, 4)}.",
-                )
+            words = (
+                "The fibreLength of {spans:count span} is too long for kilometres, and is taken as metres:"
+                " {spans:list 4}."
             )
+            features.notices.append(Assumption("lengths_in_metres", words, spans=reader.in_metres))
     if names := [name for network in networks if (name := _text(network.get("name")))]:
         features.header.setdefault("name", " + ".join(dict.fromkeys(names)))
     if len(networks) > 1:
-        features.notices.append(
-            f"The file holds {len(networks):,} networks, which share no node. `topo merge --join` joins separate files."
-        )
+        words = "The file holds {networks:,} networks, which share no node. {merge} joins separate files."
+        merge = Wording("`topo.merge` with `join`", "`topo merge --join`")
+        features.notices.append(Notice("several_networks", words, networks=len(networks), merge=merge))
     features.states_topology = True
 
 

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Callable
 from fnmatch import fnmatchcase
 
-from topo.errors import InputError, counted, listing, quote
+from topo.errors import InputError, listing, quote
 from topo.formats.maps.features import FeatureSet, PointFeature
+from topo.messages import Message, Notice
 from topo.model.keys.quantities import folded
 
 
@@ -24,8 +25,10 @@ def picked(features: FeatureSet, pattern: str | None) -> list[bool]:
     if not any(chosen):
         names = dict.fromkeys(str(point.values["name"]) for point in features.points if "name" in point.values)
         there = f"{_folders(features.points)} The names are {listing(names)}." if names else _folders(features.points)
-        raise InputError(f"{features.name}: --sites {quote(pattern)} fits no point's name or folder.{there}")
-    features.notices.append(f"--sites picked {sum(chosen):,} of {counted(len(chosen), 'point')}.")
+        words = "{option.sites} {pattern:quoted} fits no point's name or folder.{hint}"
+        raise InputError(Message(words, features.name, pattern=pattern, hint=there))
+    words = "{option.sites} picked {sites:,} of {points:count point}."
+    features.notices.append(Notice("sites_picked", words, sites=sum(chosen), points=len(chosen)))
     return chosen
 
 
@@ -65,10 +68,11 @@ def site_ids(points: list[PointFeature], notices: list[str]) -> list[str]:
             taken.add(name)
         ids.append(name)
     if repeated:
-        notices.append(
-            f"Names that repeat were numbered: {listing(dict.fromkeys(repeated))}. If these are no sites, but such"
-            f" as manholes, pick the sites with --sites.{_folders(points)}"
+        words = (
+            "Names that repeat were numbered: {names:list}. If these are no sites, but such as manholes, pick the"
+            " sites with {option.sites}.{hint}"
         )
+        notices.append(Notice("names_numbered", words, names=list(dict.fromkeys(repeated)), hint=_folders(points)))
     return ids
 
 
