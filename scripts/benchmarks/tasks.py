@@ -177,8 +177,8 @@ def topo_plan_without(path: str, options: dict[str, Any], without: list[str]) ->
     asked: set[str] = set()
 
     def watched(solver: Any) -> Any:
-        def applies(proof: Any) -> bool:
-            if does := solver.applies(proof):
+        def applies(goal: Any) -> bool:
+            if does := solver.applies(goal):
                 asked.add(solver.name)
             return does
 

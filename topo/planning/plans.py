@@ -14,6 +14,7 @@ from topo.analysis.request import Request, limits_of, request_of
 from topo.analysis.study import study_of
 from topo.clock import now
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate
+from topo.equipment.series import from_neg_log, neg_log
 from topo.errors import InputError
 from topo.messages import (
     Message,
@@ -23,7 +24,7 @@ from topo.messages import (
 from topo.planning.catalogue import COST
 from topo.planning.problem import Problem, problem_of
 from topo.planning.records import Plan
-from topo.planning.search.goal import Goal, neg_log
+from topo.planning.search.goal import Goal
 from topo.planning.search.proof import cheapest, strongest
 from topo.planning.unreachable import (
     capped_by_harmful_spares,
@@ -173,7 +174,7 @@ def plan_within_budget(problem: Problem) -> Plan:
     """The plan whose worst site is best off within a problem's limits, at the least cost that takes."""
     before, goal = _opening(problem)
     best = strongest(replace(goal, clock=goal.clock.share(_SHARE_FOR_THE_STRONGEST), report=_report_worst))
-    worst = -math.expm1(-best.value)
+    worst = float(from_neg_log(best.value))
     # Among the plans that do as well, the cheapest: money that buys nothing stays unspent.
     _log.info("Planning: the cheapest plan that does as well")
     goal = replace(goal, allowed=np.full(len(goal.allowed), min(worst * (1 + _AS_WELL), 1)))
@@ -183,8 +184,8 @@ def plan_within_budget(problem: Problem) -> Plan:
         sentence = "No plan within the budget connects every site, so the worst availability stays 0."
         notices.append(Notice("never_connected", sentence))
     found = written_up(replace(problem, notices=(*problem.notices, *notices)), goal, before, outcome, {})
-    best = best.revalued(float(neg_log(np.array(found.worst_unavailability_after))))
-    least = -math.expm1(-best.bound)
+    best = best.revalued(float(neg_log(found.worst_unavailability_after)))
+    least = float(from_neg_log(best.bound))
     return replace(
         found,
         status=best.status,

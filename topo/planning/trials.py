@@ -11,8 +11,8 @@ from topo.engine.jit import kernel
 from topo.engine.questions import Groups, Question
 from topo.engine.structure import truth_table
 from topo.engine.weighing import weighed
+from topo.equipment.series import from_neg_log, neg_log
 from topo.planning.search.decomposition.pieces import Local, Piece, Pieces, in_order
-from topo.planning.search.goal import neg_log
 from topo.planning.search.sinks import Sinks
 from topo.results import TOLERANCE, meets
 
@@ -24,7 +24,7 @@ _MOST_TABLED = 13
 _SECONDS_A_VARIABLE = 5e-5
 
 Measure = Callable[[np.ndarray], np.ndarray]
-"""Gives the hazards of a piece's own nodes from its head, for all the bundles' chances."""
+"""Gives −log A of a piece's own nodes from its head, for all the bundles' chances."""
 
 
 class Trials(Protocol):
@@ -185,7 +185,7 @@ class _Piecewise:
         return (self._of_sinks() > self.limits[1]).nonzero()[0]
 
     def worst(self, asked: np.ndarray) -> float:
-        return float(-np.expm1(-self._of_sinks().max(initial=0, where=asked)))
+        return float(from_neg_log(self._of_sinks().max(initial=0.0, where=asked)))
 
     def _of_sinks(self) -> np.ndarray:
         for span in self.stale.values():

@@ -9,6 +9,7 @@ import numpy as np
 
 from topo.analysis.names import findable
 from topo.engine.cuts.listing import Cut, likeliest_cuts
+from topo.equipment.series import from_neg_log
 from topo.errors import listing
 from topo.messages import (
     Message,
@@ -223,8 +224,8 @@ def _best_alone(problem: Problem, goal: Goal) -> dict[int, tuple[float, bool | N
             continue
         alone = goal.aside(np.where(np.arange(len(at_top)) == sink, goal.allowed, 1.0), clock.share(0.25))
         best = strongest(replace(alone, diverse=np.zeros_like(alone.diverse)))
-        down = -math.expm1(-best.bound)
-        can = meets(-math.expm1(-best.value), goal.allowed[sink]) or (meets(down, goal.allowed[sink]) and None)
+        down = float(from_neg_log(best.bound))
+        can = meets(float(from_neg_log(best.value)), goal.allowed[sink]) or (meets(down, goal.allowed[sink]) and None)
         if can and alone.diverse.any():
             diverse = cheapest(replace(alone, clock=clock.share(0.25)))
             can = diverse.levels is not None or (not diverse.proven and None)

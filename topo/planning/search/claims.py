@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 if TYPE_CHECKING:
+    from topo.planning.search.goal import Goal
     from topo.planning.search.objectives import Objective
     from topo.planning.search.proof import Proof
 
@@ -25,15 +26,17 @@ class Claim(NamedTuple):
 Claims = Generator[Claim, None, None]
 
 
-def _always(proof: "Proof") -> bool:
+def _always(goal: "Goal") -> bool:
     return True
 
 
 class Solver(NamedTuple):
+    """One method of planning. It is pickled for a cluster, so none of its functions may be a lambda."""
+
     name: str
     methods: Mapping[type["Objective"], Callable[["Proof"], Claims]]
     """For each objective that it serves. A method reads the proof so far, and never changes it."""
-    applies: Callable[["Proof"], bool] = _always
+    applies: Callable[["Goal"], bool] = _always
     needs_time: bool = True
     """If not, it runs even when the time is up."""
     runs_alongside: bool = False

@@ -1,6 +1,5 @@
 """One problem for a search: what can be bought, what is asked, and the time that there is."""
 
-import math
 from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import Executor
@@ -14,6 +13,7 @@ from topo.clock import Clock
 from topo.engine.questions import Estimate
 from topo.engine.structure import Structure
 from topo.engine.system import either
+from topo.equipment.series import from_neg_log, neg_log
 from topo.planning.search.claims import Means
 from topo.planning.search.options import Options
 from topo.planning.search.sinks import Sinks
@@ -21,12 +21,6 @@ from topo.results import meets
 
 Report = Callable[[float, float], None]
 """Hears the best value so far, and its bound."""
-
-
-def neg_log(unavailability: np.ndarray) -> np.ndarray:
-    """−log(1 − unavailability); infinite at 1. The hazards of independent things in series add up."""
-    with np.errstate(divide="ignore"):
-        return -np.log1p(-np.minimum(unavailability, 1))
 
 
 def say_nothing(value: float, bound: float) -> None:
@@ -58,7 +52,7 @@ class Goal:
 
     def allowing(self, worst_neg_log: float) -> "Goal":
         """The goal that allows the same to every sink of which something is asked."""
-        return self.aside(np.where(self.allowed < 1, -math.expm1(-worst_neg_log), 1.0), self.clock)
+        return self.aside(np.where(self.allowed < 1, from_neg_log(worst_neg_log), 1.0), self.clock)
 
     def values(self, levels: np.ndarray) -> Estimate:
         """Each sink's unavailability under a plan."""

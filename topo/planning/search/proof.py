@@ -137,7 +137,7 @@ class Proof:
     def _is_wanted(self, solver: Solver) -> bool:
         if self._is_closed() or type(self.objective) not in solver.methods:
             return False
-        return not (solver.needs_time and self.goal.clock.expired()) and solver.applies(self)
+        return not (solver.needs_time and self.goal.clock.expired()) and solver.applies(self.goal)
 
     def _look_in_on(self, alongside: dict[str, Claims]) -> None:
         for name, claims in alongside.items():

@@ -71,8 +71,16 @@ class CorePlan(NamedTuple):
     """The plans of the pieces below that are not settled."""
 
     def write(self, levels: np.ndarray) -> None:
-        self.core.write(self.levels, levels)
-        for built in self.searched:
+        """Put it into a plan of the whole, with all that is below it."""
+        core, found, plans = self.core, self.levels, list(self.searched)
+        old, count = core.local.system, len(core.with_pendants)
+        own = np.concatenate((found[: old.node_count], found[old.node_count + count : old.first_risk + count]))
+        for bundle, level in zip(core.local.variables, own.tolist(), strict=False):
+            if bundle in core.private or bundle not in core.sources:
+                levels[bundle] = level
+        for node, bears in core.allowances(found):
+            plans += built_to_bear([fold for fold in core.below.get(node, []) if fold.stored is not None], bears)
+        for built in plans:
             built.write(levels)
 
 
@@ -141,7 +149,7 @@ class Core:
         bound = self.least_below + outcome.bound
         if outcome.levels is None:
             return Found(bound=bound)
-        cost, searched, borne = self.least_below + outcome.value, [], dict(self._borne(outcome.levels))
+        cost, searched, borne = self.least_below + outcome.value, [], dict(self.allowances(outcome.levels))
         rough = [(node, fold) for node, folds in self.below.items() for fold in folds if fold.stored is None]
         heads = self._unavailabilities(task, outcome.levels, [node for node, _ in rough], clock) if rough else {}
         for node, fold in rough:
@@ -159,18 +167,7 @@ class Core:
         high = sinks.assess(task.options.chances(levels), clock).high
         return dict(zip(nodes, either(task.handicap, high).tolist(), strict=True))
 
-    def write(self, found: np.ndarray, levels: np.ndarray) -> None:
-        """Put a task's plan into the whole's, with all that is settled below it."""
-        old, count = self.local.system, len(self.with_pendants)
-        own = np.concatenate((found[: old.node_count], found[old.node_count + count : old.first_risk + count]))
-        for bundle, level in zip(self.local.variables, own.tolist(), strict=False):
-            if bundle in self.private or bundle not in self.sources:
-                levels[bundle] = level
-        for node, bears in self._borne(found):
-            for built in built_to_bear([fold for fold in self.below.get(node, []) if fold.stored is not None], bears):
-                built.write(levels)
-
-    def _borne(self, found: np.ndarray) -> list[tuple[int, float]]:
+    def allowances(self, found: np.ndarray) -> list[tuple[int, float]]:
         """Each node, with what the point of its front that a task's plan has paid for bears."""
         points = dict(zip(self.with_pendants, found[self.local.system.node_count :].tolist(), strict=False))
         return [(node, float(self.needs[place].bears[points.get(place, 0)])) for place, node in enumerate(self.nodes)]

@@ -136,11 +136,6 @@ class _Search:
         costs = listed.costs()
         yield self._choices(listed.picks(np.arange(len(costs))), costs, unfed, feeds, math.inf)
 
-    def _one_listed(self, picks: np.ndarray, breaks: list[np.ndarray]) -> _Choices:
-        unfed, feeds = self._with_chains(self._downs(picks), breaks)
-        cost = sum(member.cost[pick] for member, pick in zip(self.fold.shape.members, picks.tolist(), strict=True))
-        return self._choices(picks[None], np.array([cost]), unfed, feeds, math.inf)
-
     def _downs(self, picks: np.ndarray) -> list[np.ndarray]:
         """Each member's chances under one choice."""
         return [member.down[:, [pick]] for member, pick in zip(self.fold.shape.members, picks.tolist(), strict=True)]
@@ -318,7 +313,9 @@ class _Search:
         self, picks: np.ndarray, breaks: list[np.ndarray], most_broken: list[np.ndarray]
     ) -> Steps[tuple[_Choices, list[Found[Built]] | None, float]]:
         """One choice, with each chain taken to break as given and held to a limit: the plans below, and a bound."""
-        choice = self._one_listed(picks, breaks)
+        unfed, feeds = self._with_chains(self._downs(picks), breaks)
+        own_cost = sum(member.cost[pick] for member, pick in zip(self.fold.shape.members, picks.tolist(), strict=True))
+        choice = self._choices(picks[None], np.array([own_cost]), unfed, feeds, math.inf)
         if not len(choice.costs):
             return choice, None, choice.floor
         cost = float(choice.costs[0])

@@ -5,7 +5,6 @@ settles it. Any other's front is worked out as if the shared risks spared the pi
 """
 
 import math
-from collections import defaultdict
 
 import numpy as np
 
@@ -91,12 +90,9 @@ class Folding:
 
     def _hang_children(self, fold: Fold) -> list[Front]:
         """Gives each node's front with all that hangs on it, settled or not."""
-        below = defaultdict(list)
-        for child in fold.piece.children:
-            below[child.ends[0]].append(self.folds[child])
-        needs = []
+        below, needs = fold.piece.children_by_node(), []
         for position, node in enumerate(fold.piece.nodes):
-            children = below.get(node, [])
+            children = [self.folds[child] for child in below[node]]
             fold.settled.append([child for child in children if child.stored is not None])
             fold.hanging += [Hanging(child, position) for child in children if child.stored is None]
             fold.needs.append(self.needs_of(node, fold.settled[-1]))
@@ -112,11 +108,8 @@ class Folding:
         if not fits:
             needs = [front.thinned(max(room // len(needs), 1)) if len(front.cost) else front for front in needs]
         by_state = shape.nodes_unfed(np.zeros((len(fold.weights), 1)), shape.downs)
-        unfed = (
-            np.tensordot(self.states.conditional(fold.risks, fold.shared)[0], by_state, 1)
-            if fold.risks
-            else by_state[0]
-        )
+        none_shared_down = self.states.conditional(fold.risks, fold.shared)[0]
+        unfed = np.tensordot(none_shared_down, by_state, 1) if fold.risks else by_state[0]
         fold.front, rows = front_of_choices(costs, unfed, needs)
         self.points += len(rows)
         fold.is_apart = fits and not fold.shared and all(child.fold.is_apart for child in fold.hanging)

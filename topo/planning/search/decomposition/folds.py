@@ -65,10 +65,7 @@ class Fold:
     stored: Stored | None = None
     is_apart: bool = False
     """Whether nothing but a want of time keeps it from being settled."""
-
-    @cached_property
-    def memo(self) -> Memo["Built"]:
-        return Memo()
+    memo: Memo["Built"] = field(default_factory=Memo)
 
     @property
     def weights(self) -> np.ndarray:

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from topo.planning.search.pareto import undominated
+
 
 class Front(NamedTuple):
     """The unavailabilities that can be borne, and the least cost of bearing each; both rise. Empty where none can.
@@ -56,7 +58,7 @@ def front_of_all(fronts: list[Front]) -> Front:
     bears = np.concatenate([front.bears for front in fronts])
     order = np.argsort(bears, kind="stable")
     rises = np.concatenate([front.rises for front in fronts])[order]
-    costs = math.fsum(front.cost[0] for front in fronts) + _sums_before(rises)
+    costs = math.fsum(front.cost[0] for front in fronts) + running_sums(rises[:-1])
     points = _best_points(bears[order], costs)
     return Front(bears[order][points], costs[points])
 
@@ -76,16 +78,16 @@ def front_of_choices(costs: np.ndarray, unfed: np.ndarray, needs: list[Front]) -
     else:
         bears, rises = np.concatenate(steps, axis=1), np.concatenate([front.rises for front in needs])
         least = costs + math.fsum(front.cost[0] for front in needs)
-        totals = least[:, None] + _sums_before(rises[np.argsort(bears, axis=1, kind="stable")])
+        totals = least[:, None] + running_sums(rises[np.argsort(bears, axis=1, kind="stable")[:, :-1]])
         bears.sort(axis=1)
     points = _best_points(bears.ravel(), totals.ravel())
     return Front(bears.ravel()[points], totals.ravel()[points]), points // bears.shape[1]
 
 
-def _sums_before(rises: np.ndarray) -> np.ndarray:
-    """Along the last axis, the sum of all earlier entries."""
-    sums = np.zeros(rises.shape)
-    np.cumsum(rises[..., :-1], axis=-1, out=sums[..., 1:])
+def running_sums(values: np.ndarray) -> np.ndarray:
+    """Along the last axis, the sum of all earlier entries; and then the sum of all."""
+    sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
+    np.cumsum(values, axis=-1, out=sums[..., 1:])
     return sums
 
 
@@ -93,7 +95,4 @@ def _best_points(bears: np.ndarray, costs: np.ndarray) -> np.ndarray:
     """The points that no cheaper one outdoes, by rising cost."""
     usable = ((bears >= 0) & (costs < np.inf)).nonzero()[0]
     usable = usable[np.lexsort((-bears[usable], costs[usable]))]
-    most_so_far = np.maximum.accumulate(bears[usable])
-    is_better = np.ones(len(usable), np.bool_)
-    is_better[1:] = most_so_far[1:] > most_so_far[:-1]
-    return np.asarray(usable[is_better])
+    return np.asarray(usable[undominated(np.column_stack((costs[usable], -bears[usable])))])

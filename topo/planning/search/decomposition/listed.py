@@ -19,9 +19,8 @@ class Listed:
 
     def __init__(self, members: list[Member], end_count: int, spans: tuple[tuple[int, int], ...]) -> None:
         self.members = members
-        self.node_members = list(range(len(members) - len(spans)))
         self.end_count = end_count
-        self.joined = _ends_joined(end_count, len(self.node_members), spans)
+        self.joined = _ends_joined(end_count, len(members) - len(spans), spans)
         self.counts = [len(member.cost) for member in members]
         self.downs = [member.down for member in members]
 

@@ -1,7 +1,7 @@
 """What is known of a piece, from the circumstances that it has been solved in."""
 
 import math
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -14,13 +14,7 @@ _ROUNDING = 4e-15
 # Each look goes through all that is kept, and the oldest circumstances are the least like those still to come.
 _MOST_KEPT = 200
 
-
-class Written(Protocol):
-    def write(self, levels: np.ndarray) -> None:
-        """Put its own bundles' levels into a plan of the whole."""
-
-
-Plan = TypeVar("Plan", bound=Written)
+Plan = TypeVar("Plan")
 
 
 class Found(NamedTuple, Generic[Plan]):

@@ -9,14 +9,13 @@ what is known of the pieces under one set of targets serves for all tighter ones
 
 import math
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from networkx.utils import UnionFind
 
-from topo.engine.system import either
 from topo.planning.search.decomposition.cores import Core
 from topo.planning.search.decomposition.folding import Folding
 from topo.planning.search.decomposition.folds import Fold
@@ -45,14 +44,11 @@ class Part:
     """The sources whose levels it is given."""
     private: dict[int, list[Fold]]
     """Its other sources, each with the settled top pieces that hang on it."""
+    memo: Memo[Any] = field(default_factory=Memo)
 
     @cached_property
     def core(self) -> Core:
         return Core(self.goal, self.folding, self.tops, self.private)
-
-    @cached_property
-    def memo(self) -> Memo[Any]:
-        return Memo()
 
     @cached_property
     def node_count(self) -> int:
@@ -71,10 +67,6 @@ class Part:
         rows = options.start[self.shared] + levels
         fragile = options.fragile[rows] & self.goal.diverse.any()
         return np.column_stack((options.q[rows], fragile, np.full(len(rows), handicap)))
-
-    def feed(self, levels: np.ndarray, handicap: float) -> np.ndarray:
-        assert self.fold is not None
-        return either(handicap, self.folding.states.of_sources(self.shared, levels[None], self.fold.shared)[0])
 
 
 @dataclass(eq=False)

@@ -7,7 +7,6 @@ pass through a source, so the *top* pieces, which hang on the sources, have noth
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -36,6 +35,12 @@ class Piece:
     shared: Risks = 0
     """Those of them that also bear on how its ends are fed."""
 
+    def children_by_node(self) -> defaultdict[int, list["Piece"]]:
+        below = defaultdict(list)
+        for child in self.children:
+            below[child.ends[0]].append(child)
+        return below
+
 
 @dataclass(frozen=True, eq=False)
 class Local:
@@ -57,6 +62,14 @@ def each_of(risks: Risks) -> Iterator[Risks]:
         risks ^= lowest
 
 
+def in_several(sets: Iterable[Risks]) -> Risks:
+    """The risks that are in more than one of these sets."""
+    once = twice = 0
+    for risks in sets:
+        once, twice = once | risks, twice | (once & risks)
+    return twice
+
+
 class Pieces:
     """Each piece in ``listed`` follows its parent, and is followed at once by all that is below it."""
 
@@ -66,13 +79,10 @@ class Pieces:
         self.risks_of: dict[int, Risks] = {}
         for element, risk in system.exposures.tolist():
             self.risks_of[element] = self.risks_of.get(element, 0) | 1 << risk - system.first_risk
-        self.listed = in_order(self._tops(dead))
+        self.tops = self._tops(dead)
+        self.listed = in_order(self.tops)
         if self.risks_of:
             self._find_shared_risks()
-
-    @cached_property
-    def tops(self) -> list[Piece]:
-        return [piece for piece in self.listed if piece.is_top]
 
     def ends_of(self, link: int) -> list[int]:
         return self.ends[link - self.system.node_count]
@@ -122,10 +132,7 @@ class Pieces:
         spans = self.spans_of(piece)
         runs = list(_runs(piece, spans))
         in_chains = {node for run in runs for node in run[1:-1]}
-        below = defaultdict(list)
-        for child in piece.children:
-            below[child.ends[0]].append(child)
-        chains = []
+        below, chains = piece.children_by_node(), []
         for run in runs:
             links = [link for span in spans_along(run) for link in spans[span]]
             children = [child for node in run[1:-1] for child in below[node]]
@@ -137,10 +144,9 @@ class Pieces:
             children=[child for child in piece.children if child.ends[0] not in in_chains],
         )
         # A chain shares whatever lies in any other chain, or anywhere else in or above the piece.
-        once, twice = piece.shared | self._risks_within(rest), 0
         for chain in chains:
             chain.risks_within = self._risks_within(chain)
-            once, twice = once | chain.risks_within, twice | (once & chain.risks_within)
+        twice = in_several([piece.shared | self._risks_within(rest), *(chain.risks_within for chain in chains)])
         for chain in chains:
             chain.shared = chain.risks_within & twice
         return rest, chains

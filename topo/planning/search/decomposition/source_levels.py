@@ -18,7 +18,7 @@ from topo.planning.search.decomposition.cores import CorePlan, Task, solve, solv
 from topo.planning.search.decomposition.descent import cheapest_for
 from topo.planning.search.decomposition.folding import Folding
 from topo.planning.search.decomposition.folds import built_to_bear
-from topo.planning.search.decomposition.memo import NEARLY, Found, Written, left_of
+from topo.planning.search.decomposition.memo import NEARLY, Found, left_of
 from topo.planning.search.decomposition.parts import Group, Part
 from topo.planning.search.goal import Goal, shifted
 from topo.planning.search.proof import Outcome
@@ -45,16 +45,6 @@ class Wanted(NamedTuple):
     """A plan is of use only if it costs less."""
     enough: float = -math.inf
     """A plan of this cost ends the search, be it the cheapest or not."""
-
-
-class _GroupPlan(NamedTuple):
-    sources: dict[int, int]
-    below: list[Written]
-
-    def write(self, levels: np.ndarray) -> None:
-        levels[list(self.sources)] = list(self.sources.values())
-        for plan in self.below:
-            plan.write(levels)
 
 
 class _Job(NamedTuple):
@@ -92,16 +82,25 @@ class SourceLevels:
         self.due_as_cores: set[_Job] = set()
         self.seconds_by_pieces: dict[_Job, float] = {}
 
-    def run(self) -> Found[Written]:
+    def run(self) -> Found[int]:
+        """The best choice of the sources' levels, by its number, with its cost and a bound on all choices."""
         try:
             while not self.goal.clock.expired() and self._step():
                 pass
         except KeyboardInterrupt:
             self.goal.clock.interrupt()
         bounds, costs = self._totals()
-        best = int(costs.argmin())
-        plan = self._plan(best) if costs[best] < math.inf else None
-        return Found(plan, float(costs[best]), float(min(bounds.min(), costs[best])))
+        best, cost = int(costs.argmin()), float(costs.min())
+        return Found(best if cost < math.inf else None, cost, min(float(bounds.min()), cost))
+
+    def write(self, choice: int, levels: np.ndarray) -> None:
+        """Put a choice, and the best plans known under it, into a plan of the whole."""
+        levels[self.sources] = own = self.choices[choice]
+        plans = [plan for job in self._jobs(choice) if (plan := self._known(job).plan) is not None]
+        for settled, borne, level in zip(self.group.settled.values(), self.borne, own, strict=True):
+            plans += built_to_bear(settled, borne[level])
+        for plan in plans:
+            plan.write(levels)
 
     def _step(self) -> bool:
         """Work on the most promising choice. False where there is none left to work on."""
@@ -184,7 +183,8 @@ class SourceLevels:
         if part.fold is None or seconds <= self.seconds_by_pieces.get(job, -1):
             return Found()
         self.seconds_by_pieces[job] = seconds
-        feed = part.feed(np.array(job.levels), self.wanted.handicap)
+        of_sources = part.fold.states.of_sources(part.shared, np.array([job.levels]), part.fold.shared)[0]
+        feed = either(self.wanted.handicap, of_sources)
         return cheapest_for(part.fold, feed, Clock(seconds, self.goal.clock), self.goal.clock, cutoff, enough)
 
     def _solve_cores(self, jobs: list[_Job], more_to_come: bool) -> None:
@@ -242,10 +242,3 @@ class SourceLevels:
         """The best plan of a core that is known to work."""
         plan = self._known(job).plan
         return plan.levels if isinstance(plan, CorePlan) else None
-
-    def _plan(self, choice: int) -> _GroupPlan:
-        levels = self.choices[choice].tolist()
-        below: list[Written] = [plan for job in self._jobs(choice) if (plan := self._known(job).plan) is not None]
-        for settled, borne, level in zip(self.group.settled.values(), self.borne, levels, strict=True):
-            below += built_to_bear(settled, borne[level])
-        return _GroupPlan(dict(zip(self.sources, levels, strict=True)), below)

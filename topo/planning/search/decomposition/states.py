@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from topo.engine.system import any_of, either
-from topo.planning.search.decomposition.pieces import Pieces, Risks, each_of
+from topo.planning.search.decomposition.pieces import Pieces, Risks, each_of, in_several
 from topo.planning.search.options import Options
 from topo.planning.search.pareto import undominated
 
@@ -96,10 +96,7 @@ class States:
 
     def on_several(self, groups: list[list[int]]) -> Risks:
         """The risks that lie on more than one of these groups of bundles."""
-        once = twice = 0
-        for risks in map(self.pieces.risks_on, groups if self.pieces.risks_of else ()):
-            once, twice = once | risks, twice | (once & risks)
-        return twice
+        return in_several(map(self.pieces.risks_on, groups)) if self.pieces.risks_of else 0
 
     def of_sources(self, sources: list[int], levels: np.ndarray, shared: Risks) -> np.ndarray:
         """The feed that sources give, in the states of the ``shared`` risks, for each row of their levels."""

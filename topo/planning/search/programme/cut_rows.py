@@ -13,7 +13,8 @@ import numpy as np
 from topo.engine.cuts.closure import Closure
 from topo.engine.cuts.listing import Cut, cuts_above, minimal, ranked
 from topo.engine.jit import kernel
-from topo.planning.search.goal import Goal, neg_log
+from topo.equipment.series import neg_log
+from topo.planning.search.goal import Goal
 from topo.planning.search.programme.model import Programme
 from topo.results import meets
 

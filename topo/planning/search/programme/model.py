@@ -17,7 +17,7 @@ import numpy as np
 from topo.clock import Clock
 from topo.engine.cuts.listing import Cut
 from topo.engine.workers import threads
-from topo.planning.search.goal import neg_log
+from topo.equipment.series import neg_log
 from topo.planning.search.options import Options
 
 # HiGHS drops coefficients under 1e-9, which could tighten a row. Multiples of this are never dropped.

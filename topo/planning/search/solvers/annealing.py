@@ -9,6 +9,7 @@ import math
 from collections import defaultdict
 from concurrent.futures import Future, wait
 from dataclasses import replace
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +19,9 @@ from topo.engine.cuts.listing import Cut
 from topo.engine.jit import at, kernel
 from topo.engine.routes import nearest_first
 from topo.engine.workers import threads
+from topo.equipment.series import neg_log
 from topo.planning.search.claims import Claim, Claims, Solver
-from topo.planning.search.goal import Goal, neg_log
+from topo.planning.search.goal import Goal
 from topo.planning.search.objectives import LeastCost
 from topo.planning.search.programme.cut_rows import cut_terms, discounts
 from topo.planning.search.proof import Proof
@@ -57,11 +59,7 @@ def _least_cost(proof: Proof) -> Claims:
         annealer.stop()
 
 
-def _applies(proof: Proof) -> bool:
-    return proof.goal.has_a_spare_core
-
-
-SOLVER = Solver("annealing", {LeastCost: _least_cost}, _applies, runs_alongside=True)
+SOLVER = Solver("annealing", {LeastCost: _least_cost}, attrgetter("has_a_spare_core"), runs_alongside=True)
 
 
 class _Model(NamedTuple):

@@ -5,6 +5,7 @@ import math
 from dataclasses import replace
 
 from topo.clock import Clock, now
+from topo.equipment.series import from_neg_log
 from topo.planning.search.claims import Claim, Claims, Solver
 from topo.planning.search.decomposition.source_levels import Wanted
 from topo.planning.search.goal import Goal, say_nothing
@@ -26,8 +27,7 @@ _NEAR_THE_END = 0.01
 _LOOSEST = 1.0
 
 
-def _applies(proof: Proof) -> bool:
-    goal = proof.goal
+def _applies(goal: Goal) -> bool:
     return not goal.options.has_further_limits and not goal.diverse.any() and has_single_sites(goal)
 
 
@@ -76,7 +76,7 @@ class _Aims:
         is_small = goal.options.system.variable_count <= _FEW_VARIABLES
         if self.loose.gains_nothing or (self.loose.has_cores and is_small and goal.means.searches_pieces):
             return None
-        wanted = Wanted(handicap=-math.expm1(aim - self.loose_aim), cutoff=cutoff_above(budget), enough=budget)
+        wanted = Wanted(handicap=from_neg_log(self.loose_aim - aim), cutoff=cutoff_above(budget), enough=budget)
         began, left = now(), goal.clock.left()
         seconds = min(max(_SHARE_FOR_AN_AIM * left, 2 * self.longest_decided), left)
         found = self.loose.cheapest(wanted, Clock(seconds, goal.clock), say_nothing)

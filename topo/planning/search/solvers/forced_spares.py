@@ -16,8 +16,8 @@ from topo.planning.search.options import Options
 from topo.planning.search.proof import Proof, cheapest
 
 
-def _applies(proof: Proof) -> bool:
-    return bool(proof.goal.diverse.any()) and not proof.goal.options.is_limited
+def _applies(goal: Goal) -> bool:
+    return bool(goal.diverse.any()) and not goal.options.is_limited
 
 
 def _least_cost(proof: Proof) -> Claims:

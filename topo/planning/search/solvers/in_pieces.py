@@ -60,12 +60,13 @@ class Decomposition:
             if is_last:
                 goal = replace(goal, report=shifted(report, cost))
             own = Wanted(wanted.handicap, wanted.cutoff - bound, wanted.enough - cost if is_last else -math.inf)
-            found = SourceLevels(goal, self.folding, group, own).run()
+            search = SourceLevels(goal, self.folding, group, own)
+            found = search.run()
             cost, bound, nodes_left = cost + found.cost, bound + found.bound, nodes_left - nodes
             if bound >= wanted.cutoff * NEARLY:
                 return Claim(bound=bound)
             if found.plan is not None:
-                found.plan.write(levels)
+                search.write(found.plan, levels)
         return Claim(levels, cost, bound) if cost < math.inf else Claim(bound=bound)
 
 
@@ -85,8 +86,4 @@ def _least_cost(proof: Proof) -> Claims:
         yield decomposition.cheapest(wanted, clock, report)
 
 
-def _applies(proof: Proof) -> bool:
-    return has_single_sites(proof.goal)
-
-
-SOLVER = Solver("decomposition", {LeastCost: _least_cost}, _applies)
+SOLVER = Solver("decomposition", {LeastCost: _least_cost}, has_single_sites)

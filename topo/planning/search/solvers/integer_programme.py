@@ -68,6 +68,10 @@ class _Rounds(ABC):
     def mended(self, aim: Goal, levels: np.ndarray) -> Claim:
         """A good plan near an answer that fell short."""
 
+    @classmethod
+    def method(cls, proof: Proof) -> Claims:
+        return cls(proof).claims()
+
     def claims(self) -> Claims:
         programme, is_learning = None, True
         while not self.goal.clock.expired():
@@ -194,12 +198,4 @@ class _ForBestWorstSite(_Rounds):
         return Claim(greedy.spent_on_the_worst(self.goal, levels))
 
 
-def _least_cost(proof: Proof) -> Claims:
-    return _ForLeastCost(proof).claims()
-
-
-def _best_worst_site(proof: Proof) -> Claims:
-    return _ForBestWorstSite(proof).claims()
-
-
-SOLVER = Solver("programme", {LeastCost: _least_cost, BestWorstSite: _best_worst_site})
+SOLVER = Solver("programme", {LeastCost: _ForLeastCost.method, BestWorstSite: _ForBestWorstSite.method})

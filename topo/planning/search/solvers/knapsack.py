@@ -12,8 +12,9 @@ import highspy
 import numpy as np
 
 from topo.engine.structure import Structure
+from topo.equipment.series import neg_log
 from topo.planning.search.claims import Claim, Claims, Solver
-from topo.planning.search.goal import Goal, neg_log
+from topo.planning.search.goal import Goal
 from topo.planning.search.objectives import BestWorstSite, LeastCost
 from topo.planning.search.options import LIMIT_TOLERANCE
 from topo.planning.search.pareto import undominated
@@ -26,9 +27,8 @@ _MOST_CANDIDATES = 1_000_000
 _DOUBLINGS = 24
 
 
-def _applies(proof: Proof) -> bool:
+def _applies(goal: Goal) -> bool:
     """With the cost alone to count, a chain is one more tree for the decomposition."""
-    goal = proof.goal
     return goal.options.has_further_limits and not goal.diverse.any() and _deciding_sink(goal) is not None
 
 
@@ -87,8 +87,8 @@ def _solve(groups: list[np.ndarray], limits: np.ndarray, goal: Goal) -> list[int
         return None
     priced = [group[:, 0] + group[:, 1:] @ prices for group in groups]
     regrets = [values - values.min() for values in priced]
-    bound = sum(values.min() for values in priced) - prices[prices > 0] @ limits[prices > 0]
     size = sum(values.min() for values in priced)
+    bound = size - prices[prices > 0] @ limits[prices > 0]
     margin = max(abs(bound) / 1000, size * 1e-9, 1e-300)
     for _ in range(_DOUBLINGS):
         front, regret, trail = np.zeros((1, len(limits) + 1)), np.zeros(1), []

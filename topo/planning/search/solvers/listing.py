@@ -5,7 +5,6 @@ branch ends when even the best level that each later bundle could afford by itse
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,10 +12,11 @@ from topo.engine.jit import at, inline, kernel
 from topo.engine.structure import truth_table
 from topo.engine.weighing import weighed
 from topo.engine.workers import interruptible
+from topo.equipment.series import neg_log
 from topo.planning.search.claims import Claim, Claims, Solver
-from topo.planning.search.goal import Goal, neg_log
+from topo.planning.search.goal import Goal
 from topo.planning.search.objectives import BestWorstSite, LeastCost
-from topo.planning.search.options import LIMIT_TOLERANCE
+from topo.planning.search.options import LIMIT_TOLERANCE, Options
 from topo.planning.search.proof import Proof
 from topo.results import TOLERANCE
 
@@ -32,27 +32,12 @@ _BETTER = 1 - 1e-14
 _CUT_OFF = 1 - 1e-8
 
 
-class _Choices(NamedTuple):
-    """The levels of the bundles that have several, end to end."""
-
-    start: np.ndarray
-    q: np.ndarray
-    uses: np.ndarray
-
-
-class _Listed(NamedTuple):
-    levels: np.ndarray | None
-    worst: float
-    """The plan's greatest unavailability."""
-    finished: bool
-
-
 def _fallible(goal: Goal) -> np.ndarray:
     return (goal.sinks.may_fail & ~goal.sinks.never_built).nonzero()[0]
 
 
-def _applies(proof: Proof) -> bool:
-    goal, free = proof.goal, _fallible(proof.goal)
+def _applies(goal: Goal) -> bool:
+    free = _fallible(goal)
     is_small = len(free) <= _MOST_FALLIBLE and goal.options.system.variable_count <= _MOST_VARIABLES
     return bool(is_small and not goal.diverse.any() and goal.options.top[free].any() and (goal.allowed < 1).any())
 
@@ -65,15 +50,18 @@ def _least_cost(proof: Proof) -> Claims:
 
 def _best_worst_site(proof: Proof) -> Claims:
     levels, worst, finished = _best_listed(proof.goal, np.full(len(proof.goal.allowed), np.inf), lowers_allowed=True)
-    value = float(neg_log(np.array(worst)))
+    value = float(neg_log(worst))
     yield Claim(levels) if worst > _CUT_OFF else Claim(levels, value, bound=value if finished else 0.0)
 
 
 SOLVER = Solver("listing", {LeastCost: _least_cost, BestWorstSite: _best_worst_site}, _applies)
 
 
-def _best_listed(goal: Goal, allowed: np.ndarray, lowers_allowed: bool) -> _Listed:
-    """The last plan found, where each must beat the one before in its worst sink, or else in its cost."""
+def _best_listed(goal: Goal, allowed: np.ndarray, lowers_allowed: bool) -> tuple[np.ndarray | None, float, bool]:
+    """The best plan found, its worst unavailability, and whether all plans were seen.
+
+    With ``lowers_allowed`` the best is that whose worst sink is best off, and otherwise the cheapest.
+    """
     options, sinks, free = goal.options, goal.sinks, _fallible(goal)
     asked = (goal.allowed < 1).nonzero()[0].tolist()
     chosen = free[options.top[free] > 0]
@@ -84,23 +72,18 @@ def _best_listed(goal: Goal, allowed: np.ndarray, lowers_allowed: bool) -> _List
     table = np.column_stack([unfed[:, list(sinks.groups[sink])].max(axis=1) for sink in asked])
     table = weighed(table, list(options.q[options.start[fixed], None]))
 
-    own = [options.levels_of(bundle) for bundle in chosen.tolist()]
-    choices = _Choices(
-        start=np.cumsum([0, *(len(levels.q) for levels in own)]),
-        q=np.concatenate([levels.q for levels in own]),
-        uses=np.concatenate([levels.uses for levels in own]),
-    )
+    own = Options.of(options.system, options.limits, [options.levels_of(bundle) for bundle in chosen.tolist()])
     limits = options.limits * (1 + LIMIT_TOLERANCE)
     work = int(min(_MOST_WORK, goal.clock.left() / 2 * _WORK_A_SECOND))
     best = np.full(len(chosen), -1)
     worst, finished = interruptible(
-        lambda: _search(table.ravel(), choices, allowed[asked], limits, lowers_allowed, work, best)
+        lambda: _search(table.ravel(), (own.start, own.q, own.uses), allowed[asked], limits, lowers_allowed, work, best)
     )
     if best[0] < 0:
-        return _Listed(None, 1.0, finished)
+        return None, 1.0, finished
     levels = options.base
-    levels[chosen] = best - choices.start[:-1]
-    return _Listed(levels, worst, finished)
+    levels[chosen] = best - own.start[:-1]
+    return levels, worst, finished
 
 
 @inline
@@ -122,7 +105,7 @@ def _fits(uses: np.ndarray, level: int, spent: np.ndarray, depth: int, limits: n
 @kernel
 def _search(
     table: np.ndarray,
-    choices: _Choices,
+    levels: tuple[np.ndarray, np.ndarray, np.ndarray],
     allowed: np.ndarray,
     limits: np.ndarray,
     lowers_allowed: bool,
@@ -130,7 +113,7 @@ def _search(
     best: np.ndarray,
 ) -> tuple[float, bool]:
     """Depth first, the best levels first. Gives the best plan's worst unavailability, and whether all were seen."""
-    start, q, uses = choices
+    start, q, uses = levels
     count, size = len(best), len(table)
     # The table at depth d has size >> d entries, and ends where the next begins. The last third is for the outlook.
     tables, outlook = np.empty(3 * size), 2 * size

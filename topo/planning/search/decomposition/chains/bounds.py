@@ -14,11 +14,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from topo.clock import Clock
 from topo.engine.jit import inline, kernel
 
 COLUMNS = 3
 COST, BROKEN, REST_MAY_BREAK = range(COLUMNS)
 FIRST_END, LAST_END, BOTH_ENDS = range(3)
+WORK_AT_A_TIME = 10_000_000
+"""A few hundredths of a second, between looks at the clock."""
 # As shares of the value. Grains are powers of two, so that what is on a coarse grid is on each finer one too. At the
 # coarsest, one label is left.
 _FINEST_GRAIN, _COARSEST_GRAIN = 2.0**-12, 2.0**10
@@ -46,6 +49,11 @@ class Stages(NamedTuple):
     most_broken: np.ndarray
     """In each state, the greatest chance that the whole chain may have of a break."""
 
+    def mirrored(self) -> "Stages":
+        """The same chain, from its last end."""
+        feed = self.feed[:, [LAST_END, FIRST_END, BOTH_ENDS]].copy()
+        return self._replace(first=self.first[::-1].copy(), end=self.end[::-1].copy(), feed=feed)
+
 
 class Labels(NamedTuple):
     """Those of the first 0, 1, 2 … stages, end to end. Each stage's are by rising chance of a break."""
@@ -65,6 +73,32 @@ class Outlook(NamedTuple):
     """By stage, the greatest in the first state."""
 
 
+def _room_for_labels(count: int, width: int) -> Labels:
+    return Labels(np.zeros(count + 2, np.int64), np.empty(((count + 1) * width, COLUMNS)))
+
+
+def look_ahead(stages: Stages) -> tuple[Outlook, Labels]:
+    """The outlook, and labels that ask nothing, as if from a sweep in the other direction."""
+    count = len(stages.first)
+    outlook = Outlook(np.empty(len(stages.cost)), np.zeros((count + 1, len(stages.weights))), np.zeros(count + 1))
+    plain = _room_for_labels(count, 1)
+    _fill_outlook(stages, outlook, plain)
+    return outlook, plain
+
+
+def sweep(
+    stages: Stages, outlook: Outlook, opposite: Labels, cutoff: float, width: int, clock: Clock
+) -> tuple[Labels, bool] | None:
+    """The labels, and whether none was rounded. None if the clock expires."""
+    labels, stage, is_exact = _room_for_labels(len(stages.first), width), 0, True
+    while stage < len(stages.first):
+        if stage and clock.expired():
+            return None
+        stage, is_rounded = _fill_labels(stages, outlook, opposite, cutoff, labels, stage, WORK_AT_A_TIME)
+        is_exact &= not is_rounded
+    return labels, is_exact
+
+
 @inline
 def cut_off(feed: np.ndarray, state: int, before: float) -> tuple[float, float]:
     """A site's chance of being cut off, given that of a break before it: a constant, and a slope in one after it."""
@@ -72,8 +106,19 @@ def cut_off(feed: np.ndarray, state: int, before: float) -> tuple[float, float]:
     return before * last + (1 - before) * both, max(before * (1 - last) + (1 - before) * (first - both), 0.0)
 
 
+@inline
+def least_to_come(labels: np.ndarray, broken: float, may_break: float) -> float:
+    least = math.inf
+    for row in range(len(labels)):
+        if labels[row, BROKEN] > may_break:
+            break
+        if labels[row, REST_MAY_BREAK] >= broken:
+            least = min(least, labels[row, COST])
+    return least
+
+
 @kernel
-def look_ahead(stages: Stages, outlook: Outlook, plain: Labels) -> None:
+def _fill_outlook(stages: Stages, outlook: Outlook, plain: Labels) -> None:
     """Fill the outlook, and ``plain`` with one label for each number of last stages, which no real one beats."""
     count, states = len(stages.first), len(stages.weights)
     room, least, most = outlook
@@ -110,7 +155,7 @@ def look_ahead(stages: Stages, outlook: Outlook, plain: Labels) -> None:
 
 
 @kernel
-def sweep(
+def _fill_labels(
     stages: Stages, outlook: Outlook, opposite: Labels, cutoff: float, labels: Labels, stage: int, most_work: int
 ) -> tuple[int, bool]:
     """Fill the labels from a stage on, until the work is spent. Gives the next stage, and whether any were rounded."""
@@ -122,15 +167,15 @@ def sweep(
     work, grain, is_rounded = 0, 0.0, False
     while stage < count and work < most_work:
         rest = opposite.rows[opposite.start[count - stage - 1] : opposite.start[count - stage]]
-        least_to_come, size = math.inf, 0
+        cheapest_rest, size = math.inf, 0
         for row in range(len(rest)):
-            least_to_come = min(least_to_come, rest[row, COST])
+            cheapest_rest = min(cheapest_rest, rest[row, COST])
         for choice in range(stages.first[stage], stages.end[stage]):
             q, room, added = stages.down[choice, 0], outlook.room[choice], 0
             for earlier in range(labels.start[stage], labels.start[stage + 1] if room >= 0 else 0):
                 broken, cost = rows[earlier, BROKEN], rows[earlier, COST] + stages.cost[choice]
                 may_break = _rest_may_break(stages.feed, rows[earlier, REST_MAY_BREAK], broken, q, room)
-                if may_break >= outlook.least[stage + 1, 0] and cost + least_to_come < cutoff:
+                if may_break >= outlook.least[stage + 1, 0] and cost + cheapest_rest < cutoff:
                     run[added, COST], run[added, BROKEN] = cost, broken + q * (1 - broken)
                     run[added, REST_MAY_BREAK] = may_break if may_break < outlook.most[stage + 1] else 1
                     added += 1

@@ -11,15 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from topo.engine.jit import inline, kernel
-from topo.planning.search.decomposition.chains.bounds import (
-    BROKEN,
-    COST,
-    REST_MAY_BREAK,
-    Labels,
-    Outlook,
-    Stages,
-    cut_off,
-)
+from topo.planning.search.decomposition.chains.bounds import Labels, Outlook, Stages, cut_off, least_to_come
 from topo.planning.search.decomposition.memo import NEARLY
 
 _BEFORE, _UNFED, _SLOPE = range(3)
@@ -71,7 +63,7 @@ def branch(
             if outlook.room[choice] >= 0 and trail.spent[depth] + stages.cost[choice] < cutoff:
                 _take(stages, trail, depth, choice)
                 may_break = _rest_may_break(stages, outlook, trail, depth, after)
-                least = _least_to_come(labels, trail.sites[depth + 1, 0, _BEFORE], may_break)
+                least = least_to_come(labels, trail.sites[depth + 1, 0, _BEFORE], may_break)
                 trail.bounds[choice] = trail.spent[depth + 1] + least
                 work += 10 + len(labels) + 4 * depth * len(after)
         while depth >= 0:
@@ -147,14 +139,3 @@ def _rest_may_break(stages: Stages, outlook: Outlook, trail: Trail, depth: int, 
     if stages.most_broken[0] < 1:
         return min(may_break, (stages.most_broken[0] - after[0]) / (1 - after[0]))
     return may_break
-
-
-@inline
-def _least_to_come(labels: np.ndarray, broken: float, may_break: float) -> float:
-    least = math.inf
-    for row in range(len(labels)):
-        if labels[row, BROKEN] > may_break:
-            break
-        if labels[row, REST_MAY_BREAK] >= broken:
-            least = min(least, labels[row, COST])
-    return least

@@ -11,19 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from topo.clock import Clock
-from topo.planning.search.decomposition.chains.bounds import (
-    BOTH_ENDS,
-    COLUMNS,
-    FIRST_END,
-    LAST_END,
-    Labels,
-    Outlook,
-    Stages,
-    look_ahead,
-    sweep,
-)
+from topo.equipment.series import from_neg_log, neg_log
+from topo.planning.search.decomposition.chains.bounds import WORK_AT_A_TIME, Labels, Outlook, Stages, look_ahead, sweep
 from topo.planning.search.decomposition.chains.branching import branch, trail_for
-from topo.planning.search.decomposition.fronts import ANYTHING, Front
+from topo.planning.search.decomposition.fronts import ANYTHING, Front, running_sums
 from topo.planning.search.decomposition.states import Member
 
 # Labels for a stage in the first round. A ring of seven districts seldom has more that matter.
@@ -32,8 +23,6 @@ _FIRST_WIDTH = 64
 _MOST_LABELS = 6_000_000
 # A search may do this much work for each label that its sweep had room for, and then takes about as long.
 _WORK_A_LABEL = 100
-# A few hundredths of a second, between looks at the clock.
-_WORK_AT_A_TIME = 10_000_000
 # The plans offered at once, where what hangs on the chain may cost more than its front says.
 _FIRST_PLANS, _MOST_PLANS = 8, 4096
 
@@ -56,7 +45,6 @@ class Chain:
 
     def __init__(self, members: list[Member], weights: np.ndarray) -> None:
         self.members = members
-        self.node_members = list(range(1, len(members), 2))
         self.weights = weights
 
     def serve(self, needs: list[Front]) -> None:
@@ -82,14 +70,16 @@ class Chain:
         if not self._points_each.all():
             yield Offer(np.empty((0, count), np.int64), np.empty((0, count // 2), np.int64), np.empty(0), np.inf)
             return
-        directions = [self._stages(feed, most_broken, is_mirrored) for is_mirrored in (False, True)]
-        (outlook, _), (mirrored_outlook, labels) = map(_look_ahead, directions)
+        feed = _of_two_ends(feed).copy()
+        forward = Stages(self._firsts, self._ends, self._cost, self._down, self._bears, self.weights, feed, most_broken)
+        directions = forward, forward.mirrored()
+        (outlook, _), (mirrored_outlook, labels) = map(look_ahead, directions)
         outlooks, searched, is_exact = (outlook, mirrored_outlook), 1, False
         for effort in (2**number for number in itertools.count()):
             most, width = cutoff(), min(_FIRST_WIDTH * effort, max(_MOST_LABELS // count, _FIRST_WIDTH))
             allowed = clock if effort > 1 else Clock(np.inf)
             if not is_exact:
-                if (swept := _sweep(directions[searched], outlooks[searched], labels, most, width, allowed)) is None:
+                if (swept := sweep(directions[searched], outlooks[searched], labels, most, width, allowed)) is None:
                     return
                 (labels, is_exact), searched = swept, 1 - searched
             plans = min(_FIRST_PLANS * effort, _MOST_PLANS) if several else 1
@@ -124,19 +114,13 @@ class Chain:
         """By state, plan and member."""
         return self._down[self._firsts + picks * self._points_each].transpose(2, 0, 1)
 
-    def _stages(self, feed: np.ndarray, most_broken: np.ndarray, is_mirrored: bool) -> Stages:
-        firsts, ends, feed = self._firsts, self._ends, _of_two_ends(feed)
-        if is_mirrored:
-            firsts, ends, feed = firsts[::-1].copy(), ends[::-1].copy(), feed[:, [LAST_END, FIRST_END, BOTH_ENDS]]
-        return Stages(firsts, ends, self._cost, self._down, self._bears, self.weights, feed.copy(), most_broken)
-
     def _search(
         self, stages: Stages, outlook: Outlook, rest: Labels, cutoff: float, plans: int, work: int, clock: Clock
     ) -> tuple[Offer, bool]:
         """The cheapest plans that so much work finds, and whether the search came to its end."""
         trail, depth = trail_for(stages, plans), 0
-        for spent in range(0, work, _WORK_AT_A_TIME):
-            depth, floor = branch(stages, outlook, rest, cutoff, trail, depth, min(work - spent, _WORK_AT_A_TIME))
+        for spent in range(0, work, WORK_AT_A_TIME):
+            depth, floor = branch(stages, outlook, rest, cutoff, trail, depth, min(work - spent, WORK_AT_A_TIME))
             if depth < 0 or clock.expired():
                 break
         found = trail.costs < np.inf
@@ -152,33 +136,4 @@ def _of_two_ends(feed: np.ndarray) -> np.ndarray:
 
 def _broken_before(downs: np.ndarray) -> np.ndarray:
     """Along the last axis, the chance that any earlier member is down; and then that any at all is."""
-    logs = np.zeros((*downs.shape[:-1], downs.shape[-1] + 1))
-    with np.errstate(divide="ignore"):
-        np.cumsum(np.log1p(-downs), axis=-1, out=logs[..., 1:])
-    return -np.expm1(logs)
-
-
-def _room_for_labels(count: int, width: int) -> Labels:
-    return Labels(np.zeros(count + 2, np.int64), np.empty(((count + 1) * width, COLUMNS)))
-
-
-def _look_ahead(stages: Stages) -> tuple[Outlook, Labels]:
-    """The outlook, and labels that ask nothing, as if from a sweep in the other direction."""
-    count = len(stages.first)
-    outlook = Outlook(np.empty(len(stages.cost)), np.zeros((count + 1, len(stages.weights))), np.zeros(count + 1))
-    plain = _room_for_labels(count, 1)
-    look_ahead(stages, outlook, plain)
-    return outlook, plain
-
-
-def _sweep(
-    stages: Stages, outlook: Outlook, opposite: Labels, cutoff: float, width: int, clock: Clock
-) -> tuple[Labels, bool] | None:
-    """The labels, and whether none was rounded. None if the clock expires."""
-    labels, stage, is_exact = _room_for_labels(len(stages.first), width), 0, True
-    while stage < len(stages.first):
-        if stage and clock.expired():
-            return None
-        stage, is_rounded = sweep(stages, outlook, opposite, cutoff, labels, stage, _WORK_AT_A_TIME)
-        is_exact &= not is_rounded
-    return labels, is_exact
+    return from_neg_log(running_sums(neg_log(downs)))

@@ -1,27 +1,18 @@
 """The front of a ring: solve it for a perfect head, then for a little more than that plan bears, until none does."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from topo.clock import Clock, now
 from topo.planning.search.decomposition.chains.chain import Chain
 from topo.planning.search.decomposition.fronts import NOTHING, Front, borne_before
-from topo.planning.search.decomposition.memo import NEARLY
+from topo.planning.search.decomposition.memo import NEARLY, Found
 
 # The next plan is sought this share of the weakest site's allowance on: past rounding, within a target's tolerance.
 _STEP = 1e-14
 # With no time left, a front still gets this many even steps.
 _FEWEST_STEPS = 8
-
-
-class _Solved(NamedTuple):
-    picks: np.ndarray | None
-    allowed: np.ndarray
-    """What the plan's cost lets each node have."""
-    cost: float
-    bound: float
 
 
 def ring_front(ring: Chain, needs: list[Front], clock: Clock) -> tuple[Front, np.ndarray | None]:
@@ -43,9 +34,9 @@ def ring_front(ring: Chain, needs: list[Front], clock: Clock) -> tuple[Front, np
         found = _cheapest(ring, needs, head, at_leisure)
         if found.bound == math.inf:
             break
-        reach, allowance = (head, head) if found.picks is None else _borne(ring, found.picks, found.allowed)
-        if found.picks is not None:
-            plans = np.concatenate((plans, found.picks[None]))
+        reach, allowance = (head, head) if found.plan is None else _borne(ring, *found.plan)
+        if found.plan is not None:
+            plans = np.concatenate((plans, found.plan[0][None]))
         is_exact &= found.bound >= found.cost * NEARLY
         if reach < utmost and (at_leisure.expired() or not is_exact):
             steps_left = max(clock.left() / max(now() - began, 1e-6), _FEWEST_STEPS - len(bears), 1)
@@ -58,8 +49,9 @@ def ring_front(ring: Chain, needs: list[Front], clock: Clock) -> tuple[Front, np
     return Front(np.array(bears)[is_last_at_its_cost], costs[is_last_at_its_cost]), plans if is_exact else None
 
 
-def _cheapest(ring: Chain, needs: list[Front], head: float, clock: Clock) -> _Solved:
-    best = _Solved(None, np.empty(0), math.inf, 0.0)
+def _cheapest(ring: Chain, needs: list[Front], head: float, clock: Clock) -> Found[tuple[np.ndarray, np.ndarray]]:
+    """The cheapest plan for one unavailability of the head: its picks, and what its cost allows each node."""
+    best: Found[tuple[np.ndarray, np.ndarray]] = Found()
 
     def cutoff() -> float:
         return best.cost * NEARLY
@@ -67,7 +59,7 @@ def _cheapest(ring: Chain, needs: list[Front], head: float, clock: Clock) -> _So
     for offer in ring.offers(np.array([[head]]), np.ones(1), cutoff, False, clock):
         if len(offer.costs):
             allowed = np.array([front.bears[point] for front, point in zip(needs, offer.points[0], strict=True)])
-            best = _Solved(offer.picks[0], allowed, float(offer.costs[0]), best.bound)
+            best = Found((offer.picks[0], allowed), float(offer.costs[0]), best.bound)
         best = best._replace(bound=max(best.bound, offer.floor))
     return best
 
