@@ -10,7 +10,7 @@ import topo
 from tests.planning.conftest import only, plan_by
 from tests.planning.test_exhaustive import Problem, targets_between
 from topo.engine.system import System
-from topo.planning.search.decomposition import folding
+from topo.planning.search.decomposition import bottom_up
 from topo.planning.search.decomposition.chains import chain as chains
 
 AS_CHAINS = only("decomposition", "bisection", lists_loops=False)
@@ -129,7 +129,7 @@ def test_rings_folded_in_a_hurry_give_a_sound_plan_and_a_true_bound(seed, monkey
     graph.remove_edge("centre", "region")
     graph.nodes["relay"].update(availability=0.999)
     best = topo.plan(graph, time_limit=600)
-    monkeypatch.setattr(folding, "_SHARE_FOR_RINGS", 0)
+    monkeypatch.setattr(bottom_up, "_SHARE_FOR_RINGS", 0)
     searched = plan_by(AS_CHAINS, graph, time_limit=600)
     assert (searched.status, searched.cost) == ("optimal", best.cost)
 

@@ -203,7 +203,7 @@ def _opening(problem: Problem) -> tuple[Estimate, Goal]:
     before = goal.sinks.assess(problem.as_given.chances_with(problem.catalogue.standing), goal.clock)
     # The first evaluation compiles its circuit, so the second is the one that is timed.
     began = now()
-    goal.sides(goal.options.top)
+    goal.coarse_values(goal.options.top)
     checking = (now() - began) * _EVALUATIONS_A_SITE * np.count_nonzero(~meets(before.high, goal.allowed))
     share = _MOST_SHARE_FOR_SEARCH - checking / max(goal.clock.left(), 1e-9)
     _log.info("Planning: searching")

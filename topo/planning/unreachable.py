@@ -46,7 +46,7 @@ def capped_by_the_network(roomy: Problem, goal: Goal) -> tuple[Found, Goal]:
     """
     utmost = replace(roomy.goal, clock=goal.clock.share(0.2))
     top = utmost.options.top
-    short, flaws = (~meets(utmost.sides(top).low, utmost.allowed)).nonzero()[0].tolist(), utmost.lasting_flaws()
+    short, flaws = (~meets(utmost.coarse_values(top).low, utmost.allowed)).nonzero()[0].tolist(), utmost.lasting_flaws()
     if not short and not flaws:
         return {}, goal
     low = utmost.values(top).low
@@ -209,7 +209,7 @@ def capped_by_limits(problem: Problem, goal: Goal, roomy: Problem) -> tuple[Foun
 
 def _unmet(goal: Goal, levels: np.ndarray) -> list[int]:
     """The sinks that a plan does not surely meet, the furthest from its target first."""
-    high = goal.sides(levels).high
+    high = goal.coarse_values(levels).high
     unmet = {*(~meets(high, goal.allowed)).nonzero()[0].tolist(), *goal.flaws(levels)}
     return sorted(unmet, key=lambda sink: (-high[sink] / max(goal.allowed[sink], 1e-300), sink))
 

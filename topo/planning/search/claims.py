@@ -35,7 +35,7 @@ class Solver(NamedTuple):
 
     name: str
     methods: Mapping[type["Objective"], Callable[["Proof"], Claims]]
-    """For each objective that it serves. A method reads the proof so far, and never changes it."""
+    """Its function for each objective that it serves. Each reads the proof so far, and never changes it."""
     applies: Callable[["Goal"], bool] = _always
     needs_time: bool = True
     """If not, it runs even when the time is up."""
@@ -44,7 +44,7 @@ class Solver(NamedTuple):
 
 
 class Means(NamedTuple):
-    """What a search may use. Tests and benchmarks narrow it, to try one method alone."""
+    """The solvers and short cuts that a search may use. Tests and benchmarks narrow them, to try one alone."""
 
     solvers: tuple[Solver, ...]
     lists_loops: bool = True

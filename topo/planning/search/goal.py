@@ -20,15 +20,15 @@ from topo.planning.search.sinks import Sinks
 from topo.results import meets
 
 Report = Callable[[float, float], None]
-"""Hears the best value so far, and its bound."""
+"""Is called with the best value so far, and its bound."""
 
 
 def say_nothing(value: float, bound: float) -> None:
-    """Only the search for the user's own plan shows its figures."""
+    """Report no progress. Only the search for the user's own plan shows its figures."""
 
 
 def shifted(report: Report, by: float) -> Report:
-    """A report of progress, for a search that leaves out so much of the cost."""
+    """A report that adds a constant to both figures, for a search that leaves out so much of the cost."""
     return lambda cost, bound: report(by + cost, by + bound)
 
 
@@ -47,35 +47,35 @@ class Goal:
     report: Report = say_nothing
 
     def aside(self, allowed: np.ndarray, clock: Clock) -> "Goal":
-        """A question on the side, whose figures are not shown."""
+        """The goal with other allowances and another clock, whose progress is not shown."""
         return replace(self, allowed=allowed, diverse=self.diverse & (allowed < 1), clock=clock, report=say_nothing)
 
     def allowing(self, worst_neg_log: float) -> "Goal":
-        """The goal that allows the same to every sink of which something is asked."""
+        """The goal that allows this −log A to every sink that has a target."""
         return self.aside(np.where(self.allowed < 1, from_neg_log(worst_neg_log), 1.0), self.clock)
 
     def values(self, levels: np.ndarray) -> Estimate:
         """Each sink's unavailability under a plan."""
         return self.sinks.assess(self.options.chances(levels), self.clock)
 
-    def sides(self, levels: np.ndarray) -> Estimate:
-        """The same, but only as finely as tells whether each is met."""
+    def coarse_values(self, levels: np.ndarray) -> Estimate:
+        """Each sink's unavailability under a plan, with bounds only as narrow as tells whether it meets its target."""
         return self.sinks.assess(self.options.chances(levels), self.clock, self.allowed)
 
     def worst_neg_log(self, unavailabilities: np.ndarray) -> float:
-        """Among the sinks of which something is asked."""
+        """The greatest −log A among the sinks that have a target."""
         return float(neg_log(unavailabilities[self.allowed < 1]).max(initial=0))
 
     def is_met_by(self, levels: np.ndarray) -> bool:
         """Whether a plan surely meets every sink. The limits are not looked at."""
-        return bool(meets(self.sides(levels).high, self.allowed).all()) and not self.flaws(levels)
+        return bool(meets(self.coarse_values(levels).high, self.allowed).all()) and not self.flaws(levels)
 
     def flaws(self, levels: np.ndarray) -> dict[int, list[int]]:
-        """The sinks that should be diverse and are not, each with its single points. One cut off has none."""
+        """The sinks that should be diverse and are not, each with its single points; none for one that is cut off."""
         return self.flaws_with(self.options.chances(levels), self.options.fragile[self.options.start[:-1] + levels])
 
     def lasting_flaws(self) -> dict[int, list[int]]:
-        """The flaws that no plan mends."""
+        """The ``flaws`` that remain under every plan."""
         options = self.options
         always_fragile = np.logical_and.reduceat(options.fragile | (options.q >= 1), options.start[:-1])
         return self.flaws_with(options.chances(options.top), always_fragile)
@@ -107,7 +107,7 @@ class Goal:
         return np.minimum(np.add.reduceat(too_weak.astype(np.int64), options.start[:-1]), options.top)
 
     def least_cost(self) -> float:
-        """A bound that needs no solver, for a goal that the network as it stands does not meet."""
+        """A lower bound on the cost that needs no solver, for a goal that the network as it stands does not meet."""
         options = self.options
         prices = options.uses[:, 0]
         above_the_floor = np.where(options.step >= self.floor[options.owner], prices, np.inf)
@@ -115,7 +115,7 @@ class Goal:
         return max(forced, float(prices[options.step != options.standing[options.owner]].min(initial=np.inf)))
 
     def surely_breaks(self, low: np.ndarray, bundle: int, before: float, q: np.ndarray) -> bool:
-        """A quick test of whether a sink fails once a bundle, which was at ``before``, is as in ``q``."""
+        """Whether a quick test shows that a sink fails once a bundle's chance goes from ``before`` to that in ``q``."""
         if bundle in self.dependants and before < 1:
             sinks = self.dependants[bundle]
             raised = either((q[bundle] - before) / (1 - before), low[sinks])

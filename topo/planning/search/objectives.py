@@ -1,4 +1,4 @@
-"""What a search seeks. An objective gives each plan a value, by the engine's word, and the least value is the best."""
+"""What a search seeks. An objective has the engine give each plan a value, and the least value is the best."""
 
 import math
 from typing import NamedTuple, Protocol
@@ -14,7 +14,7 @@ _ROUNDING = 1e-11
 
 class Verdict(NamedTuple):
     value: float | None
-    """None for what is no plan at all."""
+    """None for a plan that is not feasible."""
     refutes: bool = False
     """Whether the plan surely falls short of what its solver said."""
 
@@ -36,11 +36,11 @@ class LeastCost:
     tolerance = 1e-9
 
     def judge(self, goal: Goal, levels: np.ndarray, claimed: float | None) -> Verdict:
-        """Where the engine has only bounds, and they lie across a target, the solver's own calculation decides."""
+        """The cost, if the plan meets every sink. Where the engine's bounds lie across a target, the claim decides."""
         cost = goal.options.cost(levels)
         if claimed is None:
             return Verdict(cost if goal.is_met_by(levels) else None)
-        low = goal.sides(levels).low
+        low = goal.coarse_values(levels).low
         if goal.flaws(levels) or not meets(low, goal.allowed * (1 + _ROUNDING)).all():
             return Verdict(None, refutes=True)
         return Verdict(cost if meets(low, goal.allowed).all() else None, cost * (1 - self.tolerance) > claimed)
@@ -50,18 +50,18 @@ class LeastCost:
 
 
 class BestWorstSite:
-    """The plan within the limits whose worst sink has the least hazard. Sinks that are allowed 1 do not count."""
+    """The plan within the limits whose worst sink has the least −log A. Sinks with no target do not count."""
 
     tolerance = 5e-7
 
     def judge(self, goal: Goal, levels: np.ndarray, claimed: float | None) -> Verdict:
-        """Where the engine has only bounds, the value is the pessimistic one, narrowed toward what is claimed."""
+        """The worst sink's −log A. Under bounds it is the pessimistic one, narrowed toward what is claimed."""
         found = goal.values(levels)
         if claimed is None:
             return Verdict(goal.worst_neg_log(found.high))
         nearly = claimed * (1 + self.tolerance / 4)
         if found.method != "exact" and goal.worst_neg_log(found.high) > nearly:
-            found = goal.allowing(nearly).sides(levels)
+            found = goal.allowing(nearly).coarse_values(levels)
         return Verdict(goal.worst_neg_log(found.high), goal.worst_neg_log(found.low) * (1 - self.tolerance) > claimed)
 
     def most(self, goal: Goal) -> float:

@@ -18,7 +18,7 @@ LIMIT_TOLERANCE = 1e-12
 
 
 class Levels(NamedTuple):
-    """Those of one bundle."""
+    """The levels of one bundle."""
 
     q: np.ndarray
     uses: np.ndarray

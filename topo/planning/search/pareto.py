@@ -1,4 +1,4 @@
-"""Keeping only the choices that no other beats."""
+"""The Pareto filter: keeping only the choices that no other dominates."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from topo.engine.jit import kernel
 
 
 def undominated(rows: np.ndarray) -> np.ndarray:
-    """Of rows in lexical order, the mask of those that no earlier one equals or beats in every column."""
+    """For rows in lexical order, the mask of those that no earlier one equals or beats in every column."""
     if rows.shape[1] > 2:
         return _undominated(np.ascontiguousarray(rows))
     least_before = np.minimum.accumulate(np.append(np.inf, rows[:, 1]))[:-1]

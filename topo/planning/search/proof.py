@@ -33,7 +33,7 @@ class Outcome:
 
     @property
     def proven(self) -> bool:
-        """That the plan is the best or, with no levels, that there is none."""
+        """Whether the plan is proven best or, with no levels, it is proven that there is none."""
         return self.bound >= self.value
 
     @property
@@ -59,7 +59,7 @@ class Outcome:
 
 
 def cheapest(goal: Goal, start: np.ndarray | None = None) -> Outcome:
-    """The cheapest plan that meets every sink. ``start`` is a plan that is known to."""
+    """The cheapest plan that meets every sink. ``start`` is a plan that is known to meet them."""
     return Proof(goal, LeastCost()).run(Claim() if start is None else Claim(start, goal.options.cost(start)))
 
 
@@ -84,7 +84,7 @@ class Proof:
 
     @property
     def bound(self) -> float:
-        """The best bound, short of a tentative one that would close the search."""
+        """The best lower bound, leaving out any tentative one that would close the search."""
         tentative = (bound for bounds in self._tentative.values() for bound in bounds if not self.closes(bound))
         return max([0.0, *self._firm.values(), *tentative])
 
@@ -100,7 +100,7 @@ class Proof:
             self.goal.report(self._least_shown, min(max(bound, self.bound), self._least_shown))
 
     def run(self, start: Claim) -> Outcome:
-        """After Ctrl-C, only the solvers that need no time are still asked."""
+        """The outcome of asking the solvers in turn. After Ctrl-C, only those that need no time are still asked."""
         try:
             self._ask_the_solvers(start)
         except KeyboardInterrupt:
@@ -109,7 +109,7 @@ class Proof:
         # A solver on another thread runs by the clock. Its plan counts only now, so that a proven one never varies.
         for name, claim in self._in_reserve.items():
             if not self._is_closed():
-                self._hear(name, claim)
+                self._check(name, claim)
         # Where some levels were never listed, a bound says nothing of the plans that have them.
         bound = self.value if self._is_closed() else self.bound
         return Outcome(self.objective, self.levels, self.value, bound if self.goal.options.is_complete else 0.0)
@@ -118,8 +118,8 @@ class Proof:
         return self.closes(self.bound)
 
     def _ask_the_solvers(self, start: Claim) -> None:
-        self._hear(_CALLER, start)
-        self._hear(_CALLER, Claim(self.goal.options.base))
+        self._check(_CALLER, start)
+        self._check(_CALLER, Claim(self.goal.options.base))
         alongside: dict[str, Claims] = {}
         with ExitStack() as running:
             for solver in filter(self._is_wanted, self.goal.means.solvers):
@@ -128,24 +128,24 @@ class Proof:
                     alongside[solver.name] = claims
                     continue
                 for claim in claims:
-                    self._hear(solver.name, claim)
+                    self._check(solver.name, claim)
                     if self._is_closed():
                         return
-                    self._look_in_on(alongside)
-            self._look_in_on(alongside)
+                    self._poll(alongside)
+            self._poll(alongside)
 
     def _is_wanted(self, solver: Solver) -> bool:
         if self._is_closed() or type(self.objective) not in solver.methods:
             return False
         return not (solver.needs_time and self.goal.clock.expired()) and solver.applies(self.goal)
 
-    def _look_in_on(self, alongside: dict[str, Claims]) -> None:
+    def _poll(self, alongside: dict[str, Claims]) -> None:
         for name, claims in alongside.items():
             if (claim := next(claims, Claim())).value is not None:
                 self._in_reserve[name] = claim
                 self.show(claim.value, 0.0)
 
-    def _hear(self, name: str, claim: Claim) -> None:
+    def _check(self, name: str, claim: Claim) -> None:
         options = self.goal.options
         if claim.levels is not None and options.affords(options.spent(claim.levels)):
             value, refutes = self.objective.judge(self.goal, claim.levels, claim.value)

@@ -22,8 +22,8 @@ from topo.results import meets
 _EVALUATIONS = 100
 # However short the limit, what the exact method does in this long is cheaper than bounds.
 _LEAST_SECONDS = 0.5
-# A part's values are never shown, and under risks bounds decide them sooner than any but a small circuit.
-_SECONDS_FOR_A_PART = 0.03
+# A subproblem's values are never shown, and under risks bounds decide them sooner than any but a small circuit.
+_SECONDS_FOR_A_SUBPROBLEM = 0.03
 # A large but narrow network is quickest by the exact method, whatever the limit.
 _SECONDS_A_VARIABLE = 2e-5
 # One evaluation by bounds may take this share of the time limit, which leaves room for a plan's first few.
@@ -36,22 +36,22 @@ _SLOW_SECONDS = 0.15
 _NEARBY = 12
 # The circuits that take about as long as quick bounds do, and slow ones; and what each variable adds to a circuit.
 _WORK_WITHOUT_A_CIRCUIT, _WORK_WHEN_SLOW, _WORK_A_VARIABLE = 300_000, 30_000_000, 20
-# Each is three floats, so they stay under 250 MB.
+# Each value is three floats, so they stay under 250 MB.
 _MOST_REMEMBERED_VALUES = 10_000_000
 
 
 class Sinks:
-    """One compiled circuit serves every plan, where the network with all offers built is narrow enough."""
+    """Evaluates the sinks under any plan. One circuit serves all, if the network with every offer built is narrow."""
 
-    def __init__(self, options: Options, groups: Groups, budget: Budget, is_a_part: bool = False) -> None:
+    def __init__(self, options: Options, groups: Groups, budget: Budget, is_a_subproblem: bool = False) -> None:
         self.system = options.system
         self.groups = groups
         self.budget = budget
         self.may_fail = options.q[options.start[:-1]] > 0
         self.never_built = options.chances(options.top) >= 1
         seconds = max(budget.seconds / _EVALUATIONS, _LEAST_SECONDS)
-        if is_a_part and len(self.system.exposures):
-            seconds = _SECONDS_FOR_A_PART
+        if is_a_subproblem and len(self.system.exposures):
+            seconds = _SECONDS_FOR_A_SUBPROBLEM
         quick = replace(budget, seconds=max(seconds, _SECONDS_A_VARIABLE * self.system.variable_count))
         self.evaluator = Evaluator(self.system, Settings("certified", quick))
         self.known: dict[bytes, Estimate] = {}
@@ -59,12 +59,12 @@ class Sinks:
 
     @cached_property
     def pairs(self) -> int | None:
-        """The pairs of states in the one circuit, if there is one."""
+        """The size of that circuit, in pairs of states. None where the network is too wide for one."""
         return self.evaluator.prepare(self.groups, self.may_fail, self.never_built)
 
     @cached_property
     def structure(self) -> Structure:
-        """With everything built."""
+        """The structure function of the network with everything built."""
         return Structure(self.system, self.never_built)
 
     @cached_property
@@ -83,7 +83,7 @@ class Sinks:
 
     @property
     def work(self) -> int:
-        """A rough measure of one evaluation, in pairs of states."""
+        """Roughly the work of one evaluation, in pairs of states."""
         if self.pairs is not None:
             return self.pairs + _WORK_A_VARIABLE * self.system.variable_count
         return _WORK_WHEN_SLOW if self.is_slow else _WORK_WITHOUT_A_CIRCUIT
@@ -115,7 +115,7 @@ class Sinks:
         return self.evaluator.gradient(Question(q, self.groups, clock, worth=worth))
 
     def fails_nearby(self, q: np.ndarray, bundle: int, allowed: np.ndarray, clock: Clock) -> bool:
-        """A quick look at the sinks near a bundle, where a look at all is slow. False proves nothing."""
+        """Whether a sink near a bundle may miss its target. It is tried only where evaluating all is slow."""
         if self.pairs is not None or len(self.groups) < 3 * _NEARBY:
             return False
         around = nearest_first(routes_of(self.system), bundle)

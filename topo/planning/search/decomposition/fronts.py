@@ -1,4 +1,7 @@
-"""Fronts: for each unavailability that a node might have, the least that all which hangs on it then costs."""
+"""Pareto fronts: for each unavailability that a node might have, the least that all which hangs on it then costs.
+
+They are built up from undominated partial plans, as by Kettelle (1962).
+"""
 
 import math
 from typing import NamedTuple
@@ -9,17 +12,17 @@ from topo.planning.search.pareto import undominated
 
 
 class Front(NamedTuple):
-    """The unavailabilities that can be borne, and the least cost of bearing each; both rise. Empty where none can.
+    """Points of an unavailability that the node is allowed, and the least cost of allowing it; both rise.
 
-    Where nothing is asked, even a node that is cut off can be borne, and ``bears`` is infinite.
+    It is empty where no plan exists. Where nothing has a target, ``allowed`` is infinite: the node may be cut off.
     """
 
-    bears: np.ndarray
+    allowed: np.ndarray
     cost: np.ndarray
 
     def point_for(self, unavailability: np.ndarray | float) -> np.ndarray:
-        """The cheapest point that bears each unavailability; one past the last where none does."""
-        return np.asarray(self.bears.searchsorted(unavailability))
+        """The cheapest point that allows each unavailability; one past the last where none does."""
+        return np.asarray(self.allowed.searchsorted(unavailability))
 
     def cost_at(self, points: np.ndarray) -> np.ndarray:
         return np.concatenate((self.cost, _INFINITE))[points]
@@ -33,9 +36,9 @@ class Front(NamedTuple):
         return np.concatenate((self.cost[1:], _INFINITE)) - self.cost
 
     def thinned(self, count: int) -> "Front":
-        """With at most so many points, rounded outwards: it bears as much for no more, so it is still a bound."""
+        """The front with at most so many points. It allows as much for no more, so it is still a lower bound."""
         firsts = np.unique(np.linspace(0, len(self.cost), count, endpoint=False).astype(np.int64))
-        return Front(self.bears[np.append(firsts[1:], len(self.cost)) - 1], self.cost[firsts])
+        return Front(self.allowed[np.append(firsts[1:], len(self.cost)) - 1], self.cost[firsts])
 
 
 _INFINITE = np.full(1, np.inf)
@@ -44,23 +47,23 @@ ANYTHING = Front(_INFINITE, np.zeros(1))
 _NEARLY_ONE = math.nextafter(1, 0)
 
 
-def borne_before(bears: np.ndarray, unavailability: np.ndarray | float) -> np.ndarray:
-    """What is left of ``bears`` for whatever fails apart from something in series with this unavailability."""
-    return np.asarray((bears - unavailability) / (1 - np.minimum(unavailability, _NEARLY_ONE)))
+def allowed_upstream(allowed: np.ndarray, unavailability: np.ndarray | float) -> np.ndarray:
+    """The unavailability that is left for all upstream, once something in series has taken this much of ``allowed``."""
+    return np.asarray((allowed - unavailability) / (1 - np.minimum(unavailability, _NEARLY_ONE)))
 
 
 def front_of_all(fronts: list[Front]) -> Front:
-    """Of several things that hang on one node."""
+    """The joint front of several things that hang on one node."""
     if len(fronts) <= 1:
         return fronts[0] if fronts else ANYTHING
     if not all(len(front.cost) for front in fronts):
         return NOTHING
-    bears = np.concatenate([front.bears for front in fronts])
-    order = np.argsort(bears, kind="stable")
+    allowed = np.concatenate([front.allowed for front in fronts])
+    order = np.argsort(allowed, kind="stable")
     rises = np.concatenate([front.rises for front in fronts])[order]
     costs = math.fsum(front.cost[0] for front in fronts) + running_sums(rises[:-1])
-    points = _best_points(bears[order], costs)
-    return Front(bears[order][points], costs[points])
+    points = _best_points(allowed[order], costs)
+    return Front(allowed[order][points], costs[points])
 
 
 def front_of_choices(costs: np.ndarray, unfed: np.ndarray, needs: list[Front]) -> tuple[Front, np.ndarray]:
@@ -72,16 +75,16 @@ def front_of_choices(costs: np.ndarray, unfed: np.ndarray, needs: list[Front]) -
     if not all(len(front.cost) for front in needs):
         return NOTHING, np.empty(0, np.int64)
     # Under each choice, the unavailabilities of the head past which something below must be bought.
-    steps = [borne_before(front.bears, unfed[:, node, None]) for node, front in enumerate(needs)]
+    steps = [allowed_upstream(front.allowed, unfed[:, node, None]) for node, front in enumerate(needs)]
     if len(needs) == 1:
-        bears, totals = steps[0], costs[:, None] + needs[0].cost
+        allowed, totals = steps[0], costs[:, None] + needs[0].cost
     else:
-        bears, rises = np.concatenate(steps, axis=1), np.concatenate([front.rises for front in needs])
+        allowed, rises = np.concatenate(steps, axis=1), np.concatenate([front.rises for front in needs])
         least = costs + math.fsum(front.cost[0] for front in needs)
-        totals = least[:, None] + running_sums(rises[np.argsort(bears, axis=1, kind="stable")[:, :-1]])
-        bears.sort(axis=1)
-    points = _best_points(bears.ravel(), totals.ravel())
-    return Front(bears.ravel()[points], totals.ravel()[points]), points // bears.shape[1]
+        totals = least[:, None] + running_sums(rises[np.argsort(allowed, axis=1, kind="stable")[:, :-1]])
+        allowed.sort(axis=1)
+    points = _best_points(allowed.ravel(), totals.ravel())
+    return Front(allowed.ravel()[points], totals.ravel()[points]), points // allowed.shape[1]
 
 
 def running_sums(values: np.ndarray) -> np.ndarray:
@@ -91,8 +94,8 @@ def running_sums(values: np.ndarray) -> np.ndarray:
     return sums
 
 
-def _best_points(bears: np.ndarray, costs: np.ndarray) -> np.ndarray:
-    """The points that no cheaper one outdoes, by rising cost."""
-    usable = ((bears >= 0) & (costs < np.inf)).nonzero()[0]
-    usable = usable[np.lexsort((-bears[usable], costs[usable]))]
-    return np.asarray(usable[undominated(np.column_stack((costs[usable], -bears[usable])))])
+def _best_points(allowed: np.ndarray, costs: np.ndarray) -> np.ndarray:
+    """The indices of the feasible, undominated points, by rising cost."""
+    usable = ((allowed >= 0) & (costs < np.inf)).nonzero()[0]
+    usable = usable[np.lexsort((-allowed[usable], costs[usable]))]
+    return np.asarray(usable[undominated(np.column_stack((costs[usable], -allowed[usable])))])

@@ -11,36 +11,36 @@ import numpy as np
 from topo.engine.structure import truth_table
 from topo.engine.system import System
 from topo.engine.weighing import weighed
-from topo.planning.search.decomposition.states import Member
+from topo.planning.search.decomposition.states import Subsystem
 
 
 class Listed:
-    """``members`` are its nodes, then its spans. A *place* numbers its ends, and then its nodes."""
+    """``subsystems`` are its nodes, then its spans. A *place* numbers its ends, and then its nodes."""
 
-    def __init__(self, members: list[Member], end_count: int, spans: tuple[tuple[int, int], ...]) -> None:
-        self.members = members
+    def __init__(self, subsystems: list[Subsystem], end_count: int, spans: tuple[tuple[int, int], ...]) -> None:
+        self.subsystems = subsystems
         self.end_count = end_count
-        self.joined = _ends_joined(end_count, len(members) - len(spans), spans)
-        self.counts = [len(member.cost) for member in members]
-        self.downs = [member.down for member in members]
+        self.joined = _ends_joined(end_count, len(subsystems) - len(spans), spans)
+        self.counts = [len(subsystem.cost) for subsystem in subsystems]
+        self.downs = [subsystem.down for subsystem in subsystems]
 
     def costs(self) -> np.ndarray:
-        """Of each choice. The first member's pick changes slowest."""
-        costs = self.members[0].cost
-        for member in self.members[1:]:
-            costs = (costs[:, None] + member.cost).ravel()
+        """The cost of each choice. The first subsystem's pick changes slowest."""
+        costs = self.subsystems[0].cost
+        for subsystem in self.subsystems[1:]:
+            costs = (costs[:, None] + subsystem.cost).ravel()
         return costs
 
     def picks(self, rows: np.ndarray | int) -> np.ndarray:
-        """Each member's choice, in one row or in each of several."""
+        """Each subsystem's pick in the choice with this number, or in each of several."""
         return np.array(np.unravel_index(rows, self.counts)).T
 
     def nodes_unfed(self, feed: np.ndarray, downs: list[np.ndarray]) -> np.ndarray:
-        """By state, choice and node. ``downs`` has each member's chances, by state and choice."""
+        """The chance of being unfed, by state, choice and node. ``downs`` is by subsystem, state and pick."""
         return _unfed(feed, self.joined[:, self.end_count :], downs)
 
     def feed_between(self, places: tuple[int, int], feed: np.ndarray, downs: list[np.ndarray]) -> np.ndarray:
-        """By state and choice, the feed of a chain between two places. ``downs`` must leave that chain out."""
+        """The feed of a chain between two places, by state and choice. ``downs`` must leave that chain out."""
         first, last = self.joined[:, places[0]], self.joined[:, places[1]]
         return _unfed(feed, np.column_stack((first, last, first | last)), downs)
 

@@ -31,9 +31,9 @@ class Piece:
     children: list["Piece"] = field(default_factory=list)
     """The pieces that hang on one of its nodes."""
     risks_within: Risks = 0
-    """Those that lie on it, or on anything below it."""
+    """The risks that lie on it, or on anything below it."""
     shared: Risks = 0
-    """Those of them that also bear on how its ends are fed."""
+    """Those of them that also affect how its ends are fed."""
 
     def children_by_node(self) -> defaultdict[int, list["Piece"]]:
         below = defaultdict(list)
@@ -48,7 +48,7 @@ class Local:
 
     system: System
     variables: list[int]
-    """Each one's number in the whole. A cut node at the head feeds the piece, and here never fails."""
+    """Each variable's number in the whole. A cut node at the head feeds the piece, and here never fails."""
 
     @property
     def feeders(self) -> int:
@@ -71,7 +71,7 @@ def in_several(sets: Iterable[Risks]) -> Risks:
 
 
 class Pieces:
-    """Each piece in ``listed`` follows its parent, and is followed at once by all that is below it."""
+    """The tree of pieces. In ``listed``, each piece is followed at once by all that is below it."""
 
     def __init__(self, system: System, dead: np.ndarray) -> None:
         self.system = system
@@ -125,7 +125,7 @@ class Pieces:
         return Local(system, variables)
 
     def chains_of(self, piece: Piece) -> tuple[Piece, list[Piece]]:
-        """A piece without its chains, and those: the longest runs of nodes that have just two spans in it.
+        """The piece without its chains, and the chains: the longest runs of nodes that have just two spans in it.
 
         A chain's nodes are in turn, from its first end. A ring is one chain, which leaves nothing behind.
         """
@@ -168,7 +168,7 @@ class Pieces:
                 child.shared = child.risks_within & above
 
     def _tops(self, dead: np.ndarray) -> list[Piece]:
-        """With all the others below them. What no source can ever reach is in no piece."""
+        """The top pieces, with all the others below them. What no source can ever reach is in no piece."""
         system = self.system
         dominator, order, block = (each.tolist() for each in Structure(system, dead).blocks)
         sources = set(system.sources.tolist())

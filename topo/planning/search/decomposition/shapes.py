@@ -3,28 +3,28 @@
 import math
 
 from topo.planning.search.decomposition.chains.chain import Chain
-from topo.planning.search.decomposition.folds import MOST_ENTRIES, Alongside, Fold
 from topo.planning.search.decomposition.listed import Listed
+from topo.planning.search.decomposition.piece_models import MOST_ENTRIES, Alongside, PieceModel
 from topo.planning.search.decomposition.pieces import Piece, Risks, spans_along
-from topo.planning.search.decomposition.states import MOST_RISKS, Member, States
+from topo.planning.search.decomposition.states import MOST_RISKS, States, Subsystem
 
 # Each node and span doubles the table of outcomes, and each end the feed.
-_MOST_LISTED_MEMBERS, _MOST_ENDS = 13, 6
+_MOST_LISTED_SUBSYSTEMS, _MOST_ENDS = 13, 6
 # Listing this many takes about as long as one search of a short chain, which gives only one point of its front.
 _FEW_CHOICES = 5_000
 # Listing this many takes some milliseconds, and a piece is listed again for each feed.
 _MOST_CHOICES = 70_000
 
 
-def fold_of(piece: Piece, states: States, lists_loops: bool) -> Fold | None:
-    """With its shape alone. None for a piece that only the integer programme can plan."""
+def model_of(piece: Piece, states: States, lists_loops: bool) -> PieceModel | None:
+    """A piece's model, with no fronts yet. None for a piece that only the other solvers can plan."""
     pieces = states.pieces
     if len(piece.ends) > _MOST_ENDS or piece.shared.bit_count() > MOST_RISKS:
         return None
     if piece.is_top and states.risks_of_sources(piece.ends, piece.shared).bit_count() > MOST_RISKS:
         return None
     whole = _listed(piece, [], states) if lists_loops or len(piece.nodes) == 1 else None
-    if whole is not None and _choices(whole.shape.members) <= _FEW_CHOICES:
+    if whole is not None and _choices(whole.shape.subsystems) <= _FEW_CHOICES:
         return whole
     rest, chains = pieces.chains_of(piece)
     if not rest.nodes and len(chains) == 1:
@@ -33,62 +33,62 @@ def fold_of(piece: Piece, states: States, lists_loops: bool) -> Fold | None:
     if whole is not None or not chains:
         return whole
     taken_out = [_chain(chain, chain.shared, states, chain.ends) for chain in chains]
-    return None if None in taken_out else _listed(rest, [fold for fold in taken_out if fold], states)
+    return None if None in taken_out else _listed(rest, [model for model in taken_out if model], states)
 
 
 def _risks_of(piece: Piece, groups: list[list[int]], states: States) -> Risks:
-    """The risks that tie a piece's members to one another, or to what hangs on it."""
+    """The risks that tie a piece's subsystems to one another, or to what hangs on it."""
     risks = states.on_several(groups)
     for child in piece.children:
         risks |= child.shared
     return risks
 
 
-def _members(groups: list[list[int]], risks: Risks, states: States) -> list[Member] | None:
+def _subsystems(groups: list[list[int]], risks: Risks, states: States) -> list[Subsystem] | None:
     if risks.bit_count() > MOST_RISKS:
         return None
-    members = [member for bundles in groups if (member := states.member(bundles, risks)) is not None]
-    return members if len(members) == len(groups) else None
+    subsystems = [subsystem for bundles in groups if (subsystem := states.subsystem(bundles, risks)) is not None]
+    return subsystems if len(subsystems) == len(groups) else None
 
 
-def _choices(members: list[Member]) -> int:
-    return math.prod(len(member.cost) for member in members)
+def _choices(subsystems: list[Subsystem]) -> int:
+    return math.prod(len(subsystem.cost) for subsystem in subsystems)
 
 
-def _chain(chain: Piece, shared: Risks, states: States, ends: list[int]) -> Fold | None:
+def _chain(chain: Piece, shared: Risks, states: States, ends: list[int]) -> PieceModel | None:
     run, spans = [chain.ends[0], *chain.nodes, chain.ends[1]], states.pieces.spans_of(chain)
     groups = [[node] for node in run for _ in range(2)][1:-2]
     groups[::2] = [spans[span] for span in spans_along(run)]
     risks = shared | _risks_of(chain, groups, states)
-    if (members := _members(groups, risks, states)) is None:
+    if (subsystems := _subsystems(groups, risks, states)) is None:
         return None
     chain.ends = ends
-    return Fold(chain, Chain(members, states.weights(risks)), states, risks, shared)
+    return PieceModel(chain, Chain(subsystems, states.weights(risks)), states, risks, shared)
 
 
-def _listed(piece: Piece, chains: list[Fold], states: States) -> Fold | None:
+def _listed(piece: Piece, chains: list[PieceModel], states: States) -> PieceModel | None:
     spans = states.pieces.spans_of(piece)
-    beside = [spans_along(fold.piece.ends)[0] for fold in chains]
+    beside = [spans_along(model.piece.ends)[0] for model in chains]
     for span in beside:
         spans.setdefault(span, [])
     groups = [*([node] for node in piece.nodes), *spans.values()]
-    if len(groups) > _MOST_LISTED_MEMBERS:
+    if len(groups) > _MOST_LISTED_SUBSYSTEMS:
         return None
     risks = piece.shared | _risks_of(piece, groups, states)
-    for fold in chains:  # a chain's breaks are held to a limit in each of its own states
-        fold.shared = fold.risks
-        risks |= fold.risks
-    if (members := _members(groups, risks, states)) is None:
+    for model in chains:  # a chain's breaks are held to a limit in each of its own states
+        model.shared = model.risks
+        risks |= model.risks
+    if (subsystems := _subsystems(groups, risks, states)) is None:
         return None
-    entries = max(_choices(members), 1 << len(groups)) * (len(piece.nodes) + 3 * len(chains)) << risks.bit_count()
-    if _choices(members) > _MOST_CHOICES or entries > MOST_ENTRIES:
+    entries = max(_choices(subsystems), 1 << len(groups)) * (len(piece.nodes) + 3 * len(chains)) << risks.bit_count()
+    if _choices(subsystems) > _MOST_CHOICES or entries > MOST_ENTRIES:
         return None
     place = {node: number for number, node in enumerate((*piece.ends, *piece.nodes))}
-    shape = Listed(members, len(piece.ends), tuple((place[one], place[other]) for one, other in spans))
-    listed = Fold(piece, shape, states, risks, piece.shared)
-    for fold, span in zip(chains, beside, strict=True):
-        assert isinstance(fold.shape, Chain)
-        first, last = fold.piece.ends
-        member = len(piece.nodes) + list(spans).index(span)
-        listed.alongside.append(Alongside(fold, fold.shape, member, (place[first], place[last])))
+    shape = Listed(subsystems, len(piece.ends), tuple((place[one], place[other]) for one, other in spans))
+    listed = PieceModel(piece, shape, states, risks, piece.shared)
+    for model, span in zip(chains, beside, strict=True):
+        assert isinstance(model.shape, Chain)
+        first, last = model.piece.ends
+        subsystem = len(piece.nodes) + list(spans).index(span)
+        listed.alongside.append(Alongside(model, model.shape, subsystem, (place[first], place[last])))
     return listed

@@ -1,12 +1,12 @@
-"""The states that a piece is planned in, and each of its members' chance of being down in each.
+"""The states that a piece is planned in, and each subsystem's chance of being down in each.
 
-Within one state, all members fail independently, and independently of the piece's *feed*. A feed has a row for each
+Within one state, all subsystems fail independently, and independently of the piece's *feed*. A feed has a row for each
 state, and a column for each non-empty set of the piece's ends, numbered by a bit for each: the chance that every end
 of the set is unfed, were the piece not there. So a chain's columns are its first end, its last, and both. Each site's
 unavailability is linear in the feed, and rises with it. Hence a piece costs no less under a worse one.
 
-Today a state is an outcome of some risks. The other stages ask less: that the states have fixed weights, and that no
-member is better off in any state than in the first. How a choice fares in a state is free, and choices have no order.
+A state is an outcome of some risks. The other stages ask less: that the states have fixed weights, and that no
+subsystem is better off in any state than in the first. A choice may fare as it will in each, and choices have no order.
 So the ages of a blackout, in which a battery is flat or not by its size, can be states as well.
 """
 
@@ -25,12 +25,12 @@ MOST_RISKS = 6
 _MOST_RISKS_OF_A_SPAN = 10
 # A span with more pairings than this would leave its piece too many choices to list.
 _MOST_PAIRINGS = 20_000
-# Sorting out the beaten among so few levels takes longer than it saves.
+# Sorting out the dominated among so few levels takes longer than it saves.
 _FEW_LEVELS = 4
 
 
-class Member(NamedTuple):
-    """A node, or a span, with its choices."""
+class Subsystem(NamedTuple):
+    """A node or a span, with its choices of redundancy."""
 
     bundles: list[int]
     levels: np.ndarray
@@ -71,28 +71,28 @@ class States:
         return self._projections[risks, some]
 
     def conditional(self, risks: Risks, some: Risks) -> np.ndarray:
-        """A row for each state of some of the risks: the chance, given that, of each state of all."""
+        """The chance of each state of the risks, in a row for each given state of some of them."""
         if (risks, some) not in self._conditionals:
             others = risks & ~some
             agrees = self.projection(risks, some) == np.arange(1 << some.bit_count())[:, None]
             self._conditionals[risks, some] = agrees * self.weights(others)[self.projection(risks, others)]
         return self._conditionals[risks, some]
 
-    def member(self, bundles: list[int], risks: Risks) -> Member | None:
-        """In the states of these risks. Its other risks must bear on nothing else. None if it has too many choices."""
+    def subsystem(self, bundles: list[int], risks: Risks) -> Subsystem | None:
+        """A subsystem in these risks' states; None if it has too many choices. No other may share its other risks."""
         own = risks | self.on_several([[bundle] for bundle in bundles]) if len(bundles) > 1 else risks
         if own.bit_count() > _MOST_RISKS_OF_A_SPAN:
             return None
         if not bundles:
-            return Member([], np.empty((1, 0), np.int64), np.zeros(1), np.ones((len(self.weights(risks)), 1)))
+            return Subsystem([], np.empty((1, 0), np.int64), np.zeros(1), np.ones((len(self.weights(risks)), 1)))
         found = self._of_bundle(bundles[0], own)
         for bundle in bundles[1:]:
             if len(found.cost) * (self.options.top[bundle] + 1) > _MOST_PAIRINGS:
                 return None
-            found = _unbeaten(_in_parallel(found, self._of_bundle(bundle, own)))
+            found = _undominated(_in_parallel(found, self._of_bundle(bundle, own)))
         if own != risks:
             found = found._replace(down=np.minimum(self.conditional(own, risks) @ found.down, 1))
-        return _unbeaten(found)
+        return _undominated(found)
 
     def on_several(self, groups: list[list[int]]) -> Risks:
         """The risks that lie on more than one of these groups of bundles."""
@@ -108,24 +108,24 @@ class States:
         return np.asarray(self.conditional(risks, shared) @ feeds[:, :, 1:])
 
     def risks_of_sources(self, sources: list[int], shared: Risks) -> Risks:
-        """Those whose states the sources' feed is worked out in."""
+        """The risks in whose states the feed from these sources is worked out."""
         return shared | self.on_several([[source] for source in sources])
 
     def _chances(self, risks: Risks) -> np.ndarray:
         return self.options.q[[self._starts[self.pieces.variable_of(risk)] for risk in each_of(risks)]]
 
-    def _of_bundle(self, bundle: int, risks: Risks) -> Member:
+    def _of_bundle(self, bundle: int, risks: Risks) -> Subsystem:
         own = slice(self._starts[bundle], self._starts[bundle + 1])
         q, lying_on_it = self.options.q[own], self.pieces.risks_of.get(bundle, 0)
         if lying_on_it & ~risks:
             q = either(any_of(self._chances(lying_on_it & ~risks)), q)
         down = np.where(self.projection(risks, lying_on_it & risks)[:, None] > 0, 1.0, q) if risks else q[None]
-        return Member([bundle], self._steps[own], self.options.uses[own, 0], down)
+        return Subsystem([bundle], self._steps[own], self.options.uses[own, 0], down)
 
 
-def _in_parallel(one: Member, other: Member) -> Member:
+def _in_parallel(one: Subsystem, other: Subsystem) -> Subsystem:
     first, second = np.divmod(np.arange(len(one.cost) * len(other.cost)), len(other.cost))
-    return Member(
+    return Subsystem(
         one.bundles + other.bundles,
         np.concatenate((one.levels[first], other.levels[second]), axis=1),
         one.cost[first] + other.cost[second],
@@ -133,11 +133,11 @@ def _in_parallel(one: Member, other: Member) -> Member:
     )
 
 
-def _unbeaten(member: Member) -> Member:
-    """Without the choices than which another is no dearer, and no worse in any state."""
-    if len(member.cost) <= _FEW_LEVELS:
-        return member
-    figures = np.column_stack((member.cost, member.down.T))
+def _undominated(subsystem: Subsystem) -> Subsystem:
+    """The subsystem without each choice for which another is no dearer, and no worse in any state."""
+    if len(subsystem.cost) <= _FEW_LEVELS:
+        return subsystem
+    figures = np.column_stack((subsystem.cost, subsystem.down.T))
     order = np.lexsort(figures.T[::-1])
     kept = order[undominated(figures[order])]
-    return Member(member.bundles, member.levels[kept], member.cost[kept], member.down[:, kept])
+    return Subsystem(subsystem.bundles, subsystem.levels[kept], subsystem.cost[kept], subsystem.down[:, kept])

@@ -1,8 +1,8 @@
-"""The rows of the programme: linear lower bounds on a sink's hazard that are nearly exact at one plan.
+"""The rows of the programme: linear lower bounds on a sink's −log A that are nearly exact at one plan.
 
-Single points of failure add their hazards exactly. For the other minimal cuts, in any order, the hazard is
-at least Σ P(C | no earlier cut has failed). By Harris's inequality each term is at least P(C) times the
-product of 1 − P(C' − C) over the earlier cuts C' that share a member with C: Janson's argument.
+Single points of failure add their own −log A exactly. The other minimal cuts, in any order, add at least
+Σ P(C | no earlier cut has failed). By the inequality of Harris (1960), each term is at least P(C) times the product
+of 1 − P(C' − C) over the earlier cuts C' that share a member with C. The argument is Boppana and Spencer's (1989).
 """
 
 from collections.abc import Sequence
@@ -33,7 +33,7 @@ _FIRST_CUTS, _FIRST_CUTS_A_BUNDLE = 600, 3
 def add_availability_rows(
     programme: Programme, goal: Goal, levels: np.ndarray, low: np.ndarray, is_first: bool = False
 ) -> bool:
-    """A row for each sink that a plan fails. True if one of them surely excludes the plan."""
+    """Add a row for each sink that a plan fails. True if one of them surely excludes the plan."""
     q = goal.options.chances(levels)
     short = (~meets(low, goal.allowed)).nonzero()[0].tolist()
     limits, neg_logs = np.maximum(neg_log(goal.allowed), 1e-300), neg_log(q)
@@ -57,7 +57,7 @@ def add_availability_rows(
 
 
 def _weight_that_fills(room: int, all_terms: list[Terms], limits: np.ndarray) -> float:
-    """The share of an allowance above which only so many distinct cuts lie."""
+    """The share of an allowance that only ``room`` distinct cuts exceed; 0 if there are no more cuts than that."""
     weights: dict[Cut, float] = {}
     for terms, limit in zip(all_terms, limits.tolist(), strict=True):
         weights |= {cut: max(weights.get(cut, 0), term / limit) for term, cut in terms}
@@ -65,7 +65,7 @@ def _weight_that_fills(room: int, all_terms: list[Terms], limits: np.ndarray) ->
 
 
 def remedies_of_flaws(goal: Goal, levels: np.ndarray) -> list[tuple[int | None, Cut]]:
-    """For each single failure that cuts off a site that must be diverse: it, and the unbuilt bundles across its cut.
+    """Each single failure that cuts off a site that must be diverse, with the unbuilt bundles across its cut.
 
     No plan is diverse unless it builds one of those, or gives the failing bundle a second unit.
     """
@@ -81,7 +81,7 @@ def remedies_of_flaws(goal: Goal, levels: np.ndarray) -> list[tuple[int | None, 
 
 
 def add_diversity_rows(programme: Programme, goal: Goal, levels: np.ndarray) -> bool:
-    """Rows that a plan with single points of failure breaks. False if it has none."""
+    """Add the rows that a plan's single points of failure violate. False if it has none."""
     remedies = remedies_of_flaws(goal, levels)
     for point, crossing in remedies:
         programme.require_one_of(built=crossing, sturdy=point)
@@ -89,7 +89,7 @@ def add_diversity_rows(programme: Programme, goal: Goal, levels: np.ndarray) -> 
 
 
 def lifted(goal: Goal, levels: np.ndarray, sink: int) -> np.ndarray:
-    """Raise as many bundles as can go to their top while this sink still fails."""
+    """The plan with as many bundles at their top level as still leaves this sink short of its target."""
     options, q = goal.options, goal.options.chances(levels)
     is_it = np.arange(len(goal.allowed)) == sink
     alone = goal.aside(np.where(is_it, goal.allowed, 1.0), goal.clock)
@@ -105,7 +105,7 @@ def lifted(goal: Goal, levels: np.ndarray, sink: int) -> np.ndarray:
     fails, passes = 0, len(order) + 1
     while passes - fails > 1 and not goal.clock.expired():
         middle = (fails + passes) // 2
-        if meets(alone.sides(raised(middle)).low[sink], goal.allowed[sink]):
+        if meets(alone.coarse_values(raised(middle)).low[sink], goal.allowed[sink]):
             passes = middle
         else:
             fails = middle

@@ -1,8 +1,8 @@
 """The mixed-integer programme on HiGHS: a relaxation of the true problem, tightened row by row.
 
 A binary for each step up says that a bundle is at that level or better. Every rounding here loosens a row,
-so the programme's optimum is always a true bound. Hazards are in units of what is allowed, so a target of
-0.9999999 meets the solver's tolerances as one of 0.995 does.
+so the programme's optimum is always a true bound. A row counts −log A in units of what is allowed, so a target of
+0.9999999 meets the solver's tolerances as one of 0.995 does. For HiGHS, see Huangfu and Hall (2018).
 """
 
 import math
@@ -24,15 +24,15 @@ from topo.planning.search.options import Options
 _GRAIN = 2.0**-28
 # Each row is loosened by more than the rounding of its sum.
 _SLACK = 1e-8
-# A hazard beyond this many allowances forbids a level as well as a larger one would, and scales better.
+# A −log A beyond this many allowances forbids a level as well as a larger one would, and scales better.
 _CAP = 4.0
 # HiGHS's tolerances are absolute, so prices are scaled until the best plan costs between this and ten times this.
 _BEST_COST = 1e4
-# In those units: how far a bound may be too high.
+# How far HiGHS's bound may be too high, in those scaled prices.
 _BOUND_SLACK = 2e-6
-# A bound is rounded up to a whole coin only if it passes the last one by this share.
+# A bound is rounded up to the next multiple of the prices' unit only if it passes the last one by this share.
 _DOUBT_BEFORE_ROUNDING = 1e-5
-# HiGHS is looked in on often enough for a progress bar, and looks at its own clock about this seldom.
+# HiGHS is polled often enough for a progress bar, and looks at its own clock about this seldom.
 _POLL_SECONDS, _SECONDS_TO_STOP = 0.1, 0.3
 
 Row = dict[int, float]
@@ -40,9 +40,9 @@ Row = dict[int, float]
 
 class Solve(NamedTuple):
     bound: float
-    """On the cost, or on the worst hazard; infinite where no plan satisfies the rows."""
+    """On the cost, or on the worst −log A; infinite where no plan satisfies the rows."""
     plans: list[np.ndarray]
-    """Those that the solver came upon, the best last."""
+    """The plans that the solver came upon, the best last."""
     finished: bool
 
 
@@ -50,11 +50,11 @@ def _floored(values: Any) -> Any:
     return np.floor(values / _GRAIN) * _GRAIN
 
 
-def _coins_to_one(prices: np.ndarray) -> int | None:
+def _denominator_of(prices: np.ndarray) -> int | None:
     """1 where all prices are whole, 10 or 100 where they are whole tenths or hundredths; else None."""
-    for coins in (1, 10, 100):
-        if np.allclose(prices * coins, np.round(prices * coins), rtol=1e-13, atol=0):
-            return coins
+    for denominator in (1, 10, 100):
+        if np.allclose(prices * denominator, np.round(prices * denominator), rtol=1e-13, atol=0):
+            return denominator
     return None
 
 
@@ -99,8 +99,8 @@ class Programme(ABC):
     def _bound(self, claimed: float) -> float:
         """The bound that follows from the one that HiGHS gives in its own units."""
 
-    def change_means(self) -> None:
-        """From now on solve without presolve, and along another path: the errors of one way are not the other's."""
+    def change_path(self) -> None:
+        """From now on solve without presolve, and with another seed, so that a numerical error is not repeated."""
         self.seed += 1
         self._set(presolve="off", random_seed=self.seed)
 
@@ -130,7 +130,7 @@ class Programme(ABC):
         self.pending.append((low, high, row))
 
     def _falls(self, bundle: int, level: int, values: np.ndarray) -> Row:
-        """How much ``values``, given from this level up, fall at each step."""
+        """The fall in ``values`` at each step of a bundle, by column. They are given from this level up."""
         first = self.options.start[bundle] + level + 1
         return {int(first + k): fall for k, fall in enumerate((values[:-1] - values[1:]).tolist()) if fall}
 
@@ -138,7 +138,7 @@ class Programme(ABC):
         return self.options.q[self.options.start[bundle] + level : self.options.start[bundle + 1]]
 
     def _remainder(self, cut: Cut, levels: np.ndarray) -> tuple[int, Row]:
-        """A column for the share of a cut's chance at ``levels`` that a plan leaves; all sites share it."""
+        """The column for the share of a cut's chance at ``levels`` that a plan leaves, or −1; and the falls in it."""
         key = tuple(
             (bundle, int(levels[bundle])) for bundle in sorted(cut) if levels[bundle] < self.options.top[bundle]
         )
@@ -157,7 +157,7 @@ class Programme(ABC):
     def require(
         self, allowed: float, singles: Iterable[int], terms: Sequence[tuple[float, Cut]], levels: np.ndarray
     ) -> None:
-        """Keep a sink's hazard within what is allowed, or under the worst. ``terms`` hold at ``levels``."""
+        """Keep a sink's −log A within what is allowed, or under the worst. ``terms`` hold at ``levels``."""
         unit, row, high = self._allowance(allowed)
         constant = 0.0
         for bundle in singles:
@@ -176,7 +176,7 @@ class Programme(ABC):
         self._add(row, high=high - constant + _SLACK)
 
     def require_one_of(self, built: Cut, sturdy: int | None = None) -> None:
-        """One of these unbuilt bundles must be built, or else that one must outlast the failure of a unit."""
+        """Require that one of these bundles is built, or else that ``sturdy`` outlasts the failure of a unit."""
         if (built, sturdy) in self.alternatives:
             return
         self.alternatives.add((built, sturdy))
@@ -189,7 +189,7 @@ class Programme(ABC):
         self._add(row, low=1 - constant)
 
     def require_a_rise(self, levels: np.ndarray) -> None:
-        """Some bundle must do better than at these levels."""
+        """Require that some bundle is more available than at these levels."""
         options = self.options
         better = options.q < options.chances(levels)[options.owner]
         firsts = better & ~np.roll(better, 1)
@@ -227,7 +227,7 @@ class Programme(ABC):
         return np.add.reduceat(taken.astype(np.int64), self.options.start[:-1]) - 1
 
     def solve(self, seconds: float, gap: float, best: np.ndarray | None) -> Iterator[Solve]:
-        """Solve to a relative gap, given the best plan so far. All but the last answer are bounds on the way."""
+        """Yields bounds on the way, and last the result of solving to a relative gap from the best plan so far."""
         highs = self.highs
         self._flush()
         self._set(time_limit=max(seconds, 0.01), mip_rel_gap=gap)
@@ -282,7 +282,7 @@ class CostProgramme(Programme):
 
     def __init__(self, options: Options, floor: np.ndarray, clock: Clock) -> None:
         super().__init__(options, floor, clock)
-        self.coins = _coins_to_one(options.uses[:, 0])
+        self.denominator = _denominator_of(options.uses[:, 0])
 
     def _allowance(self, allowed: float) -> tuple[float, Row, float]:
         return allowed, {}, 1.0
@@ -311,14 +311,14 @@ class CostProgramme(Programme):
 
     def _bound(self, claimed: float) -> float:
         bound = max(claimed - _BOUND_SLACK, 0) * self.scale
-        if self.coins is None or bound == math.inf:
+        if self.denominator is None or bound == math.inf:
             return bound
-        # Every plan costs a whole number of the smallest coin.
-        return max(bound, math.ceil(bound * (1 - _DOUBT_BEFORE_ROUNDING) * self.coins) / self.coins)
+        # Every plan's cost is a multiple of 1/denominator.
+        return max(bound, math.ceil(bound * (1 - _DOUBT_BEFORE_ROUNDING) * self.denominator) / self.denominator)
 
 
 class WorstProgramme(Programme):
-    """Minimises the worst hazard, which has a column of its own."""
+    """Minimises the worst −log A, which has a column of its own."""
 
     def __init__(self, options: Options, floor: np.ndarray, clock: Clock, scale: float) -> None:
         super().__init__(options, floor, clock)
@@ -330,7 +330,7 @@ class WorstProgramme(Programme):
         return self.scale, {self.worst_column: -1.0}, 0.0
 
     def _prepare(self, best: np.ndarray | None) -> None:
-        """The rows are to exclude the best plan, so it is no place to start from."""
+        """Give no starting plan, since the rows exclude the best one so far."""
 
     def _bound(self, claimed: float) -> float:
         return max(claimed, 0) * self.scale

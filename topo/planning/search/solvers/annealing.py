@@ -1,7 +1,7 @@
-"""Simulated annealing on the cut model, which judges a move a thousand times faster than the engine.
+"""Simulated annealing, after Kirkpatrick, Gelatt and Vecchi (1983), on a model made of the likely cuts.
 
-The model is set to agree with the engine at the starting plan, and is only close elsewhere; so what it
-finds is repaired and trimmed by the engine before it counts.
+The model judges a move a thousand times faster than the engine. It agrees with the engine at the starting plan, and
+is only close elsewhere; so what it finds is repaired and trimmed by the engine before it counts.
 """
 
 import itertools
@@ -35,7 +35,7 @@ _LEAST_CUT = 1e-4
 _HOT, _COLD = 0.4, 0.05
 # One annealing cannot be stopped, so it is held to about a second.
 _SWEEPS, _MOST_MOVES = 1000, 1_000_000
-# It is not waited for longer than this, so that the time limit holds.
+# The thread is not waited for longer than this, so that the time limit holds.
 _SECONDS_TO_STOP = 0.1
 # The first plan is a poor one, so the whole is annealed this often before any neighbourhood is.
 _WHOLE_ATTEMPTS = 2
@@ -63,7 +63,7 @@ SOLVER = Solver("annealing", {LeastCost: _least_cost}, attrgetter("has_a_spare_c
 
 
 class _Model(NamedTuple):
-    """Three sparse tables, each as starts and entries."""
+    """The members of each cut, the cuts of each bundle, and the sinks of each cut, as starts and entries."""
 
     cut_start: np.ndarray
     members: np.ndarray
@@ -133,7 +133,7 @@ class Annealer:
         if not (prices > 0).any():
             return
         costs, random = options.uses[:, 0] / np.median(prices[prices > 0]), np.random.default_rng(0)
-        self.open = (goal.sides(goal.floor).high > goal.allowed).nonzero()[0].tolist()
+        self.open = (goal.coarse_values(goal.floor).high > goal.allowed).nonzero()[0].tolist()
         self.cuts = {sink: {} for sink in self.open}
         self._learn(goal.floor)
         current, load, remodel_at, fruitless = self.best, None, 0, 0
@@ -148,15 +148,15 @@ class Annealer:
                 load = neg_log(goal.values(current).high) / self.limits
             around = nearest_first(goal.sinks.structure.routes, int(random.choice(movable.nonzero()[0])))
             around = around[movable[around]]
-            # Neighbourhoods polish a plan. Once they are spent, annealing the whole leads to another valley.
-            is_a_leap = fruitless > _FRUITLESS_A_BUNDLE * len(around)
-            if attempt >= _WHOLE_ATTEMPTS and not is_a_leap:
+            # Neighbourhoods polish a plan. Once they are spent, annealing the whole leads to another local optimum.
+            is_a_restart = fruitless > _FRUITLESS_A_BUNDLE * len(around)
+            if attempt >= _WHOLE_ATTEMPTS and not is_a_restart:
                 around = around[: random.integers(*_NEIGHBOURHOOD)]
             found = self._annealed(model, load, costs, current, around, attempt)
             fruitless += 1
-            if found is None or (options.cost(found) > options.cost(current) and not is_a_leap):
+            if found is None or (options.cost(found) > options.cost(current) and not is_a_restart):
                 continue
-            if is_a_leap or options.cost(found) < options.cost(current):
+            if is_a_restart or options.cost(found) < options.cost(current):
                 fruitless = 0
             current, load = found, None
             if options.cost(found) <= options.cost(self.best):
@@ -194,10 +194,10 @@ def _anneal(
 ) -> np.ndarray:
     """Move the ``free`` bundles among their levels, and return the cheapest position seen with no ``load`` over 1.
 
-    A load over 1 is fined, more the longer it lasts.
+    A load is the share of a sink's allowance that is used. One over 1 has a penalty, which grows while it lasts.
     """
     np.random.seed(seed)
-    fine, change, touched = np.ones(len(load)), np.zeros(len(load)), np.empty(len(load), np.int64)
+    penalty, change, touched = np.ones(len(load)), np.zeros(len(load)), np.empty(len(load), np.int64)
     best, extra, least, overloaded = position.copy(), 0.0, 0.0, 0
     for each in range(len(load)):
         load[each] = min(load[each], 1.0)
@@ -222,7 +222,8 @@ def _anneal(
                         change[sink] += rise * model.shares[at(j)]
             worse = level_cost[after] - level_cost[before]
             for hit in touched[:count]:
-                worse += fine[hit] * (math.sqrt(max(load[hit] + change[hit] - 1, 0)) - math.sqrt(max(load[hit] - 1, 0)))
+                over = math.sqrt(max(load[hit] + change[hit] - 1, 0)) - math.sqrt(max(load[hit] - 1, 0))
+                worse += penalty[hit] * over
             accepted = worse < -temperature * math.log(1 - np.random.random())
             for hit in touched[:count]:
                 overloaded -= load[hit] > 1
@@ -236,5 +237,5 @@ def _anneal(
                     for moved in free:
                         best[moved] = position[moved]
         for each in range(len(load)):
-            fine[each] = min(fine[each] * 1.03, 1e3) if load[each] > 1 else max(fine[each] * 0.99, 0.5)
+            penalty[each] = min(penalty[each] * 1.03, 1e3) if load[each] > 1 else max(penalty[each] * 0.99, 0.5)
     return best

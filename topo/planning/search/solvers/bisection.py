@@ -1,4 +1,4 @@
-"""A budget by bisection: halve the range of the worst hazard, asking the decomposition each time what it costs."""
+"""A budget by bisection: halve the range of the worst −log A, asking the decomposition what each *aim* in it costs."""
 
 import itertools
 import math
@@ -14,16 +14,16 @@ from topo.planning.search.proof import Proof
 from topo.planning.search.solvers.in_pieces import Decomposition, cutoff_above, has_single_sites
 
 # Of the time left. What the bisection leaves lets the later solvers spend any money that is still unspent.
-_SHARE_OF_THE_TIME, _SHARE_FOR_FOLDING, _SHARE_FOR_AN_AIM = 0.9, 0.7, 0.3
-# The integer programme plans so small a network whole sooner than it plans its cores, many times over.
+_SHARE_OF_THE_TIME, _SHARE_FOR_FRONTS, _SHARE_FOR_AN_AIM = 0.9, 0.7, 0.3
+# The integer programme plans so small a network whole sooner than its reduced problems, many times over.
 _FEW_VARIABLES = 40
-# A handicap loses as many digits as it tightens the aim, so the pieces are folded again after three.
+# A series failure loses as many digits as it tightens the aim, so the fronts are made again after three.
 _MOST_TIGHTENING = 1000
-# Where the parts give no proofs, the bisection comes no nearer than this share.
+# Where the subproblems give no proofs, the bisection comes no nearer than this share.
 _NEAR_ENOUGH = 0.002
 # Within this share, the best plan is often the optimum already.
 _NEAR_THE_END = 0.01
-# An aim is at most this hazard. A site that is down most of the time is left to the later solvers.
+# An aim is at most this −log A. A site that is down most of the time is left to the later solvers.
 _LOOSEST = 1.0
 
 
@@ -58,25 +58,25 @@ SOLVER = Solver("bisection", {BestWorstSite: _best_worst_site}, _applies)
 
 
 class _Aims:
-    """Goals that allow every asked site the same hazard. The pieces are folded for a loose one, and handicapped."""
+    """Goals that allow every site the same −log A. Fronts are made for a loose one; a series failure tightens it."""
 
     def __init__(self, goal: Goal) -> None:
         self.goal = goal
         self.loose: Decomposition | None = None
         self.loose_aim = math.inf
         self.longest_decided = 0.0
-        """In seconds. An aim that gets less than this would likely be left open, and teach nothing."""
+        """The most seconds that deciding an aim has taken. An aim that gets less would likely be left open."""
 
     def within_the_budget(self, aim: float, loosest: float) -> Claim | None:
-        """No later aim passes ``loosest``. None where the network is better planned whole."""
+        """A plan for an aim, or a bound on its cost; None if better planned whole. No later aim passes ``loosest``."""
         goal, budget = self.goal, float(self.goal.options.limits[0])
         if self.loose is None or self.loose_aim > loosest * _MOST_TIGHTENING:
-            self.loose = Decomposition(replace(goal.allowing(loosest), clock=goal.clock.share(_SHARE_FOR_FOLDING)))
+            self.loose = Decomposition(replace(goal.allowing(loosest), clock=goal.clock.share(_SHARE_FOR_FRONTS)))
             self.loose_aim = loosest
         is_small = goal.options.system.variable_count <= _FEW_VARIABLES
-        if self.loose.gains_nothing or (self.loose.has_cores and is_small and goal.means.searches_pieces):
+        if self.loose.gains_nothing or (self.loose.needs_other_solvers and is_small and goal.means.searches_pieces):
             return None
-        wanted = Wanted(handicap=from_neg_log(self.loose_aim - aim), cutoff=cutoff_above(budget), enough=budget)
+        wanted = Wanted(series_failure=from_neg_log(self.loose_aim - aim), cutoff=cutoff_above(budget), enough=budget)
         began, left = now(), goal.clock.left()
         seconds = min(max(_SHARE_FOR_AN_AIM * left, 2 * self.longest_decided), left)
         found = self.loose.cheapest(wanted, Clock(seconds, goal.clock), say_nothing)
@@ -86,7 +86,7 @@ class _Aims:
 
 
 def _next_aim(too_dear: float, reached: float, attempt: int) -> float:
-    """Halfway, on a logarithmic scale. Near the end, every other aim is just past the best plan, to prove it."""
+    """The aim halfway on a logarithmic scale. Near the end, every other is just past the best plan, to prove it."""
     just_better = reached * (1 - BestWorstSite.tolerance / 2)
     if attempt % 2 and too_dear > reached * (1 - _NEAR_THE_END):
         return just_better

@@ -21,7 +21,7 @@ def _applies(goal: Goal) -> bool:
 
 
 def _least_cost(proof: Proof) -> Claims:
-    """Claims nothing unless such spares are all that diversity takes."""
+    """Yields the cheapest plan with the forced spares, if those are all that diversity takes; else nothing."""
     goal, options = proof.goal, proof.goal.options
     kept = _levels_with_the_spares(goal)
     if not np.logical_or.reduceat(kept, options.start[:-1]).all():

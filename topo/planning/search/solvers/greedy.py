@@ -27,7 +27,7 @@ _SHARE_FOR_BUILDING, _SHARE_FOR_TRIMMING = 0.3, 0.2
 
 def _least_cost(proof: Proof) -> Claims:
     goal, options = proof.goal, proof.goal.options
-    if not meets(goal.sides(options.base).low, goal.allowed).all() or goal.flaws(options.base):
+    if not meets(goal.coarse_values(options.base).low, goal.allowed).all() or goal.flaws(options.base):
         yield Claim(bound=goal.least_cost())
     if (proof.levels is None or not goal.clock.expired()) and (levels := first_plan(goal)) is not None:
         yield Claim(levels, options.cost(levels))
@@ -60,9 +60,9 @@ def _at_least_a_moment(clock: Clock) -> Clock:
 
 
 def at_one_price(goal: Goal) -> np.ndarray | None:
-    """A rough plan in a few evaluations: put a price on downtime, let each bundle buy what pays, and find the price."""
+    """A rough plan in a few evaluations: each bundle buys what pays at one price on downtime, found by bisection."""
     options, floor = goal.options, goal.floor
-    short = ~meets(goal.sides(floor).high, goal.allowed)
+    short = ~meets(goal.coarse_values(floor).high, goal.allowed)
     slope = goal.sinks.gradient(options.chances(floor), short / np.maximum(goal.allowed, 1e-30), goal.clock)
     lowest = (options.start[:-1] + floor)[options.owner]
     gains = (slope + 1e-9 * slope.max(initial=1e-30))[options.owner] * (options.q[lowest] - options.q)
@@ -117,7 +117,7 @@ def _upgrades(goal: Goal, levels: np.ndarray, slope: np.ndarray, most_gain: floa
 
 
 def repaired(goal: Goal, levels: np.ndarray) -> np.ndarray | None:
-    """Add to a plan until every sink is met. None if that fails. The less time is left, the larger the steps."""
+    """The plan with additions until every sink is met, or None. The less time is left, the larger the steps."""
     levels, hurry = levels.copy(), goal.clock.share(_SHARE_FOR_BUILDING)
     least_count = 1.0
     while not goal.clock.expired():
@@ -126,7 +126,7 @@ def repaired(goal: Goal, levels: np.ndarray) -> np.ndarray | None:
             if not _mend_flaws(goal, levels, remedies):
                 return None
             continue
-        high = goal.sides(levels).high
+        high = goal.coarse_values(levels).high
         short = ~meets(high, goal.allowed)
         if not short.any():
             return levels
@@ -161,11 +161,11 @@ def _mend_flaws(goal: Goal, levels: np.ndarray, remedies: list[tuple[int | None,
 
 
 def trimmed(goal: Goal, levels: np.ndarray) -> np.ndarray:
-    """Lower each bundle of a plan that meets every sink as far as it can go, the dearest first."""
+    """The plan with each bundle lowered, the dearest first, as far as still meets every sink."""
     options, levels, clock = goal.options, levels.copy(), goal.clock.share(_SHARE_FOR_TRIMMING)
     if goal.sinks.is_slow:  # too slow to do for every plan; the one that is shown is still checked unit by unit
         return levels
-    low = goal.sides(levels).low
+    low = goal.coarse_values(levels).low
     prices = options.uses[options.start[:-1] + levels, 0]
     for bundle in sorted(levels.nonzero()[0].tolist(), key=lambda bundle: -prices[bundle]):
         own = options.levels_of(bundle)
@@ -180,7 +180,7 @@ def trimmed(goal: Goal, levels: np.ndarray) -> np.ndarray:
                 continue
             if goal.surely_breaks(low, bundle, own.q[levels[bundle]], options.chances(trial)) or goal.flaws(trial):
                 break
-            after = goal.sides(trial)
+            after = goal.coarse_values(trial)
             if not meets(after.high, goal.allowed).all():
                 break
             levels, low = trial, after.low
@@ -188,7 +188,7 @@ def trimmed(goal: Goal, levels: np.ndarray) -> np.ndarray:
 
 
 def spent_on_the_worst(goal: Goal, levels: np.ndarray) -> np.ndarray:
-    """Add what the limits still allow, always for the sinks that are worst off."""
+    """The plan with what the limits still allow added to it, always for the sinks that are worst off."""
     levels = levels.copy()
     while not goal.clock.expired():
         q = goal.options.chances(levels)

@@ -10,10 +10,10 @@ import numpy as np
 
 from topo.clock import Clock
 from topo.planning.search.claims import Claim, Claims, Solver
-from topo.planning.search.decomposition.folding import Folding
+from topo.planning.search.decomposition.bottom_up import BottomUp
 from topo.planning.search.decomposition.memo import NEARLY
-from topo.planning.search.decomposition.parts import groups_of
 from topo.planning.search.decomposition.source_levels import SourceLevels, Wanted
+from topo.planning.search.decomposition.subproblems import groups_of
 from topo.planning.search.goal import Goal, Report, say_nothing, shifted
 from topo.planning.search.objectives import LeastCost
 from topo.planning.search.proof import Proof
@@ -31,36 +31,36 @@ def has_single_sites(goal: Goal) -> bool:
 
 
 class Decomposition:
-    """A goal's pieces, folded within its clock. What one search learns of them is kept for the next."""
+    """A goal's pieces, with the fronts made within its clock. What one search learns of them is kept for the next."""
 
     def __init__(self, goal: Goal) -> None:
         self.goal = replace(goal, options=goal.options.priced_by(0), means=goal.means.without(SOLVER.name))
-        self.folding = Folding(self.goal)
-        self.groups = groups_of(self.goal, self.folding)
-        self.parts = [part for group in self.groups for part in group.parts]
+        self.tree = BottomUp(self.goal)
+        self.groups = groups_of(self.goal, self.tree)
+        self.subproblems = [sub for group in self.groups for sub in group.subproblems]
 
     @property
-    def has_cores(self) -> bool:
-        return any(part.fold is None for part in self.parts)
+    def needs_other_solvers(self) -> bool:
+        return any(sub.model is None for sub in self.subproblems)
 
     @property
     def gains_nothing(self) -> bool:
-        """Whether the network is one core, with nothing taken off it."""
-        if len(self.groups) > 1 or len(self.parts) != 1 or not self.has_cores:
+        """Whether the network is one reduced problem, with nothing taken off it."""
+        if len(self.groups) > 1 or len(self.subproblems) != 1 or not self.needs_other_solvers:
             return False
-        return not any(self.parts[0].core.below.values())
+        return not any(self.subproblems[0].reduced.below.values())
 
     def cheapest(self, wanted: Wanted, clock: Clock, report: Report) -> Claim:
-        """The groups take the time in turn, by their sizes."""
+        """The cheapest plan found, and a bound. The groups of sources take the time in turn, by their sizes."""
         levels, cost, bound = self.goal.options.base, 0.0, 0.0
-        nodes_left = sum(part.node_count for part in self.parts)
+        nodes_left = sum(sub.node_count for sub in self.subproblems)
         for group in self.groups:
-            nodes, is_last = sum(part.node_count for part in group.parts), group is self.groups[-1]
+            nodes, is_last = sum(sub.node_count for sub in group.subproblems), group is self.groups[-1]
             goal = self.goal.aside(self.goal.allowed, clock.share(nodes / max(nodes_left, 1)))
             if is_last:
                 goal = replace(goal, report=shifted(report, cost))
-            own = Wanted(wanted.handicap, wanted.cutoff - bound, wanted.enough - cost if is_last else -math.inf)
-            search = SourceLevels(goal, self.folding, group, own)
+            own = Wanted(wanted.series_failure, wanted.cutoff - bound, wanted.enough - cost if is_last else -math.inf)
+            search = SourceLevels(goal, self.tree, group, own)
             found = search.run()
             cost, bound, nodes_left = cost + found.cost, bound + found.bound, nodes_left - nodes
             if bound >= wanted.cutoff * NEARLY:
@@ -71,7 +71,7 @@ class Decomposition:
 
 
 def cutoff_above(limit: float) -> float:
-    """A bound that reaches this shows that no plan is within a limit on the cost."""
+    """The cutoff that a bound must reach to show that no plan is within this limit on the cost."""
     return math.nextafter(limit * (1 + 2 * LeastCost.tolerance), math.inf)
 
 
@@ -81,7 +81,7 @@ def _least_cost(proof: Proof) -> Claims:
     decomposition = Decomposition(replace(goal, clock=clock))
     if not decomposition.gains_nothing:
         wanted = Wanted(cutoff=min(proof.value, cutoff_above(float(goal.options.limits[0]))))
-        # Under limits its plans may be no plans, so their costs are not shown.
+        # Its plans may break the limits, so their costs are not shown.
         report = say_nothing if goal.options.is_limited else proof.show
         yield decomposition.cheapest(wanted, clock, report)
 

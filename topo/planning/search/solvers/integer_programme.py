@@ -2,7 +2,7 @@
 
 Each solve gives a bound. Each answer that falls short gives rows that it breaks and no good plan does, and is
 repaired into a plan. HiGHS errs now and then, so its bounds are tentative. One that closes the search is claimed
-firmly only once a second solve, by other means, has reached it too.
+firmly only once a second solve, along another path, has reached it too.
 """
 
 import math
@@ -29,11 +29,11 @@ _RETRIES = 3
 _WIDE_GAP, _ROUGH_GAP = 0.1, 0.01
 # A plan under which some sink is up less than this share of the time is no better than one that cuts it off.
 _WORST_NEG_LOG = -math.log(1e-12)
-# HiGHS's tolerances are absolute, so the worst hazard is kept near the unit that the programme counts it in.
+# HiGHS's tolerances are absolute, so the worst −log A is kept near the unit that the programme counts it in.
 _LARGEST_UNIT, _MOST_FALL = 10.0, 4
 
 Step = Generator[Claim, None, bool]
-"""Makes claims, and then says whether more can be learnt."""
+"""Yields claims, and then returns whether another round can learn more."""
 
 
 class _Rounds(ABC):
@@ -44,13 +44,13 @@ class _Rounds(ABC):
         self.claimed = 0.0
         """The highest bound from HiGHS that no plan has refuted."""
         self.ceiling = math.inf
-        """No bound may pass this: the value of a plan that was set aside, though bounds could not condemn it."""
+        """No bound may pass this: the value of a plan that was excluded, though bounds could not show that it fails."""
         self.seen: set[bytes] = set()
         self.failed_solves = 0
 
     @abstractmethod
     def aim(self) -> Goal:
-        """What a plan must do to be worth finding."""
+        """The goal that a plan must meet to be worth finding."""
 
     @abstractmethod
     def programme_for(self, aim: Goal, present: Programme | None) -> Programme:
@@ -89,14 +89,14 @@ class _Rounds(ABC):
         programme = self.programme_for(aim, present)
         if programme is not present:
             self.seen.clear()
-            add_availability_rows(programme, aim, aim.floor, aim.sides(aim.floor).low, is_first=True)
+            add_availability_rows(programme, aim, aim.floor, aim.coarse_values(aim.floor).low, is_first=True)
             add_diversity_rows(programme, aim, aim.floor)
         return programme
 
     def _confirm(self, programme: Programme) -> Step:
-        """Solve again by other means."""
+        """Solve again along another path, and claim the bound firmly if that reaches it too."""
         value, self.claimed = self.proof.value, 0.0
-        programme.change_means()
+        programme.change_path()
         is_learning = yield from self._round(programme, gap=0.0)
         agrees = self.proof.closes(self.claimed)
         if agrees and self.proof.value == value:
@@ -108,7 +108,7 @@ class _Rounds(ABC):
         return 0.0 if bound >= value else 1 - bound / value
 
     def _round(self, programme: Programme, gap: float | None = None) -> Step:
-        """Solve once, and learn from the answers."""
+        """Solve once, offer the plans found, and add the rows that they violate."""
         proof, clock, gap_before = self.proof, self.goal.clock, self._gap()
         tolerance = proof.objective.tolerance
         if gap is None:
@@ -126,7 +126,7 @@ class _Rounds(ABC):
         if not solve.finished:  # with time left, the solver has met numerical trouble
             self.failed_solves += 1
             if is_worth_retrying := self.failed_solves <= _RETRIES and not clock.expired():
-                programme.change_means()
+                programme.change_path()
             return is_worth_retrying
         if solve.bound == math.inf:
             return False
@@ -140,12 +140,12 @@ class _Rounds(ABC):
             self.claimed = 0.0
 
     def _learn(self, programme: Programme, levels: np.ndarray) -> Claims:
-        """Add rows that exclude a plan which will not do, and mend it into one that will."""
+        """Add rows that exclude a plan which falls short, and offer that plan repaired."""
         options, aim = self.options, self.aim()
         if not options.affords(options.spent(levels)):
             programme.exclude(levels)
             return
-        found, is_flawed = aim.sides(levels), add_diversity_rows(programme, aim, levels)
+        found, is_flawed = aim.coarse_values(levels), add_diversity_rows(programme, aim, levels)
         if not meets(found.low, aim.allowed).all():
             if levels.tobytes() in self.seen or not add_availability_rows(programme, aim, levels, found.low):
                 furthest = int((found.low / np.maximum(aim.allowed, 1e-300)).argmax())

@@ -1,9 +1,9 @@
 """Where one chain in series decides everything under several limits, the plan is a multiple-choice knapsack.
 
-The linear relaxation prices each limit. A choice's *regret* is how much worse it is than the best of its
-bundle at those prices, and a plan's value is at least the relaxation's bound plus its regrets. So a dynamic
-programme over undominated partial plans need only keep those of small regret; the margin doubles until
-the best plan found lies within it, which proves that plan optimal.
+The linear relaxation prices each limit. A choice's reduced cost is how much worse it is than the best of its bundle
+at those prices, and a plan's value is at least the relaxation's bound plus its reduced costs. So the dynamic
+programme of Kettelle (1962) need only keep the partial plans whose reduced costs are within a margin. That doubles
+until the best plan found lies within it, which proves that plan optimal.
 """
 
 import math
@@ -28,7 +28,7 @@ _DOUBLINGS = 24
 
 
 def _applies(goal: Goal) -> bool:
-    """With the cost alone to count, a chain is one more tree for the decomposition."""
+    """Whether one chain decides, under further limits. With the cost alone, the decomposition plans a chain."""
     return goal.options.has_further_limits and not goal.diverse.any() and _deciding_sink(goal) is not None
 
 
@@ -64,7 +64,7 @@ SOLVER = Solver("knapsack", {LeastCost: _least_cost, BestWorstSite: _best_worst_
 
 
 def _best_in_series(goal: Goal, columns: np.ndarray, limits: np.ndarray) -> Claim:
-    """``columns`` has a row for each level: what to minimise, then what is limited. An empty claim on giving up."""
+    """The optimum, or an empty claim. ``columns`` has a row for each level: what to minimise, then what is limited."""
     options, deciding = goal.options, _deciding_sink(goal)
     assert deciding is not None
     chain = goal.sinks.singles[deciding]
@@ -86,22 +86,22 @@ def _solve(groups: list[np.ndarray], limits: np.ndarray, goal: Goal) -> list[int
     if prices is None:
         return None
     priced = [group[:, 0] + group[:, 1:] @ prices for group in groups]
-    regrets = [values - values.min() for values in priced]
+    reduced_costs = [values - values.min() for values in priced]
     size = sum(values.min() for values in priced)
     bound = size - prices[prices > 0] @ limits[prices > 0]
     margin = max(abs(bound) / 1000, size * 1e-9, 1e-300)
     for _ in range(_DOUBLINGS):
-        front, regret, trail = np.zeros((1, len(limits) + 1)), np.zeros(1), []
-        for group, own in zip(groups, regrets, strict=True):
+        front, excess, trail = np.zeros((1, len(limits) + 1)), np.zeros(1), []
+        for group, own in zip(groups, reduced_costs, strict=True):
             near = (own <= margin).nonzero()[0]
             if len(front) * len(near) > _MOST_CANDIDATES or goal.clock.expired():
                 return None
-            earlier, pick = (regret[:, None] + own[near] <= margin).nonzero()
+            earlier, pick = (excess[:, None] + own[near] <= margin).nonzero()
             totals = front[earlier] + group[near[pick]]
             rows = (totals[:, 1:] <= limits).all(axis=1).nonzero()[0]
             rows = rows[np.lexsort(totals[rows].T[::-1])]
             rows = rows[undominated(totals[rows])]
-            front, regret = totals[rows], regret[earlier[rows]] + own[near[pick[rows]]]
+            front, excess = totals[rows], excess[earlier[rows]] + own[near[pick[rows]]]
             trail.append((earlier[rows], near[pick[rows]]))
         if len(front) and front[0, 0] <= bound + margin - size * 1e-12:
             row, chosen = 0, []

@@ -1,4 +1,4 @@
-"""Where few variables can fail, the best plan is found by going through all plans, with no solver.
+"""Where few variables can fail, the best plan is found by branch and bound through all plans: Land and Doig (1960).
 
 The table of every outcome is weighed one bundle at a time, so the deep levels of the search see tiny tables. A
 branch ends when even the best level that each later bundle could afford by itself would not do.
@@ -28,7 +28,7 @@ _MOST_WORK = 1_500_000_000
 _WORK_A_SECOND = 1.5e8
 # A plan must beat the best by more than the rounding of a sum, or ties would all be searched.
 _BETTER = 1 - 1e-14
-# Nearer to 1 than this, an unavailability leaves its hazard too few digits to claim.
+# Nearer to 1 than this, an unavailability leaves its −log A too few digits to claim.
 _CUT_OFF = 1 - 1e-8
 
 
@@ -112,10 +112,10 @@ def _search(
     most_work: int,
     best: np.ndarray,
 ) -> tuple[float, bool]:
-    """Depth first, the best levels first. Gives the best plan's worst unavailability, and whether all were seen."""
+    """Fill ``best``, depth first. Returns that plan's worst unavailability, and whether all plans were seen."""
     start, q, uses = levels
     count, size = len(best), len(table)
-    # The table at depth d has size >> d entries, and ends where the next begins. The last third is for the outlook.
+    # The table at depth d has size >> d entries, and ends where the next begins. The last third is for the bound.
     tables, outlook = np.empty(3 * size), 2 * size
     for entry in range(size):
         tables[entry] = table[entry]

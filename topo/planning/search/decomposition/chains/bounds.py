@@ -2,7 +2,7 @@
 
 A site on a chain is unfed when it is down, or when on each side the chain is broken or the end is unfed. So of a
 partial plan the programme needs only a *label*: its cost, the chance of a break so far, and the greatest chance of a
-break in the rest that the sites already passed can bear. It follows the first state, and takes the members at their
+break in the rest that the sites already passed allow. It follows the first state, and takes the subsystems at their
 best in the others; with one state it is exact.
 
 Where a stage has too many labels, they are rounded outwards until they fit. A label is dropped when none from a sweep
@@ -27,7 +27,7 @@ WORK_AT_A_TIME = 10_000_000
 _FINEST_GRAIN, _COARSEST_GRAIN = 2.0**-12, 2.0**10
 # Labels are rounded again at each stage. One that is on the grid but for its last digits must stay where it is.
 _ON_THE_GRID = 1e-6
-# The candidates of a stage are sifted whenever they fill this many times the room for its labels.
+# The candidates of a stage are filtered whenever they fill this many times the room for its labels.
 _BUFFER = 4
 # Errors in the break add up over the stages, but each is on average this many times less than its grain.
 _GRAIN_OVER_ERROR = 8
@@ -42,7 +42,7 @@ class Stages(NamedTuple):
     cost: np.ndarray
     down: np.ndarray
     """By choice and state."""
-    bears: np.ndarray
+    allowed: np.ndarray
     """The unavailability that the node may have. A span may have any."""
     weights: np.ndarray
     feed: np.ndarray
@@ -56,21 +56,21 @@ class Stages(NamedTuple):
 
 
 class Labels(NamedTuple):
-    """Those of the first 0, 1, 2 … stages, end to end. Each stage's are by rising chance of a break."""
+    """The labels of the first 0, 1, 2 … stages, end to end. Each stage's are by rising chance of a break."""
 
     start: np.ndarray
     rows: np.ndarray
 
 
 class Outlook(NamedTuple):
-    """What holds whatever is chosen."""
+    """Bounds on a chain that hold whatever is chosen."""
 
     room: np.ndarray
-    """For each choice, the chance that it can bear in the first state of being cut off while it is up; or under 0."""
+    """For each choice, the greatest chance in the first state of being cut off while up; under 0 if it cannot pass."""
     least: np.ndarray
     """By stage and state, the least chance of a break from there on."""
     most: np.ndarray
-    """By stage, the greatest in the first state."""
+    """By stage, the greatest chance of a break from there on, in the first state."""
 
 
 def _room_for_labels(count: int, width: int) -> Labels:
@@ -78,7 +78,7 @@ def _room_for_labels(count: int, width: int) -> Labels:
 
 
 def look_ahead(stages: Stages) -> tuple[Outlook, Labels]:
-    """The outlook, and labels that ask nothing, as if from a sweep in the other direction."""
+    """The outlook, and for a first sweep to prune by, labels from the other end that limit nothing."""
     count = len(stages.first)
     outlook = Outlook(np.empty(len(stages.cost)), np.zeros((count + 1, len(stages.weights))), np.zeros(count + 1))
     plain = _room_for_labels(count, 1)
@@ -89,7 +89,7 @@ def look_ahead(stages: Stages) -> tuple[Outlook, Labels]:
 def sweep(
     stages: Stages, outlook: Outlook, opposite: Labels, cutoff: float, width: int, clock: Clock
 ) -> tuple[Labels, bool] | None:
-    """The labels, and whether none was rounded. None if the clock expires."""
+    """Each stage's labels, and whether none was rounded. None if the clock expires."""
     labels, stage, is_exact = _room_for_labels(len(stages.first), width), 0, True
     while stage < len(stages.first):
         if stage and clock.expired():
@@ -108,6 +108,7 @@ def cut_off(feed: np.ndarray, state: int, before: float) -> tuple[float, float]:
 
 @inline
 def least_to_come(labels: np.ndarray, broken: float, may_break: float) -> float:
+    """The least cost among the labels that allow this break before them, and themselves break at most so often."""
     least = math.inf
     for row in range(len(labels)):
         if labels[row, BROKEN] > may_break:
@@ -134,7 +135,7 @@ def _fill_outlook(stages: Stages, outlook: Outlook, plain: Labels) -> None:
             least[stage, state] = best[stage, state] + (1 - best[stage, state]) * least[stage + 1, state]
     for stage in range(count):
         for choice in range(stages.first[stage], stages.end[stage]):
-            spare = stages.bears[choice] - stages.weights[0] * stages.down[choice, 0]
+            spare = stages.allowed[choice] - stages.weights[0] * stages.down[choice, 0]
             for state in range(1, states):
                 q = stages.down[choice, state]
                 unfed, slope = cut_off(stages.feed, state, before[state])
@@ -183,14 +184,14 @@ def _fill_labels(
             work += 20 * size
             if choice + 1 < stages.end[stage] and size + width <= len(longer):
                 continue
-            size = _keep_the_unbeaten(longer[:size])
+            size = _keep_undominated(longer[:size])
             if len(rest) > 1:
                 size = _keep_the_completable(longer[:size], rest, cutoff)
             if size > width:
                 is_rounded, grain = True, max(grain / 4, _FINEST_GRAIN)
             while size > width:
                 _round_outwards(longer[:size], grain, min(_GRAIN_OVER_ERROR / count, 0.5), rest)
-                size, grain = _keep_the_unbeaten(longer[:size]), 2 * grain
+                size, grain = _keep_undominated(longer[:size]), 2 * grain
         stage += 1
         labels.start[stage + 1] = labels.start[stage] + size
         for row in range(size):
@@ -220,7 +221,7 @@ def _merge(labels: np.ndarray, size: int, run: np.ndarray) -> int:
 
 @inline
 def _rest_may_break(feed: np.ndarray, so_far: float, broken: float, q: float, room: float) -> float:
-    """What the earlier sites leave once this member has taken its part, or less if this one can bear less."""
+    """The greatest chance of a break after this subsystem that both it and the earlier sites allow."""
     left = 1.0 if so_far >= 1 else (so_far - q) / (1 - q)
     unfed, slope = cut_off(feed, 0, broken)
     return min(left, (room - unfed) / slope) if unfed + slope > room else left
@@ -250,7 +251,7 @@ def _round_outwards(labels: np.ndarray, grain: float, share_for_breaks: float, r
 
 @inline
 def _first_under(stairs: np.ndarray, count: int, column: int, value: float) -> int:
-    """Of a staircase, whose cost and allowance both fall, the first step that lies under a value."""
+    """The first step that lies under a value, in a staircase: labels whose cost and allowance both fall."""
     low, high = 0, count
     while low < high:
         middle = (low + high) // 2
@@ -263,7 +264,7 @@ def _first_under(stairs: np.ndarray, count: int, column: int, value: float) -> i
 
 @inline
 def _least_cost(stairs: np.ndarray, count: int, may_break: float) -> float:
-    """Among the steps that allow so much."""
+    """The least cost among the steps that allow this chance of a break; infinite if none does."""
     allowing = _first_under(stairs, count, REST_MAY_BREAK, may_break)
     return stairs[allowing - 1, COST] if allowing else math.inf
 
@@ -285,8 +286,8 @@ def _add_step(stairs: np.ndarray, count: int, labels: np.ndarray, row: int) -> i
 
 
 @inline
-def _keep_the_unbeaten(labels: np.ndarray) -> int:
-    """Of labels by rising chance of a break, move to the front those that no other equals or beats."""
+def _keep_undominated(labels: np.ndarray) -> int:
+    """Move the undominated to the front of labels that are by rising chance of a break. Gives their count."""
     stairs, steps = np.empty((len(labels), COLUMNS)), 0
     kept = first_alike = 0
     for row in range(len(labels)):

@@ -22,7 +22,7 @@ class Trail(NamedTuple):
 
     chosen: np.ndarray
     spent: np.ndarray
-    """By stage, before it."""
+    """The cost of all before each stage."""
     sites: np.ndarray
     """By stage and state: the chance of a break before it, and its site's weighted unavailability, as a constant and
     a slope in the chance of a break after it."""
@@ -30,7 +30,7 @@ class Trail(NamedTuple):
     """For each choice of the stages in hand, the least that a plan with it costs. Infinite once it has been tried."""
     plans: np.ndarray
     costs: np.ndarray
-    """Of the cheapest plans so far. Infinite for a place that is still empty."""
+    """The costs of the cheapest plans so far. Infinite for a place that is still empty."""
 
 
 def trail_for(stages: Stages, plans: int) -> Trail:
@@ -80,10 +80,10 @@ def branch(
                 trail.plans[dearest, stage] = trail.chosen[stage]
             trail.costs[dearest], work = trail.spent[count], work + len(trail.costs)
             dearest = _dearest(trail.costs)
-    floor = min(cutoff, trail.costs[dearest] * NEARLY, in_hand if depth >= 0 else math.inf)
+    rest_bound = min(cutoff, trail.costs[dearest] * NEARLY, in_hand if depth >= 0 else math.inf)
     for stage in range(depth):
-        floor = min(floor, trail.bounds[_most_promising(stages, trail, stage)])
-    return depth, floor
+        rest_bound = min(rest_bound, trail.bounds[_most_promising(stages, trail, stage)])
+    return depth, rest_bound
 
 
 @inline
@@ -119,13 +119,13 @@ def _take(stages: Stages, trail: Trail, stage: int, choice: int) -> None:
 
 @inline
 def _rest_may_break(stages: Stages, outlook: Outlook, trail: Trail, depth: int, after: np.ndarray) -> float:
-    """What the stages so far allow in the first state, with the rest at its best in the others; or under 0."""
+    """The greatest chance of a later break in the first state, with the rest at its best in the others; or under 0."""
     after[0], may_break = 0.0, 1.0
     for state in range(1, len(after)):
         after[state] = outlook.least[depth + 1, state]
     for stage in range(depth, -1, -1):
         choice = trail.chosen[stage]
-        spare, slope = stages.bears[choice], trail.sites[stage, 0, _SLOPE] * (1 - after[0])
+        spare, slope = stages.allowed[choice], trail.sites[stage, 0, _SLOPE] * (1 - after[0])
         for state in range(len(after)):
             spare -= trail.sites[stage, state, _UNFED] + trail.sites[stage, state, _SLOPE] * after[state]
             after[state] += stages.down[choice, state] * (1 - after[state])

@@ -15,7 +15,7 @@ from topo.equipment.series import from_neg_log, neg_log
 from topo.planning.search.decomposition.chains.bounds import WORK_AT_A_TIME, Labels, Outlook, Stages, look_ahead, sweep
 from topo.planning.search.decomposition.chains.branching import branch, trail_for
 from topo.planning.search.decomposition.fronts import ANYTHING, Front, running_sums
-from topo.planning.search.decomposition.states import Member
+from topo.planning.search.decomposition.states import Subsystem
 
 # Labels for a stage in the first round. A ring of seven districts seldom has more that matter.
 _FIRST_WIDTH = 64
@@ -31,60 +31,58 @@ class Offer(NamedTuple):
     """Some plans of a chain."""
 
     picks: np.ndarray
-    """A row for each plan, with each member's choice."""
+    """A row for each plan, with each subsystem's choice."""
     points: np.ndarray
     """A row for each plan, with the point of each node's front."""
     costs: np.ndarray
-    """With the cost of those points."""
-    floor: float
+    """Each includes the cost of those points."""
+    rest_bound: float
     """No other plan costs less."""
 
 
 class Chain:
-    """``members`` are its spans and nodes in turn, from its first end."""
+    """``subsystems`` are its spans and nodes in turn, from its first end."""
 
-    def __init__(self, members: list[Member], weights: np.ndarray) -> None:
-        self.members = members
+    def __init__(self, subsystems: list[Subsystem], weights: np.ndarray) -> None:
+        self.subsystems = subsystems
         self.weights = weights
 
     def serve(self, needs: list[Front]) -> None:
         """Give each node the front of its own target, and of all that hangs on it."""
-        fronts = [ANYTHING] * len(self.members)
+        fronts = [ANYTHING] * len(self.subsystems)
         fronts[1::2] = needs
-        sizes = [(len(member.cost), len(front.cost)) for member, front in zip(self.members, fronts, strict=True)]
-        self._ends = np.cumsum([picks * points for picks, points in sizes])
+        pairs = list(zip(self.subsystems, fronts, strict=True))
+        self._points_each = np.array([len(front.cost) for front in fronts])
+        self._ends = np.cumsum([len(subsystem.cost) * len(front.cost) for subsystem, front in pairs])
         self._firsts = np.append(0, self._ends[:-1])
-        self._points_each = np.array([points for _, points in sizes])
-        pairs = list(zip(self.members, fronts, strict=True))
-        self._cost = np.concatenate([(member.cost[:, None] + front.cost).ravel() for member, front in pairs])
-        self._down = np.ascontiguousarray(
-            np.concatenate([member.down.repeat(len(front.cost), axis=1) for member, front in pairs], axis=1).T
-        )
-        self._bears = np.concatenate([front.bears for member, front in pairs for _ in member.cost])
+        self._cost = np.concatenate([(subsystem.cost[:, None] + front.cost).ravel() for subsystem, front in pairs])
+        downs = [subsystem.down.repeat(len(front.cost), axis=1) for subsystem, front in pairs]
+        self._down = np.ascontiguousarray(np.concatenate(downs, axis=1).T)
+        self._allowed = np.concatenate([front.allowed for subsystem, front in pairs for _ in subsystem.cost])
 
     def offers(
         self, feed: np.ndarray, most_broken: np.ndarray, cutoff: Callable[[], float], several: bool, clock: Clock
     ) -> Iterator[Offer]:
-        """Ever better offers of what is cheaper than the cutoff, until the clock expires. The first always comes."""
-        count = len(self.members)
+        """Ever better offers of plans under the cutoff, until the clock expires. There is always a first offer."""
+        count = len(self.subsystems)
         if not self._points_each.all():
             yield Offer(np.empty((0, count), np.int64), np.empty((0, count // 2), np.int64), np.empty(0), np.inf)
             return
         feed = _of_two_ends(feed).copy()
-        forward = Stages(self._firsts, self._ends, self._cost, self._down, self._bears, self.weights, feed, most_broken)
-        directions = forward, forward.mirrored()
+        ahead = Stages(self._firsts, self._ends, self._cost, self._down, self._allowed, self.weights, feed, most_broken)
+        directions = ahead, ahead.mirrored()
         (outlook, _), (mirrored_outlook, labels) = map(look_ahead, directions)
         outlooks, searched, is_exact = (outlook, mirrored_outlook), 1, False
         for effort in (2**number for number in itertools.count()):
             most, width = cutoff(), min(_FIRST_WIDTH * effort, max(_MOST_LABELS // count, _FIRST_WIDTH))
-            allowed = clock if effort > 1 else Clock(np.inf)
+            limit = clock if effort > 1 else Clock(np.inf)
             if not is_exact:
-                if (swept := sweep(directions[searched], outlooks[searched], labels, most, width, allowed)) is None:
+                if (swept := sweep(directions[searched], outlooks[searched], labels, most, width, limit)) is None:
                     return
                 (labels, is_exact), searched = swept, 1 - searched
             plans = min(_FIRST_PLANS * effort, _MOST_PLANS) if several else 1
             work = _WORK_A_LABEL * _FIRST_WIDTH * effort * count + 10 * count * len(self._cost) * len(self.weights)
-            offer, is_done = self._search(directions[searched], outlooks[searched], labels, most, plans, work, allowed)
+            offer, is_done = self._search(directions[searched], outlooks[searched], labels, most, plans, work, limit)
             yield offer
             if clock.expired() or (is_done and (not several or plans == _MOST_PLANS)):
                 return
@@ -94,15 +92,15 @@ class Chain:
         return _broken_before(self._downs(picks[None]))[:, 0, -1]
 
     def least_breaks(self) -> np.ndarray:
-        best = np.column_stack([member.down.min(axis=1) for member in self.members])
+        best = np.column_stack([subsystem.down.min(axis=1) for subsystem in self.subsystems])
         return _broken_before(best[:, None])[:, 0, -1]
 
     def costs(self, picks: np.ndarray) -> np.ndarray:
-        """Of each plan's own members."""
-        return np.sum([member.cost[own] for member, own in zip(self.members, picks.T, strict=True)], axis=0)
+        """The cost of each plan's own subsystems."""
+        return np.sum([subsystem.cost[own] for subsystem, own in zip(self.subsystems, picks.T, strict=True)], axis=0)
 
     def nodes_unfed(self, feed: np.ndarray, picks: np.ndarray) -> np.ndarray:
-        """By state, plan and node."""
+        """The chance of being unfed, by state, plan and node."""
         downs = self._downs(picks)
         before = _broken_before(downs)[:, :, 1:-1:2]
         after = _broken_before(downs[:, :, ::-1])[:, :, -3::-2]
@@ -111,7 +109,7 @@ class Chain:
         return np.asarray(downs[:, :, 1::2] + (1 - downs[:, :, 1::2]) * cut_off)
 
     def _downs(self, picks: np.ndarray) -> np.ndarray:
-        """By state, plan and member."""
+        """The chance of being down, by state, plan and subsystem."""
         return self._down[self._firsts + picks * self._points_each].transpose(2, 0, 1)
 
     def _search(
@@ -120,20 +118,20 @@ class Chain:
         """The cheapest plans that so much work finds, and whether the search came to its end."""
         trail, depth = trail_for(stages, plans), 0
         for spent in range(0, work, WORK_AT_A_TIME):
-            depth, floor = branch(stages, outlook, rest, cutoff, trail, depth, min(work - spent, WORK_AT_A_TIME))
+            depth, rest_bound = branch(stages, outlook, rest, cutoff, trail, depth, min(work - spent, WORK_AT_A_TIME))
             if depth < 0 or clock.expired():
                 break
         found = trail.costs < np.inf
         # Choices are numbered from the first end, in whichever direction they were searched.
         picks, points = np.divmod(np.sort(trail.plans[found], axis=1) - self._firsts, self._points_each)
-        return Offer(picks, points[:, 1::2], trail.costs[found], floor), depth < 0
+        return Offer(picks, points[:, 1::2], trail.costs[found], rest_bound), depth < 0
 
 
 def _of_two_ends(feed: np.ndarray) -> np.ndarray:
-    """A ring's feed has one column, for its head."""
+    """A feed with a column for each end and for both. A ring's has only one, for its head."""
     return feed if feed.shape[1] > 1 else feed.repeat(3, axis=1)
 
 
 def _broken_before(downs: np.ndarray) -> np.ndarray:
-    """Along the last axis, the chance that any earlier member is down; and then that any at all is."""
+    """Along the last axis, the chance that any earlier subsystem is down; and then that any at all is."""
     return from_neg_log(running_sums(neg_log(downs)))

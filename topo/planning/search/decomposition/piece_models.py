@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from topo.planning.search.decomposition.chains.chain import Chain
-from topo.planning.search.decomposition.fronts import Front, borne_before
+from topo.planning.search.decomposition.fronts import Front, allowed_upstream
 from topo.planning.search.decomposition.listed import Listed
 from topo.planning.search.decomposition.memo import Memo
 from topo.planning.search.decomposition.pieces import Piece, Risks
@@ -20,7 +20,7 @@ MOST_ENTRIES = 4_000_000
 class Hanging(NamedTuple):
     """A piece that hangs on a node, and that no front settles."""
 
-    fold: "Fold"
+    model: "PieceModel"
     node: int
     """Its position among the parent's nodes."""
 
@@ -28,68 +28,68 @@ class Hanging(NamedTuple):
 class Alongside(NamedTuple):
     """A chain that was taken out of a listed piece, where it lies in parallel with one span."""
 
-    fold: "Fold"
+    model: "PieceModel"
     chain: Chain
     span: int
-    """Its position among the parent's members."""
+    """Its position among the parent's subsystems."""
     places: tuple[int, int]
 
 
-class Stored(NamedTuple):
+class FrontPlans(NamedTuple):
     """The plan behind each point of a front."""
 
     picks: np.ndarray
     unfed: np.ndarray
-    """Each node's chance of that while the head is fed."""
+    """Each node's chance of being unfed while the head is fed."""
 
 
 @dataclass(eq=False)
-class Fold:
+class PieceModel:
     """A piece is *settled* when its front is exact, and has a plan stored for each point. It then needs no search."""
 
     piece: Piece
     shape: Listed | Chain
     states: States
     risks: Risks
-    """Those in whose states it is planned."""
+    """The risks in whose states it is planned."""
     shared: Risks
     """Those of them in whose states it is fed."""
     alongside: list[Alongside] = field(default_factory=list)
     hanging: list[Hanging] = field(default_factory=list)
-    settled: list[list["Fold"]] = field(default_factory=list)
+    settled: list[list["PieceModel"]] = field(default_factory=list)
     """For each node, the settled pieces that hang on it."""
     needs: list[Front] = field(default_factory=list)
-    """For each node, the front of those and of its own target."""
+    """For each node, the joint front of its settled pieces and its own target."""
     front: Front | None = None
     """A lower bound on its cost, by its head's unavailability over all states."""
-    stored: Stored | None = None
-    is_apart: bool = False
-    """Whether nothing but a want of time keeps it from being settled."""
-    memo: Memo["Built"] = field(default_factory=Memo)
+    stored: FrontPlans | None = None
+    is_separable: bool = False
+    """Whether it shares no risk and its front is not thinned, so that only a want of time can leave it unsettled."""
+    memo: Memo["PiecePlan"] = field(default_factory=Memo)
 
     @property
     def weights(self) -> np.ndarray:
         return self.states.weights(self.risks)
 
     def in_own_states(self, feeds: np.ndarray) -> np.ndarray:
-        """From the states that it is fed in, along the last axis but one."""
+        """Feeds by the states of its own risks, from those of the shared ones. States are the last axis but one."""
         return feeds if self.risks == self.shared else feeds[..., self.states.projection(self.risks, self.shared), :]
 
-    def feeds_for(self, child: "Fold", unfed: np.ndarray) -> np.ndarray:
-        """From chances by own state, choice and set of ends, a child's feed under each choice."""
+    def feeds_for(self, child: "PieceModel", unfed: np.ndarray) -> np.ndarray:
+        """A child's feed under each choice, from chances by own state, choice and set of ends."""
         by_choice = unfed.transpose(1, 0, 2)
         return (
             by_choice if child.shared == self.risks else self.states.conditional(self.risks, child.shared) @ by_choice
         )
 
     def points_for(self, unavailabilities: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The point of each node's needs, whose unavailabilities are along the last axis; and the cost of all."""
+        """The point of each node's front, and the cost of all those points. Nodes are the last axis."""
         points = [front.point_for(unavailabilities[..., node]) for node, front in enumerate(self.needs)]
         costs = [front.cost_at(own) for front, own in zip(self.needs, points, strict=True)]
         return np.stack(points, axis=-1), sum(costs[1:], costs[0])
 
     def bounds(self, feeds: np.ndarray) -> np.ndarray:
-        """What it costs at the least under each of these feeds, without a search."""
+        """A lower bound on its cost under each of these feeds, found without a search."""
         if (unfed := self._unfed_if_a_leaf) is not None and len(feeds) * unfed[0].size <= MOST_ENTRIES:
             head = self.in_own_states(feeds)[:, :, 0]
             below = np.tensordot(self.weights * (1 - head), unfed, 1)
@@ -102,50 +102,50 @@ class Fold:
 
     @cached_property
     def _unfed_if_a_leaf(self) -> np.ndarray | None:
-        """By state, choice and node while the head is fed; where that is all it takes to know the cost."""
+        """For a listed leaf, the chance of being unfed while the head is fed, by state, choice and node. Else None."""
         if self.hanging or self.alongside or len(self.piece.ends) > 1 or not isinstance(self.shape, Listed):
             return None
         return self.shape.nodes_unfed(np.zeros((len(self.weights), 1)), self.shape.downs)
 
-    def built_at(self, point: int) -> "Built":
+    def plan_at(self, point: int) -> "PiecePlan":
         """The plan of a settled piece's point. Its nodes' points come from the very sums that made the front."""
         assert self.front is not None and self.stored is not None
-        bears, unfed = self.front.bears[point], self.stored.unfed[point].tolist()
+        allowed, unfed = self.front.allowed[point], self.stored.unfed[point].tolist()
         points = [
-            int(borne_before(front.bears, own).searchsorted(bears)) if below else 0
+            int(allowed_upstream(front.allowed, own).searchsorted(allowed)) if below else 0
             for front, own, below in zip(self.needs, unfed, self.settled, strict=True)
         ]
-        return Built(self, self.stored.picks[point], points)
+        return PiecePlan(self, self.stored.picks[point], points)
 
 
 def circumstances(feeds: np.ndarray, most_broken: np.ndarray) -> np.ndarray:
-    """For a memo: a row for each feed, with what a chain's breaks are held to."""
+    """The rows for a memo: each feed, and the limits on a chain's chance of a break."""
     return np.concatenate((feeds.reshape(len(feeds), -1), -most_broken), axis=1)
 
 
-def built_to_bear(settled: list[Fold], bears: float) -> list["Built"]:
-    """The plans of settled pieces on one node. ``bears`` is that of a point of their joint front, so one of theirs."""
-    return [fold.built_at(int(fold.front.point_for(bears))) for fold in settled if fold.front is not None]
+def plans_allowing(models: list[PieceModel], allowed: float) -> list["PiecePlan"]:
+    """The plans of the settled ones among the pieces on a node, at a point of their joint front."""
+    return [model.plan_at(int(model.front.point_for(allowed))) for model in models if model.front and model.stored]
 
 
-class Built(NamedTuple):
+class PiecePlan(NamedTuple):
     """A plan of a piece, and of all below it."""
 
-    fold: Fold
+    model: PieceModel
     picks: np.ndarray
-    """Each member's choice."""
+    """Each subsystem's choice."""
     points: list[int]
-    """Of each node's needs."""
-    below: tuple["Built", ...] = ()
-    """Of the chains alongside, and then of the pieces that no front settles."""
+    """The point of each node's front."""
+    below: tuple["PiecePlan", ...] = ()
+    """The plans of the chains alongside, and then of the pieces that no front settles."""
 
     def write(self, levels: np.ndarray) -> None:
         waiting = [self]
         while waiting:
-            fold, picks, points, below = waiting.pop()
-            for member, pick in zip(fold.shape.members, picks.tolist(), strict=True):
-                for bundle, level in zip(member.bundles, member.levels[pick].tolist(), strict=True):
+            model, picks, points, below = waiting.pop()
+            for subsystem, pick in zip(model.shape.subsystems, picks.tolist(), strict=True):
+                for bundle, level in zip(subsystem.bundles, subsystem.levels[pick].tolist(), strict=True):
                     levels[bundle] = level
             waiting += below
-            for settled, front, point in zip(fold.settled, fold.needs, points, strict=True):
-                waiting += built_to_bear(settled, front.bears[point])
+            for settled, front, point in zip(model.settled, model.needs, points, strict=True):
+                waiting += plans_allowing(settled, front.allowed[point])

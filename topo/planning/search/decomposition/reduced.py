@@ -1,4 +1,4 @@
-"""What is left of some top pieces once the fronts below them are taken off, as a goal for the other solvers.
+"""A reduced problem: some top pieces with fronts in the place of what hangs on them, as a goal for the other solvers.
 
 Each node's front becomes one pendant site, whose levels are the front's points: paying for the next level makes the
 pendant more available, which is to say that it lets the node be less so.
@@ -16,12 +16,12 @@ from topo.clock import Clock
 from topo.engine.questions import Budget, Groups
 from topo.engine.system import System, either
 from topo.planning.search.claims import Means
-from topo.planning.search.decomposition.descent import cheapest_for
-from topo.planning.search.decomposition.folding import Folding
-from topo.planning.search.decomposition.folds import Built, Fold, built_to_bear
-from topo.planning.search.decomposition.fronts import Front, borne_before
-from topo.planning.search.decomposition.memo import Found
+from topo.planning.search.decomposition.bottom_up import BottomUp
+from topo.planning.search.decomposition.fronts import Front, allowed_upstream
+from topo.planning.search.decomposition.memo import Incumbent
+from topo.planning.search.decomposition.piece_models import PieceModel, PiecePlan, plans_allowing
 from topo.planning.search.decomposition.pieces import Piece
+from topo.planning.search.decomposition.top_down import cheapest_for
 from topo.planning.search.goal import Goal
 from topo.planning.search.objectives import LeastCost
 from topo.planning.search.options import Levels, Options
@@ -34,7 +34,7 @@ _PERFECT = Levels(np.zeros(1), np.zeros((1, 1)), np.zeros(1, np.bool_))
 
 @dataclass(frozen=True)
 class Task:
-    """All that a worker needs to solve a core."""
+    """All that a worker needs to solve a reduced problem."""
 
     options: Options
     groups: Groups
@@ -42,68 +42,68 @@ class Task:
     diverse: np.ndarray
     budget: Budget
     means: Means
-    handicap: float
+    series_failure: float
     """It is in ``allowed`` already."""
 
     def goal(self, clock: Clock) -> Goal:
-        sinks = Sinks(self.options, self.groups, self.budget, is_a_part=True)
+        sinks = Sinks(self.options, self.groups, self.budget, is_a_subproblem=True)
         return Goal(self.options, sinks, self.allowed, self.diverse, clock, self.means)
 
 
 def solve(goal: Goal, start: np.ndarray | None) -> Outcome:
-    """The cheapest plan of a core. Under weak sources there is often none, which a look at the best levels shows."""
-    if not meets(goal.sides(goal.options.top).low, goal.allowed).all() or goal.lasting_flaws():
+    """A reduced problem's cheapest plan. Under weak sources there is often none, as its best levels soon show."""
+    if not meets(goal.coarse_values(goal.options.top).low, goal.allowed).all() or goal.lasting_flaws():
         return Outcome(LeastCost(), bound=math.inf)
     return cheapest(goal, start)
 
 
 def solve_task(task: Task, start: np.ndarray | None, seconds: float, clock: Clock, has_a_spare_core: bool) -> Outcome:
-    """On a worker. ``clock`` is that of the whole search."""
+    """A task's outcome, for a worker to compute. ``clock`` is that of the whole search."""
     own = Clock(min(seconds, clock.left()), clock)
     return solve(replace(task.goal(own), has_a_spare_core=has_a_spare_core), start)
 
 
-class CorePlan(NamedTuple):
-    core: "Core"
+class ReducedPlan(NamedTuple):
+    reduced: "ReducedProblem"
     levels: np.ndarray
-    """Of its task."""
-    searched: list[Built]
+    """A level for each bundle of its task."""
+    searched: list[PiecePlan]
     """The plans of the pieces below that are not settled."""
 
     def write(self, levels: np.ndarray) -> None:
         """Put it into a plan of the whole, with all that is below it."""
-        core, found, plans = self.core, self.levels, list(self.searched)
-        old, count = core.local.system, len(core.with_pendants)
+        reduced, found, plans = self.reduced, self.levels, list(self.searched)
+        old, count = reduced.local.system, len(reduced.with_pendants)
         own = np.concatenate((found[: old.node_count], found[old.node_count + count : old.first_risk + count]))
-        for bundle, level in zip(core.local.variables, own.tolist(), strict=False):
-            if bundle in core.private or bundle not in core.sources:
+        for bundle, level in zip(reduced.local.variables, own.tolist(), strict=False):
+            if bundle in reduced.private or bundle not in reduced.sources:
                 levels[bundle] = level
-        for node, bears in core.allowances(found):
-            plans += built_to_bear([fold for fold in core.below.get(node, []) if fold.stored is not None], bears)
+        for node, allowed in reduced.allowances(found):
+            plans += plans_allowing(reduced.below.get(node, []), allowed)
         for built in plans:
             built.write(levels)
 
 
-class Core:
+class ReducedProblem:
     """``private`` has the sources whose levels it chooses itself, each with the settled top pieces that hang on it."""
 
-    def __init__(self, goal: Goal, folding: Folding, tops: list[Piece], private: Mapping[int, list[Fold]]) -> None:
+    def __init__(self, goal: Goal, tree: BottomUp, tops: list[Piece], private: Mapping[int, list[PieceModel]]) -> None:
         self.goal = goal
         self.private = private
-        self.below: defaultdict[int, list[Fold]] = defaultdict(list, private)
+        self.below: defaultdict[int, list[PieceModel]] = defaultdict(list, private)
         kept, waiting = [], list(tops)
         while waiting:
             kept.append(waiting.pop())
             for child in kept[-1].children:
-                if child in folding.folds and folding.folds[child].is_apart:
-                    self.below[child.ends[0]].append(folding.folds[child])
+                if child in tree.models and tree.models[child].is_separable:
+                    self.below[child.ends[0]].append(tree.models[child])
                 else:
                     waiting.append(child)
         self.sources = sorted({source for top in tops for source in top.ends})
         self.nodes = [*self.sources, *sorted(node for piece in kept for node in piece.nodes)]
         links = sorted(link for piece in kept for link in piece.links)
-        self.local = folding.pieces.local(self.sources, self.nodes[len(self.sources) :], links, is_top=True)
-        self.needs = [folding.needs_of(node, self.below.get(node, [])) for node in self.nodes]
+        self.local = tree.pieces.local(self.sources, self.nodes[len(self.sources) :], links, is_top=True)
+        self.needs = [tree.needs_of(node, self.below.get(node, [])) for node in self.nodes]
         self.with_pendants = [
             place
             for place, (node, front) in enumerate(zip(self.nodes, self.needs, strict=True))
@@ -116,14 +116,14 @@ class Core:
     def size(self) -> int:
         return len(self.local.variables)
 
-    def task(self, shared: Mapping[int, int], handicap: float, means: Means) -> Task | None:
-        """With these levels for its other sources. None where some front cannot be met at all."""
+    def task(self, shared: Mapping[int, int], series_failure: float, means: Means) -> Task | None:
+        """The task with these levels for the shared sources. None where some front cannot be met at all."""
         options, old = self.goal.options, self.local.system
         if self.least_below == math.inf:
             return None
-        asked = [place for place, front in enumerate(self.needs) if front.bears[-1] < math.inf]
-        # A front holds the tolerance of a target already.
-        allowed = borne_before(np.array([self.needs[place].bears[-1] for place in asked]), handicap) / (1 + TOLERANCE)
+        asked = [place for place, front in enumerate(self.needs) if front.allowed[-1] < math.inf]
+        loosest = np.array([self.needs[place].allowed[-1] for place in asked])
+        allowed = allowed_upstream(loosest, series_failure) / (1 + TOLERANCE)  # a front holds the tolerance already
         if (allowed < 0).any():
             return None
         bundles = [
@@ -141,36 +141,36 @@ class Core:
             diverse=np.isin(np.array(self.nodes)[asked], self.goal.sinks.groups.nodes[self.goal.diverse]),
             budget=self.goal.sinks.budget,
             means=means,
-            handicap=handicap,
+            series_failure=series_failure,
         )
 
-    def completed(self, task: Task, outcome: Outcome, clock: Clock) -> Found[CorePlan]:
+    def completed(self, task: Task, outcome: Outcome, clock: Clock) -> Incumbent[ReducedPlan]:
         """A task's outcome, with the real plans and costs of the pieces whose fronts are only bounds."""
         bound = self.least_below + outcome.bound
         if outcome.levels is None:
-            return Found(bound=bound)
-        cost, searched, borne = self.least_below + outcome.value, [], dict(self.allowances(outcome.levels))
-        rough = [(node, fold) for node, folds in self.below.items() for fold in folds if fold.stored is None]
+            return Incumbent(bound=bound)
+        cost, searched, allowances = self.least_below + outcome.value, [], dict(self.allowances(outcome.levels))
+        rough = [(node, model) for node, models in self.below.items() for model in models if model.stored is None]
         heads = self._unavailabilities(task, outcome.levels, [node for node, _ in rough], clock) if rough else {}
-        for node, fold in rough:
-            found = cheapest_for(fold, np.array([[min(heads[node], borne[node])]]), Clock(0), clock)
-            if found.plan is None or fold.front is None:
-                return Found(bound=bound)
-            cost += found.cost - float(fold.front.cost_for(borne[node]))
+        for node, model in rough:
+            found = cheapest_for(model, np.array([[min(heads[node], allowances[node])]]), Clock(0), clock)
+            if found.plan is None or model.front is None:
+                return Incumbent(bound=bound)
+            cost += found.cost - float(model.front.cost_for(allowances[node]))
             searched.append(found.plan)
-        return Found(CorePlan(self, outcome.levels, searched), cost, bound)
+        return Incumbent(ReducedPlan(self, outcome.levels, searched), cost, bound)
 
     def _unavailabilities(self, task: Task, levels: np.ndarray, nodes: list[int], clock: Clock) -> dict[int, float]:
-        """Of some nodes under a task's plan, at the most, and with its handicap."""
+        """An upper bound on each of these nodes' unavailability under a task's plan, with the series failure."""
         nodes = sorted(set(nodes))
         sinks = Sinks(task.options, Groups((self.nodes.index(node),) for node in nodes), task.budget)
         high = sinks.assess(task.options.chances(levels), clock).high
-        return dict(zip(nodes, either(task.handicap, high).tolist(), strict=True))
+        return dict(zip(nodes, either(task.series_failure, high).tolist(), strict=True))
 
     def allowances(self, found: np.ndarray) -> list[tuple[int, float]]:
-        """Each node, with what the point of its front that a task's plan has paid for bears."""
+        """Each node, with the unavailability that is allowed at the point of its front that a task's plan pays for."""
         points = dict(zip(self.with_pendants, found[self.local.system.node_count :].tolist(), strict=False))
-        return [(node, float(self.needs[place].bears[points.get(place, 0)])) for place, node in enumerate(self.nodes)]
+        return [(node, float(self.needs[place].allowed[points.get(place, 0)])) for place, node in enumerate(self.nodes)]
 
     def _system(self) -> System:
         """The local system, with each pendant and its perfect link after the other nodes and links."""
@@ -191,5 +191,5 @@ def _fixed_at(levels: Levels, level: int) -> Levels:
 
 
 def _pendant(front: Front) -> Levels:
-    q = borne_before(front.bears[-1], front.bears) if len(front.cost) > 1 else np.zeros(1)
+    q = allowed_upstream(front.allowed[-1], front.allowed) if len(front.cost) > 1 else np.zeros(1)
     return Levels(q, (front.cost - front.cost[0])[:, None], np.zeros(len(q), np.bool_))
