@@ -13,6 +13,7 @@ from topo.analysis.references import References
 from topo.analysis.request import request_of
 from topo.analysis.study import study_of
 from topo.clock import Clock
+from topo.docstrings import with_shared_parameters
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate
 from topo.messages import (
     Notice,
@@ -66,6 +67,7 @@ class Frontier(Result):
     currency: str | None = optional()
 
 
+@with_shared_parameters
 def frontier(
     graph: nx.Graph,
     target: float | str | None = None,
@@ -85,31 +87,9 @@ def frontier(
 
     Parameters
     ----------
-    graph : networkx.Graph
-        Any networkx graph whose attributes use the model's keys. It is not changed.
-    target : float or str, optional
-        What each site needs, such as ``0.995`` or ``"99.5%"``. Default: the graph's, else 0.995. A node's own
-        target is kept.
-    sources : ids or names, optional
-        The nodes that feed the rest. Default: the graph's ``sources``, else its central nodes, else the most
-        central one, with a notice.
-    terminals : ids or names, optional
-        The target then applies to these nodes being joined to one another, and not to each site.
-    limits : mapping, optional
-        For each resource named in the elements' ``uses``, and for ``cost``, the most that the additions may take.
-    suggest_links : bool
-        Also offer a link from each node to its two nearest unjoined ones. The nodes need coordinates.
-    fail : ids or names
-        Nodes, channels, operators or risks that are taken to be out. A prefix such as ``link:`` settles a clash.
     at, mission : float or str, optional
         Ask about this time after start, or about readiness for a mission this long, and not about the steady
         state. Hours, or a duration such as ``"30 min"``.
-    time_limit : float or str
-        Seconds, or a duration. The one-time compiling of kernels is not counted.
-    memory_limit : float or str
-        Gigabytes, or a size such as ``"500MB"``.
-    executor : concurrent.futures.Executor, optional
-        Where independent pieces of work run. Default: this machine's cores.
 
     Returns
     -------

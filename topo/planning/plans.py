@@ -13,6 +13,7 @@ from topo.analysis.references import References
 from topo.analysis.request import Request, limits_of, request_of
 from topo.analysis.study import study_of
 from topo.clock import now
+from topo.docstrings import with_shared_parameters
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate
 from topo.equipment.series import from_neg_log, neg_log
 from topo.errors import InputError
@@ -57,6 +58,7 @@ _SHARE_FOR_THE_STRONGEST = 0.85
 _AS_WELL = 1e-9
 
 
+@with_shared_parameters
 def plan(
     graph: nx.Graph,
     target: float | str | None = None,
@@ -81,38 +83,15 @@ def plan(
 
     Parameters
     ----------
-    graph : networkx.Graph
-        Any networkx graph whose attributes use the model's keys. It is not changed.
-    target : float or str, optional
-        What each site needs, such as ``0.995`` or ``"99.5%"``. Default: the graph's, else 0.995. A node's own
-        target is kept.
-    sources : ids or names, optional
-        The nodes that feed the rest. Default: the graph's ``sources``, else its central nodes, else the most
-        central one, with a notice.
-    terminals : ids or names, optional
-        The target then applies to these nodes being joined to one another, and not to each site.
     budget : float, optional
         In place of a target: make the worst site as available as this much money can, and spend no more than
         that takes.
-    limits : mapping, optional
-        For each resource named in the elements' ``uses``, and for ``cost``, the most that the additions may take.
-    suggest_links : bool
-        Also offer a link from each node to its two nearest unjoined ones. The nodes need coordinates.
     diverse : bool
         Also require that no single failure cuts a site off.
     margin : float, optional
         Meet the target even if everything fails this many times as often as the data say, such as ``1.2``.
     fail : ids or names
         Meet the target with these nodes, channels, operators or risks out.
-    at, mission : float or str, optional
-        Ask about this time after start, or about readiness for a mission this long, and not about the steady
-        state. Hours, or a duration such as ``"30 min"``.
-    time_limit : float or str
-        Seconds, or a duration. The one-time compiling of kernels is not counted.
-    memory_limit : float or str
-        Gigabytes, or a size such as ``"500MB"``.
-    executor : concurrent.futures.Executor, optional
-        Where the plan's independent parts are solved. Default: this machine's cores.
 
     Returns
     -------

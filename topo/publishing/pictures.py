@@ -9,6 +9,7 @@ from topo.analysis.references import References
 from topo.analysis.request import Request, request_of
 from topo.analysis.study import Study, study_of
 from topo.analysis.terminals.reliability import Reliability, reliability_of, study_of_terminals
+from topo.docstrings import with_shared_parameters
 from topo.errors import InputError
 from topo.messages import (
     Message,
@@ -28,6 +29,7 @@ _MOST_BLOCKS = 300
 _EXPLAIN = Wording("`topo.reliability(explain=True)`", f"`topo reliability {flag('explain')}`")
 
 
+@with_shared_parameters
 def draw(
     graph: nx.Graph,
     ax: Axes | None = None,
@@ -45,27 +47,14 @@ def draw(
 
     Parameters
     ----------
-    graph : networkx.Graph
-        Any networkx graph whose attributes use the model's keys. It is not changed.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw. Default: a new figure.
     plan : Plan, optional
         A plan for this graph. Its sources, target and time are then the defaults.
-    sources : ids or names, optional
-        The nodes that feed the rest. Default: the graph's ``sources``, else its central nodes, else the most
-        central one, with a notice.
-    target : float or str, optional
-        What each site needs, such as ``0.995`` or ``"99.5%"``. Default: the graph's, else 0.995. A node's own
-        target is kept.
     layout : str
         ``auto``, ``geographic``, ``drawing``, ``tiered``, ``radial`` or ``graph``.
     focus : id or name, optional
         Draw only this region or site, and its routes.
     diverse : bool
         Make diversity part of the verdict, as it is under a plan that asked for it.
-    at, mission : float or str, optional
-        Ask about this time after start, or about readiness for a mission this long, and not about the steady
-        state. Hours, or a duration such as ``"30 min"``.
 
     Returns
     -------
@@ -109,6 +98,7 @@ def _as_in_plan(request: Request, plan: Plan) -> Request:
     )
 
 
+@with_shared_parameters
 def draw_blocks(
     graph: nx.Graph,
     terminals: References,
@@ -121,15 +111,8 @@ def draw_blocks(
 
     Parameters
     ----------
-    graph : networkx.Graph
-        Any networkx graph whose attributes use the model's keys. It is not changed.
     terminals : ids or names
         The nodes that must be joined.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw. Default: a new figure.
-    at, mission : float or str, optional
-        Ask about this time after start, or about readiness for a mission this long, and not about the steady
-        state. Hours, or a duration such as ``"30 min"``.
 
     Returns
     -------

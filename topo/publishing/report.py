@@ -7,6 +7,7 @@ import networkx as nx
 from topo.analysis.references import References
 from topo.analysis.request import request_of
 from topo.analysis.study import Study, study_of
+from topo.docstrings import with_shared_parameters
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS
 from topo.errors import InputError
 from topo.messages import (
@@ -17,6 +18,7 @@ from topo.render.report.commands import Origin
 from topo.render.report.page import write_page
 
 
+@with_shared_parameters
 def report(
     graph: nx.Graph,
     path: str | os.PathLike[str],
@@ -36,18 +38,8 @@ def report(
 
     Parameters
     ----------
-    graph : networkx.Graph
-        Any networkx graph whose attributes use the model's keys. It is not changed.
     path : str or path
         The file to write. It is written whole or not at all.
-    sources : ids or names, optional
-        The nodes that feed the rest. Default: the graph's ``sources``, else its central nodes, else the most
-        central one, with a notice.
-    target : float or str, optional
-        What each site needs, such as ``0.995`` or ``"99.5%"``. Default: the graph's, else 0.995. A node's own
-        target is kept.
-    suggest_links : bool
-        Also offer a link from each node to its two nearest unjoined ones. The nodes need coordinates.
     diverse : bool
         Also audit the sites for single points of failure, and plan to remove those.
     margin : float, optional
@@ -55,13 +47,6 @@ def report(
     period : float or str, optional
         Also give each site's chance of missing its target within one period of this length, before and after the
         plan. Hours, or a duration such as ``"1 month"``. Everything that fails needs rates.
-    at, mission : float or str, optional
-        Ask about this time after start, or about readiness for a mission this long, and not about the steady
-        state. Hours, or a duration such as ``"30 min"``.
-    time_limit : float or str
-        Seconds, or a duration. The one-time compiling of kernels is not counted.
-    memory_limit : float or str
-        Gigabytes, or a size such as ``"500MB"``.
 
     Raises
     ------

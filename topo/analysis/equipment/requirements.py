@@ -9,6 +9,7 @@ from topo.analysis.references import References
 from topo.analysis.request import request_of
 from topo.analysis.study import study_of
 from topo.analysis.varying import SECONDS_A_POINT, Varied
+from topo.docstrings import with_shared_parameters
 from topo.equipment.series import SeriesRequirement, least_availability, least_units
 from topo.errors import InputError
 from topo.messages import (
@@ -36,6 +37,7 @@ class NetworkRequirement(Result):
     notices: tuple[str, ...]
 
 
+@with_shared_parameters
 def allocate(
     graph: nx.Graph | None = None,
     target: float | str | None = None,
@@ -57,22 +59,12 @@ def allocate(
     ----------
     graph : networkx.Graph, optional
         The network. Without one, give ``elements``.
-    target : float or str, optional
-        What each site needs, such as ``0.995`` or ``"99.5%"``. Default: the graph's, else 0.995. A node's own
-        target is kept.
     elements : int, optional
         So many equal elements in series, in place of a graph.
     units : int, optional
         The units of each such element: asks for the availability that a unit needs.
     availability : float or str, optional
         That of a unit: asks for the units that each element needs.
-    tier, operator : str, optional
-        Change only the nodes of this tier, and the channels of this operator. Default: every element in service.
-    sources : ids or names, optional
-        The nodes that feed the rest. Default: the graph's ``sources``, else its central nodes, else the most
-        central one, with a notice.
-    terminals : ids or names, optional
-        The target then applies to these nodes being joined to one another, and not to each site.
 
     Returns
     -------

@@ -12,6 +12,7 @@ from topo.analysis.references import References
 from topo.analysis.request import Request, request_of
 from topo.analysis.study import study_of
 from topo.analysis.varying import BETA_MEANINGS, PARAMETERS, SECONDS_A_POINT, Varied
+from topo.docstrings import with_shared_parameters
 from topo.errors import InputError, did_you_mean, quote
 from topo.messages import (
     Notice,
@@ -47,6 +48,7 @@ class Sweep(Result):
     notices: tuple[str, ...]
 
 
+@with_shared_parameters
 def sweep(
     networks: nx.Graph | Mapping[str, nx.Graph] | None,
     vary: str,
@@ -80,16 +82,6 @@ def sweep(
         Values for other parameters, in place of the elements' own.
     beta_is : str
         ``mission``, ``time`` or ``both``.
-    tier, operator : str, optional
-        Change only the nodes of this tier, and the channels of this operator. Default: every element in service.
-    sources : ids or names, optional
-        The nodes that feed the rest. Default: the graph's ``sources``, else its central nodes, else the most
-        central one, with a notice.
-    terminals : ids or names, optional
-        The target then applies to these nodes being joined to one another, and not to each site.
-    target : float or str, optional
-        What each site needs, such as ``0.995`` or ``"99.5%"``. Default: the graph's, else 0.995. A node's own
-        target is kept.
 
     Returns
     -------

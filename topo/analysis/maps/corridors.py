@@ -10,6 +10,7 @@ import networkx as nx
 from topo.analysis.maps.corridor_effects import Effect, effects, shared_study
 from topo.analysis.request import request_of
 from topo.analysis.study import Study, study_of
+from topo.docstrings import with_shared_parameters
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate, Groups, Question
 from topo.errors import InputError
 from topo.geography import distances
@@ -112,6 +113,7 @@ class Corridors(Result):
         return with_corridors(apart, network, found)
 
 
+@with_shared_parameters
 def corridors(
     graph: nx.Graph,
     within: float | str = distances.DEFAULT_WITHIN_METRES,
@@ -132,20 +134,6 @@ def corridors(
         A network whose channels have a ``route``. Corridors that an earlier search put in it are found afresh.
     within
         How near routes must run: metres, or text such as ``"500m"``. A stretch under five times as long is a crossing.
-    sources
-        Node ids or names. By default the file's sources, else its central nodes.
-    target
-        What each site needs. By default the file's.
-    method
-        ``auto``, ``exact``, ``bounds`` or ``sampled``, as for `analyze`.
-    time_limit
-        Seconds, for all the analysis together.
-    memory_limit
-        Gigabytes, or text such as ``"500MB"``.
-    seed
-        For sampling.
-    executor
-        Where to run work that can be split.
 
     Returns
     -------

@@ -18,6 +18,7 @@ from topo.analysis.sites.periods import period_figures
 from topo.analysis.sites.regions import regionals_of
 from topo.analysis.study import Study, study_of
 from topo.clock import Clock
+from topo.docstrings import with_shared_parameters
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate, Groups, Question
 from topo.messages import (
     Notice,
@@ -96,6 +97,7 @@ class Analysis(Result, Named):
         return all(site.meets_target and site.diverse is not False for site in self.sites)
 
 
+@with_shared_parameters
 def analyze(
     graph: nx.Graph,
     sources: References | None = None,
@@ -116,34 +118,11 @@ def analyze(
 
     Parameters
     ----------
-    graph : networkx.Graph
-        Any networkx graph whose attributes use the model's keys. It is not changed.
-    sources : ids or names, optional
-        The nodes that feed the rest. Default: the graph's ``sources``, else its central nodes, else the most
-        central one, with a notice.
-    target : float or str, optional
-        What each site needs, such as ``0.995`` or ``"99.5%"``. Default: the graph's, else 0.995. A node's own
-        target is kept.
-    fail : ids or names
-        Nodes, channels, operators or risks that are taken to be out. A prefix such as ``link:`` settles a clash.
     diverse : bool
         Also audit each site with a target for single points of failure.
     period : float or str, optional
         Also simulate periods of this length, for each site's ``miss_chance`` and ``downtime_minutes_p95`` in one.
         Hours, or a duration such as ``"1 month"``. Everything that fails needs rates.
-    at, mission : float or str, optional
-        Ask about this time after start, or about readiness for a mission this long, and not about the steady
-        state. Hours, or a duration such as ``"30 min"``.
-    method : str
-        ``auto``, which is exact where that fits; or ``exact``, ``bounds`` or ``sampled``.
-    time_limit : float or str
-        Seconds, or a duration. The one-time compiling of kernels is not counted.
-    memory_limit : float or str
-        Gigabytes, or a size such as ``"500MB"``.
-    seed : int
-        For whatever is sampled. A seed gives one result on any executor.
-    executor : concurrent.futures.Executor, optional
-        Where independent pieces of work run. Default: this machine's cores.
 
     Returns
     -------

@@ -12,6 +12,7 @@ from topo.analysis.references import References
 from topo.analysis.request import request_of
 from topo.analysis.sites.diversity import falls_with_one_unit
 from topo.analysis.study import Study, study_of
+from topo.docstrings import with_shared_parameters
 from topo.engine.cuts.listing import Cut, likeliest_cuts, ranked
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate, Groups, Question
 from topo.errors import InputError, quote
@@ -98,6 +99,7 @@ class WeakPoints(Result, Named):
     measure_high: float | None = optional()
 
 
+@with_shared_parameters
 def weak_points(
     graph: nx.Graph,
     site: object = None,
@@ -114,24 +116,10 @@ def weak_points(
 
     Parameters
     ----------
-    graph : networkx.Graph
-        Any networkx graph whose attributes use the model's keys. It is not changed.
     site : id or name, optional
         The site to ask about. Default: all that have a target, measured by how many are cut off on average.
-    sources : ids or names, optional
-        The nodes that feed the rest. Default: the graph's ``sources``, else its central nodes, else the most
-        central one, with a notice.
     cuts : int
         How many of the likeliest minimal cuts to list.
-    fail : ids or names
-        Nodes, channels, operators or risks that are taken to be out. A prefix such as ``link:`` settles a clash.
-    at, mission : float or str, optional
-        Ask about this time after start, or about readiness for a mission this long, and not about the steady
-        state. Hours, or a duration such as ``"30 min"``.
-    time_limit : float or str
-        Seconds, or a duration. The one-time compiling of kernels is not counted.
-    memory_limit : float or str
-        Gigabytes, or a size such as ``"500MB"``.
 
     Returns
     -------

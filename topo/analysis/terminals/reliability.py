@@ -17,6 +17,7 @@ from topo.analysis.structure import system_of
 from topo.analysis.study import Study, study_of
 from topo.analysis.terminals.blocks import Explanation, explain_terminals
 from topo.clock import Clock
+from topo.docstrings import with_shared_parameters
 from topo.engine.evaluator import Evaluator
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate, Groups, Question, Settings
 from topo.engine.system import System
@@ -62,6 +63,7 @@ class ReliabilityMatrix(Result, Named):
     unreliability_high: Rows | None = optional()
 
 
+@with_shared_parameters
 def reliability(
     graph: nx.Graph,
     terminals: References | None,
@@ -80,27 +82,10 @@ def reliability(
 
     Parameters
     ----------
-    graph : networkx.Graph
-        Any networkx graph whose attributes use the model's keys. It is not changed.
     terminals : ids or names, or None
         The nodes that must be joined.
     explain : bool
         Also give the series and parallel steps, and the formula where there is one.
-    fail : ids or names
-        Nodes, channels, operators or risks that are taken to be out. A prefix such as ``link:`` settles a clash.
-    at, mission : float or str, optional
-        Ask about this time after start, or about readiness for a mission this long, and not about the steady
-        state. Hours, or a duration such as ``"30 min"``.
-    method : str
-        ``auto``, which is exact where that fits; or ``exact``, ``bounds`` or ``sampled``.
-    time_limit : float or str
-        Seconds, or a duration. The one-time compiling of kernels is not counted.
-    memory_limit : float or str
-        Gigabytes, or a size such as ``"500MB"``.
-    seed : int
-        For whatever is sampled. A seed gives one result on any executor.
-    executor : concurrent.futures.Executor, optional
-        Where independent pieces of work run. Default: this machine's cores.
 
     Returns
     -------
@@ -155,6 +140,7 @@ def reliability_of(study: Study, explain: bool = False) -> Reliability:
     )
 
 
+@with_shared_parameters
 def reliability_matrix(
     graph: nx.Graph,
     terminals: References | None = None,
@@ -172,25 +158,8 @@ def reliability_matrix(
 
     Parameters
     ----------
-    graph : networkx.Graph
-        Any networkx graph whose attributes use the model's keys. It is not changed.
     terminals : ids or names, optional
         The rows and columns. Default: every node.
-    fail : ids or names
-        Nodes, channels, operators or risks that are taken to be out. A prefix such as ``link:`` settles a clash.
-    at, mission : float or str, optional
-        Ask about this time after start, or about readiness for a mission this long, and not about the steady
-        state. Hours, or a duration such as ``"30 min"``.
-    method : str
-        ``auto``, which is exact where that fits; or ``exact``, ``bounds`` or ``sampled``.
-    time_limit : float or str
-        Seconds, or a duration. The one-time compiling of kernels is not counted.
-    memory_limit : float or str
-        Gigabytes, or a size such as ``"500MB"``.
-    seed : int
-        For whatever is sampled. A seed gives one result on any executor.
-    executor : concurrent.futures.Executor, optional
-        Where independent pieces of work run. Default: this machine's cores.
 
     Returns
     -------

@@ -1,0 +1,60 @@
+"""The parameters that public functions share, each explained once."""
+
+import inspect
+import re
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SHARED = """\
+graph : networkx.Graph
+    Any networkx graph whose attributes use the model's keys. It is not changed.
+ax : matplotlib.axes.Axes, optional
+    Where to draw. Default: a new figure.
+sources : ids or names, optional
+    The nodes that feed the rest. Default: the graph's ``sources``, else its central nodes, else the most
+    central one, with a notice.
+terminals : ids or names, optional
+    The target then applies to these nodes being joined to one another, and not to each site.
+target : float or str, optional
+    What each site needs, such as ``0.995`` or ``"99.5%"``. Default: the graph's, else 0.995. A node's own
+    target is kept.
+fail : ids or names
+    Nodes, channels, operators or risks that are taken to be out. A prefix such as ``link:`` settles a clash.
+at, mission : float or str, optional
+    Ask about this time after start, or about readiness for a mission this long, and not about the steady
+    state. Hours, or a duration such as ``"30 min"``.
+tier, operator : str, optional
+    Change only the nodes of this tier, and the channels of this operator. Default: every element in service.
+limits : mapping, optional
+    For each resource named in the elements' ``uses``, and for ``cost``, the most that the additions may take.
+suggest_links : bool
+    Also offer a link from each node to its two nearest unjoined ones. The nodes need coordinates.
+method : str
+    ``auto``, which is exact where that fits; or ``exact``, ``bounds`` or ``sampled``.
+time_limit : float or str
+    Seconds, or a duration. The one-time compiling of kernels is not counted.
+memory_limit : float or str
+    Gigabytes, or a size such as ``"500MB"``.
+seed : int
+    For whatever is sampled. A seed gives one result on any executor.
+executor : concurrent.futures.Executor, optional
+    Where independent pieces of work run. Default: this machine's cores."""
+_SECTION = re.compile(r"Parameters\n-+\n(.*?)\n\n", re.DOTALL)
+
+
+def _by_name(entries: str) -> dict[str, str]:
+    """The entries of a section, under each parameter that they name."""
+    split = re.split(r"\n(?=\S)", entries)
+    return {name: entry for entry in split for name in re.split(r" :|\n", entry)[0].split(", ")}
+
+
+def with_shared_parameters(function: Function) -> Function:
+    """Complete a docstring's parameters, in the signature's order. The function's own words for one win."""
+    page = inspect.getdoc(function) or ""
+    if section := _SECTION.search(page):  # there is none under python -OO
+        known = _by_name(_SHARED) | _by_name(section[1])
+        entries = dict.fromkeys(known[name] for name in inspect.signature(function).parameters)
+        function.__doc__ = page.replace(section[1], "\n".join(entries))
+    return function
