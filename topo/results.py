@@ -52,6 +52,11 @@ def meets(unavailability: Any, allowed: Any) -> Any:
     return unavailability <= allowed * (1 + TOLERANCE)
 
 
+def verdict_on(low: float, high: float, allowed: float) -> bool | None:
+    """Whether an unavailability between these ends is within what is allowed; None if the interval holds both."""
+    return meets(high, allowed) if meets(low, allowed) == meets(high, allowed) else None
+
+
 def availability_of(unavailability: float) -> float:
     """1 − unavailability, but never rounded up to 1."""
     return min(1 - unavailability, math.nextafter(1, 0)) if unavailability > 0 else 1.0

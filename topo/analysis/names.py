@@ -58,14 +58,13 @@ def names_of(network: Network, variables: Sequence[int]) -> list[str]:
         nodes = _node_names(network)
         return [nodes[node] for node in variables]
     named = Named(_names=readable_names(network))
-    keys = [(network.kind(variable), network.ids[variable]) for variable in variables]
-    return [channel_name(ident, named) if kind == "link" else named.name_of(ident, kind) for kind, ident in keys]
+    return [shown_name(network.kind(variable), network.ids[variable], named) for variable in variables]
 
 
-def channel_name(ident: str, result: Named) -> str:
-    """A channel's name. Those that share their ends and operator are told apart by a number."""
-    name = result.name_of(ident, "link")
-    if MADE_UP not in ident or not name.endswith(f" ({ident})"):
+def shown_name(kind: str, ident: str, result: Named) -> str:
+    """An element's name with no made-up id in it. Channels that share their ends and operator get a number."""
+    name = result.name_of(ident, kind)
+    if kind != "link" or MADE_UP not in ident or not name.endswith(f" ({ident})"):
         return name
     return " ".join([name.removesuffix(f" ({ident})"), *_REPEAT.findall(ident)])
 
@@ -100,7 +99,7 @@ def _channel_label(network: Network, link: int, one_end: str, other_end: str) ->
 
 
 def _told_apart(labels: Sequence[str], ids: Sequence[str]) -> list[str]:
-    """A label that several share gets its id. The start of a UUID is enough, unless another starts the same."""
+    """The labels, each with its id if several share it. The start of a UUID will do, unless two start alike."""
     uses = Counter(labels)
     pairs = list(zip(labels, ids, strict=True))
     short = [label if uses[label] == 1 or label == ident else _with_id(label, _short(ident)) for label, ident in pairs]
@@ -109,7 +108,7 @@ def _told_apart(labels: Sequence[str], ids: Sequence[str]) -> list[str]:
 
 
 def _short(ident: str) -> str:
-    """A made-up id stays whole, since ``channel_name`` looks for it."""
+    """An id with its UUIDs cut short. A made-up one stays whole, since ``shown_name`` looks for it."""
     return ident if MADE_UP in ident else short_uuids(ident)
 
 

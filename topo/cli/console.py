@@ -124,7 +124,7 @@ def _show_table(table: Table) -> None:
 
 
 def _column_widths(headers: list[str], rows: list[list[str]], figures: list[bool]) -> list[int]:
-    """To fit the terminal, first wrap the headers, then the widest text. A figure or a word is never broken."""
+    """Widths that fit the terminal, by wrapping headers, then the widest text, but no figure or word."""
     from rich.cells import cell_len
 
     def widest(texts: Iterable[str]) -> int:

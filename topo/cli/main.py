@@ -114,7 +114,7 @@ def run() -> None:
 
 
 def _was_interrupted(ending: SystemExit | KeyboardInterrupt) -> bool:
-    """click turns a Ctrl-C outside the command itself into an Abort, and that into status 1."""
+    """Whether Ctrl-C ended the run. click turns one outside the command itself into an Abort, with status 1."""
     if isinstance(ending, KeyboardInterrupt):
         return True
     return ending.code == interrupts.INTERRUPTED or isinstance(ending.__context__, click.Abort)

@@ -202,7 +202,7 @@ class _Lister:
         return Levels(q[rows], uses[rows], strength[rows] == _FRAGILE), kept_units
 
     def _counts(self, element: Element) -> list[int]:
-        """For diversity the first spare counts, even where it does nothing for availability, or does harm."""
+        """The numbers of units worth offering. For diversity the first spare is, even if it is useless or harmful."""
         counts, with_a_spare = worthwhile_units(element, self.when), element.main_units + 1
         is_offered = element.units < with_a_spare <= element.max_units
         if self.diverse and is_offered and not element.fails_together:

@@ -102,7 +102,7 @@ class Purchase:
         return order
 
     def _chance_once_built(self, variable: int, units: np.ndarray) -> float:
-        """Of an addition's bundle, with these units and the addition."""
+        """The chance that an addition's bundle is down, with these units and the addition."""
         given = self.problem.as_given
         before, units[variable] = units[variable], self.units[variable]
         chance = given.chance_with(given.bundle_of[variable], units)
@@ -142,7 +142,7 @@ class Purchase:
         return self.sole_routes[bundle]
 
     def _breaks_nearby(self, variable: int, count: int) -> bool:
-        """Where a look at all sinks is slow, a look at a few often shows that a unit is needed."""
+        """Whether a nearby sink fails with this many units. It is asked only where a look at all sinks is slow."""
         goal = self.goal
         if not goal.sinks.is_slow:
             return False

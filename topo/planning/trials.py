@@ -45,7 +45,7 @@ class Trials(Protocol):
 
 
 def trials_maker(sinks: Sinks, clock: Clock) -> Callable[[np.ndarray], Trials]:
-    """For plans whose chances the sinks' circuit covers."""
+    """A function that starts the trials of a plan, from chances that the sinks' circuit covers."""
     has_time = clock.left() > _SECONDS_A_VARIABLE * sinks.system.variable_count
     if has_time and sinks.pairs is not None and len(sinks.groups) > _MANY_SITES:
         pieces = _independent(sinks.pieces)
@@ -73,7 +73,7 @@ class _Whole:
         return float(found.high[asked].max(initial=0))
 
 
-class _Span(NamedTuple):
+class _Extent(NamedTuple):
     """A piece's place among all nodes, which lie so that each piece is followed by all that is below it."""
 
     first: int
@@ -83,8 +83,8 @@ class _Span(NamedTuple):
 
 
 class _Layout(NamedTuple):
-    spans: list[_Span]
-    spans_of: dict[int, list[_Span]]
+    spans: list[_Extent]
+    spans_of: dict[int, list[_Extent]]
     """Of each bundle. Only a source has several."""
     head: np.ndarray
     """For each place, that of its piece's head. The last but one stands for the sources, the last for no route."""
@@ -109,9 +109,9 @@ def _layout_of(pieces: list[Piece], sinks: Sinks, clock: Clock) -> _Layout | Non
     place = {node: number for number, node in enumerate(node for piece in pieces for node in piece.nodes)}
     head = np.full(len(place) + 2, len(place))
     ends: dict[Piece, int] = {}
-    spans: list[_Span] = []
+    spans: list[_Extent] = []
     tables = _Tables()
-    spans_of: dict[int, list[_Span]] = {}
+    spans_of: dict[int, list[_Extent]] = {}
     for piece in reversed(pieces):
         local = sinks.pieces.local(piece.ends, piece.nodes, piece.links, piece.is_top)
         is_small = len(local.variables) - (not piece.is_top) <= _MOST_TABLED
@@ -121,7 +121,7 @@ def _layout_of(pieces: list[Piece], sinks: Sinks, clock: Clock) -> _Layout | Non
         first = place[piece.nodes[0]]
         own_end = first + len(piece.nodes)
         ends[piece] = max([own_end, *(ends[child] for child in piece.children)])
-        spans.append(_Span(first, own_end, ends[piece], measure))
+        spans.append(_Extent(first, own_end, ends[piece], measure))
         if not piece.is_top:
             head[first:own_end] = place[piece.ends[0]]
         for bundle in (*(piece.ends if piece.is_top else ()), *piece.nodes, *piece.links):

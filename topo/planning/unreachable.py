@@ -108,7 +108,7 @@ def _ids(problem: Problem, bundles: list[int]) -> tuple[str, ...]:
 
 
 def _usable(problem: Problem, bundles: list[int]) -> list[int]:
-    """Their members, but for those that are taken out or may never be built."""
+    """The bundles' members, but for those that are taken out or may never be built."""
     catalogue = problem.catalogue
     members = [member for bundle in bundles for member in catalogue.members[bundle]]
     return [member for member in members if catalogue.network.elements[member].max_units]
@@ -236,7 +236,7 @@ def _best_alone(problem: Problem, goal: Goal) -> dict[int, tuple[float, bool | N
 
 
 def _as_many_as_fit(goal: Goal, giving_up: Callable[[Goal, list[int]], Goal]) -> tuple[Goal, np.ndarray]:
-    """The sinks can be served one by one but not together. Take them on, the easiest first, while the limits last."""
+    """A goal with as many sinks as the limits can serve together, the easiest first, and a plan that meets it."""
     levels, clock = goal.options.base, goal.clock.share(0.5)
     waiting, left_out = _unmet(goal, levels)[::-1], list[int]()
     count = (len(waiting) + 1) // 2
@@ -266,7 +266,7 @@ def without_diversity(goal: Goal, sinks: list[int]) -> Goal:
 
 
 def _more_room(problem: Problem, goal: Goal, roomy: Problem) -> str:
-    """Limits under which the engine has passed a plan for every site."""
+    """A sentence that names limits under which the engine has passed a plan for every site."""
     limits, options = goal.options.limits, roomy.goal.options
     limited = np.isfinite(limits).nonzero()[0]
     frugal = replace(goal.aside(goal.allowed, goal.clock.share(0.25)), sinks=roomy.goal.sinks)

@@ -54,7 +54,7 @@ class _Checked(NamedTuple):
 def _checked_despite_ctrl_c(
     problem: Problem, goal: Goal, before: Estimate, outcome: Outcome, notices: list[str]
 ) -> _Checked:
-    """A first Ctrl-C only cuts the checking short. A second one ends the run."""
+    """What the engine says of a plan. A first Ctrl-C only cuts the checking short, and a second ends the run."""
     whole = problem.study.clock
     seconds = _SECONDS_AFTER_CTRL_C if whole.interrupted else max(whole.left(), _LAST_SECONDS)
     try:
@@ -74,7 +74,7 @@ def _checked_despite_ctrl_c(
 
 
 def _checked(problem: Problem, goal: Goal, before: Estimate, outcome: Outcome, clock: Clock) -> _Checked:
-    """The figures that matter most come first, since the time may run out."""
+    """A plan's figures, those that matter most found first, since the time may run out."""
     purchase = Purchase(
         problem, replace(goal, clock=clock), goal.options.base if outcome.levels is None else outcome.levels
     )
@@ -101,7 +101,7 @@ def _checked(problem: Problem, goal: Goal, before: Estimate, outcome: Outcome, c
 def written_up(
     problem: Problem, goal: Goal, before: Estimate, outcome: Outcome, unreachable: dict[int, Unreachable]
 ) -> Plan:
-    """``goal`` is what the outcome meets: it asks nothing of the sinks that are out of reach."""
+    """The plan for the user. ``goal`` is what the outcome meets: it asks nothing of sinks that are out of reach."""
     study, notices = problem.study, list(problem.notices)
     checked = _checked_despite_ctrl_c(problem, goal, before, outcome, notices)
     units, additions, after, margin, rule, is_exact, _ = checked
@@ -180,7 +180,7 @@ def _margin(problem: Problem, units: np.ndarray, after: Estimate, clock: Clock) 
 
 
 def _ending_at(additions: tuple[Addition, ...], after: Estimate, goal: Goal) -> tuple[Addition, ...]:
-    """The last step's figure is the plan's own."""
+    """The additions, with the plan's own worst availability as the last one's figure."""
     if not additions:
         return additions
     worst = availability_of(float(after.high[goal.allowed < 1].max(initial=0)))
@@ -188,7 +188,7 @@ def _ending_at(additions: tuple[Addition, ...], after: Estimate, goal: Goal) -> 
 
 
 def _total(amounts: Iterable[float]) -> float:
-    """Fifteen digits drop the noise of a sum such as 0.1 + 0.2."""
+    """The sum to fifteen digits, which drops the noise of 0.1 + 0.2."""
     return float(f"{math.fsum(amounts):.15g}")
 
 

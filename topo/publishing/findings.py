@@ -52,7 +52,7 @@ def _state(study: Study) -> State:
 
 
 def _simulated(study: Study) -> _Periods | None:
-    """The simulation is sized for its share of the limit, not cut off there, so that every run gives one result."""
+    """The period's figures, from a run that is sized for its share of the time, so that it gives one result."""
     if (hours := study.request.period_hours) is None:
         return None
     budget = study.settings.budget

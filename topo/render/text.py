@@ -10,8 +10,9 @@ from topo.messages import (
     FrontEnd,
     worded,
 )
+from topo.model.keys.quantities import HOURS_PER_YEAR
 
-MINUTES_PER_YEAR = 525_600
+VERDICTS = {True: "ok", False: "MISS", None: "unsure"}
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
@@ -69,12 +70,12 @@ def span(hours: float) -> str:
     for unit, size, under in (("s", 1 / 3600, 60), ("min", 1 / 60, 120), ("h", 1, 100), ("days", 24, 730)):
         if hours / size < under:
             return f"{hours / size:.3g} {unit}"
-    return f"{hours / 8760:.3g} years"
+    return f"{hours / HOURS_PER_YEAR:.3g} years"
 
 
 def downtime(unavailability: float) -> str:
     """The time down in a year."""
-    return span(unavailability * MINUTES_PER_YEAR / 60)
+    return span(unavailability * HOURS_PER_YEAR)
 
 
 def chance(value: float) -> str:

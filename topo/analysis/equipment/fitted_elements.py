@@ -12,7 +12,7 @@ from topo.model.keys.quantities import folded
 from topo.model.network import Network
 
 
-class Names:
+class Finder:
     """Finds a network's variable by id, else by name, whatever the case and spaces."""
 
     def __init__(self, network: Network) -> None:
@@ -48,7 +48,7 @@ class Watched(NamedTuple):
 def watched(entries: list[Entry], network: Network | None, by: str, notices: list[str]) -> Watched:
     """The log's elements; or, given a network, all of its built ones."""
     found = Watched({}, {})
-    names = None if network is None else Names(network)
+    names = None if network is None else Finder(network)
     variables: dict[str, int] = {}
     if names:
         built = (each for each in range(names.network.first_risk) if names.network.elements[each].units)
@@ -81,12 +81,12 @@ def watched(entries: list[Entry], network: Network | None, by: str, notices: lis
 
 
 def _is_one_unit(network: Network, variable: int) -> bool | None:
-    """None for a risk, which has no units."""
+    """Whether an element is a single unit; None for a risk, which has no units."""
     return None if network.kind(variable) == "risk" else network.elements[variable].units == 1
 
 
 def _keep_single_units(found: Watched, single: dict[str, bool | None], by: str, notices: list[str]) -> None:
-    """A log shows an element down only when all its units are. Pooled, its long quiet would flatter a single unit."""
+    """Take elements of several units out of the pools, where their rare outages would flatter a single unit."""
     if by == "element":
         if whole := [name for name, one in single.items() if one is False]:
             sentence = "These rates are of the whole element, and not of one of its units: {elements:list}."

@@ -10,7 +10,7 @@ from datetime import date, datetime
 
 import networkx as nx
 
-from topo.analysis.equipment.fitted_elements import Names, Watched, watched
+from topo.analysis.equipment.fitted_elements import Finder, Watched, watched
 from topo.equipment.rates import Rates, Tally, estimate, merged, tally
 from topo.errors import InputError, quote
 from topo.formats.choices import choices_of, one_of, path_of
@@ -89,7 +89,7 @@ class Fit(Result):
         fitted = copy.deepcopy(graph)
         edges = [values for _, _, values in two_way_edges(fitted)[0]]
         attributes = [*fitted.nodes.values(), *edges, *fitted.graph.get("risks", {}).values()]
-        names = Names(network)
+        names = Finder(network)
         left: defaultdict[str, list[str]] = defaultdict(list)
         for rates in self.rates:
             variables = {name: names.variable(name, "the fit") for name in rates.elements}
@@ -249,7 +249,7 @@ def _tallies(elements: Watched, first: datetime, last: datetime, notices: list[s
 
 
 def _doubts_of_open_outages(name: str, outages: list[Entry]) -> list[str]:
-    """A ticket that closed inside an open one is a second fault, or shows that an end was never written."""
+    """A notice of tickets that closed inside an open one: second faults, or signs of an end never written."""
     opened = [(entry.start, entry.where) for entry in outages if entry.start and not entry.end]
     if not opened:
         return []

@@ -11,6 +11,7 @@ from topo.analysis.maps.corridor_effects import Effect, effects, shared_study
 from topo.analysis.request import request_of
 from topo.analysis.study import Study, study_of
 from topo.docstrings import with_shared_parameters
+from topo.engine.evaluator import CHOICES
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate, Groups, Question
 from topo.errors import InputError
 from topo.geography import distances
@@ -19,10 +20,8 @@ from topo.model.graphs import node_ids
 from topo.model.keys.quantities import HOURS_PER_YEAR, argument, complement
 from topo.model.network import Network
 from topo.model.resolving import network_of
-from topo.results import Record, Result, meets, optional
+from topo.results import Record, Result, optional, verdict_on
 
-_MINUTES_PER_YEAR = HOURS_PER_YEAR * 60
-_METHODS_BY_STRENGTH = ("exact", "bounds", "sampled")
 # Of the time that is left, for each analysis in turn. The rest is for ranking the corridors.
 _SHARE_APART = 0.3
 _SHARE_SHARED = 0.6
@@ -192,7 +191,7 @@ def corridors_of(study: Study, width_metres: float) -> Corridors:
         route_km=round(sum(values["length_km"] for values in routed), 3),
         shared_km=round(sum(each.length_km * len(each.channels) for each in found), 3),
         sources=study.source_ids,
-        method=max(before.method, after.method, key=_METHODS_BY_STRENGTH.index),
+        method=max(before.method, after.method, key=CHOICES.index),
         corridors=tuple(_corridor(network, name, effect_of[name], named[name]) for name in ranked),
         sites=_both_ways(study, sites, before, after),
         notices=tuple(dict.fromkeys([*notices, *before.notices, *after.notices])),
@@ -225,12 +224,9 @@ def _both_ways(study: Study, sites: list[int], apart: Estimate, shared: Estimate
 
 def _figures(way: str, found: Estimate, row: int, target: float) -> dict[str, Any]:
     """One site's fields for one way, ``apart`` or ``shared``."""
-    low, high, allowed = float(found.low[row]), float(found.high[row]), complement(target)
-    is_settled = meets(low, allowed) == meets(high, allowed)
-    figures = {
-        f"unavailability_{way}": float(found.value[row]),
-        f"meets_target_{way}": meets(high, allowed) if is_settled else None,
-    }
+    low, high = float(found.low[row]), float(found.high[row])
+    verdict = verdict_on(low, high, complement(target))
+    figures: dict[str, Any] = {f"unavailability_{way}": float(found.value[row]), f"meets_target_{way}": verdict}
     if found.method != "exact":
         figures |= {f"unavailability_{way}_low": low, f"unavailability_{way}_high": high}
     return figures
@@ -245,7 +241,7 @@ def _corridor(network: Network, name: str, effect: Effect, shared: Shared) -> Co
         operators=tuple(sorted(set(filter(None, operators)))),
         length_km=shared.length_km,
         sites_cut_off=tuple(network.ids[site] for site in effect.sites_cut_off),
-        added_downtime_minutes_per_year=effect.added * _MINUTES_PER_YEAR,
+        added_downtime_minutes_per_year=effect.added * (HOURS_PER_YEAR * 60),
         start=(start_lon, start_lat),
         end=(end_lon, end_lat),
     )

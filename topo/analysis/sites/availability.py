@@ -24,7 +24,16 @@ from topo.messages import (
     Notice,
 )
 from topo.model.keys.quantities import HOURS_PER_YEAR, complement
-from topo.results import Record, Result, availability_beside, availability_of, later, meets, on_first_use, optional
+from topo.results import (
+    Record,
+    Result,
+    availability_beside,
+    availability_of,
+    later,
+    on_first_use,
+    optional,
+    verdict_on,
+)
 
 _RANKS = {False: 0, None: 1, True: 2}
 _SHARE_FOR_VALUES = 0.9
@@ -223,7 +232,7 @@ def _add_diversity(study: Study, details: Details) -> None:
 
 
 def _margin(study: Study, question: Question, found: Estimate) -> float | None:
-    """An exact margin takes a few quick passes, which wait until it is read. Bounds must keep to the time limit."""
+    """The margin, or None. An exact one is found when it is first read, and one by bounds now, in the time limit."""
     if found.method != "exact":
         return None if found.method == "sampled" else _margin_within(study, found, study.clock)
     if not is_cheap(study.evaluator.work_of(question) or 0):
@@ -247,7 +256,9 @@ def _ranked_sites(study: Study, found: Estimate, details: Details) -> tuple[Site
     for site, extra, (value, low, high) in zip(study.sites.tolist(), details, intervals, strict=False):
         if found.method != "exact":
             extra.update(unavailability_low=low, unavailability_high=high)
-        verdict, availability = _judged(targets[site], value, low, high)
+        allowed = complement(targets[site])
+        verdict = verdict_on(low, high, allowed)
+        availability = availability_of(value) if verdict is None else availability_beside(targets[site], allowed, value)
         records.append(
             Site(
                 id=network.ids[site],
@@ -263,11 +274,3 @@ def _ranked_sites(study: Study, found: Estimate, details: Details) -> tuple[Site
         )
     records.sort(key=lambda site: (site.target == 0, _RANKS[site.meets_target], -site.unavailability))
     return tuple(records)
-
-
-def _judged(target: float, value: float, low: float, high: float) -> tuple[bool | None, float]:
-    """The verdict, and an availability that agrees with it whatever the last digit's rounding."""
-    allowed = complement(target)
-    if meets(low, allowed) and not meets(high, allowed):
-        return None, availability_of(value)
-    return meets(high, allowed), availability_beside(target, allowed, value)

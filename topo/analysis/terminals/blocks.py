@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from topo.analysis.terminals.reduction import Part, reduce_network
+from topo.analysis.terminals.reduction import Subsystem, reduce_network
 from topo.engine.structure import Structure
 from topo.engine.system import any_of
 from topo.model.network import Network
@@ -50,15 +50,15 @@ def explain_terminals(network: Network, structure: Structure, q: np.ndarray, ter
     risks_of: dict[int, tuple[str, ...]] = {}
     for risk in range(system.first_risk, len(q)):
         if not structure.served_without([risk])[terminals].all():
-            fatal.append(Part("element", risk))
+            fatal.append(Subsystem("element", risk))
         elif q[risk] > 0:
             for member in system.exposures[system.exposures[:, 1] == risk, 0].tolist():
                 risks_of[member] = (*risks_of.get(member, ()), network.ids[risk])
 
     blocks: list[Block] = []
     formulas: list[str] = []
-    position: dict[Part, int] = {}
-    stack, steps = [Part("series", parts=(*necessary, *fatal)), *reversed(tangled)], 0
+    position: dict[Subsystem, int] = {}
+    stack, steps = [Subsystem("series", parts=(*necessary, *fatal)), *reversed(tangled)], 0
     while stack:
         part = stack[-1]
         if unmade := [inner for inner in reversed(part.parts) if inner not in position]:

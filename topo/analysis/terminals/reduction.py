@@ -14,20 +14,20 @@ from topo.engine.system import System
 
 
 @dataclass(eq=False)
-class Part:
+class Subsystem:
     """An element, or parts in series or in parallel."""
 
     kind: str
     variable: int = -1
-    parts: tuple["Part", ...] = ()
+    parts: tuple["Subsystem", ...] = ()
     start: int = -1
     """The node at which the parts of a series begin."""
 
 
 class Reduction(NamedTuple):
-    necessary: list[Part]
+    necessary: list[Subsystem]
     """What stands in series with everything else."""
-    tangled: list[Part]
+    tangled: list[Subsystem]
     """The blocks between the nodes that could not be reduced."""
     nodes_left: int
     joined: bool
@@ -40,7 +40,7 @@ def reduce_network(system: System, down: np.ndarray, terminals: list[int]) -> Re
     graph.add_nodes_from(node for node in range(system.node_count) if not down[node])
     for link, (one, other) in enumerate(system.ends.tolist(), start=system.node_count):
         if not (down[link] or down[one] or down[other]):
-            _join(graph, one, other, Part("element", link))
+            _join(graph, one, other, Subsystem("element", link))
     if down[terminals].any() or not set(terminals) <= nx.node_connected_component(graph, terminals[0]):
         return Reduction([], [], 0, joined=False)
     needed = _keep_what_matters(graph, terminals)
@@ -52,13 +52,13 @@ def reduce_network(system: System, down: np.ndarray, terminals: list[int]) -> Re
             waiting += _contract_chain(graph, node, needed)
 
     # From the first terminal outwards, so that a pair's blocks come in the order of the route.
-    necessary = [Part("element", terminals[0])]
+    necessary = [Subsystem("element", terminals[0])]
     bridges = {frozenset(edge) for edge in nx.bridges(graph)}
     for one, other in nx.dfs_edges(graph, terminals[0]):
         if frozenset((one, other)) in bridges:
             necessary += _from(graph[one][other]["part"], one)
         if other in needed:
-            necessary.append(Part("element", other))
+            necessary.append(Subsystem("element", other))
     rest = [
         (one, other, part) for one, other, part in graph.edges(data="part") if frozenset((one, other)) not in bridges
     ]
@@ -82,17 +82,17 @@ def _keep_what_matters(graph: nx.Graph, terminals: list[int]) -> set[int]:
     return {node for node in kept if not isinstance(node, frozenset)}
 
 
-def _from(part: Part, node: int) -> list[Part]:
+def _from(part: Subsystem, node: int) -> list[Subsystem]:
     """A block as parts in series, starting at one of its ends."""
     if part.kind != "series":
         return [part]
     return list(part.parts if part.start == node else reversed(part.parts))
 
 
-def _join(graph: nx.Graph, one: int, other: int, part: Part) -> None:
+def _join(graph: nx.Graph, one: int, other: int, part: Subsystem) -> None:
     if graph.has_edge(one, other):
         earlier = graph[one][other]["part"]
-        part = Part("parallel", parts=(*(earlier.parts if earlier.kind == "parallel" else [earlier]), part))
+        part = Subsystem("parallel", parts=(*(earlier.parts if earlier.kind == "parallel" else [earlier]), part))
     graph.add_edge(one, other, part=part)
 
 
@@ -107,7 +107,7 @@ def _contract_chain(graph: nx.Graph, node: int, needed: set[int]) -> list[int]:
     chain = sides[0][::-1] + sides[1][1:]
     parts = []
     for one, other in nx.utils.pairwise(chain):
-        parts += [*_from(graph[one][other]["part"], one), Part("element", other)]
+        parts += [*_from(graph[one][other]["part"], one), Subsystem("element", other)]
     graph.remove_nodes_from(chain[1:-1])
-    _join(graph, chain[0], chain[-1], Part("series", parts=tuple(parts[:-1]), start=chain[0]))
+    _join(graph, chain[0], chain[-1], Subsystem("series", parts=tuple(parts[:-1]), start=chain[0]))
     return [chain[0], chain[-1]]

@@ -18,7 +18,7 @@ from topo.analysis.study import Study, study_of
 from topo.analysis.terminals.blocks import Explanation, explain_terminals
 from topo.clock import Clock
 from topo.docstrings import with_shared_parameters
-from topo.engine.evaluator import Evaluator
+from topo.engine.evaluator import CHOICES, Evaluator
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate, Groups, Question, Settings
 from topo.engine.system import System
 from topo.engine.workers import executor_or_local, results_in_order
@@ -186,7 +186,7 @@ def reliability_matrix(
             rows.append(found)
             _log.info("All pairs: %d of %d rows", len(rows), len(nodes))
 
-    weakest = max((found.method for found in rows), key=("exact", "bounds", "sampled").index)
+    weakest = max((found.method for found in rows), key=CHOICES.index)
     remarks = dict.fromkeys(notice for found in rows for notice in found.notices)
     parted = _square([found.value for found in rows])
     return ReliabilityMatrix(
@@ -202,7 +202,7 @@ def reliability_matrix(
 
 
 def _row(system: System, q: np.ndarray, others: tuple[int, ...], settings: Settings) -> Estimate:
-    """With one terminal as the source, the others are sites."""
+    """The chance that each of the others is parted from one terminal, which is the system's source."""
     question = Question(q, Groups((other,) for other in others), Clock(settings.budget.seconds))
     return Evaluator(system, settings).assess(question)
 

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch, Patch
 
+from topo.analysis.names import shown_name
 from topo.analysis.terminals.blocks import Block
 from topo.analysis.terminals.reliability import Reliability
 from topo.errors import listing
@@ -16,7 +17,6 @@ from topo.messages import (
 from topo.render import text
 from topo.render.pictures import figures
 from topo.render.pictures.figures import INK
-from topo.render.views.terminals import block_name
 
 # In points, before the whole is scaled to its axes.
 _BOX_WIDTH, _BOX_HEIGHT, _GAP = 104.0, 50.0, 14.0
@@ -78,7 +78,8 @@ def paint_blocks(found: Reliability, axes: Axes, front_end: FrontEnd) -> Axes:
         )
         value = text.availability(block.unreliability)
         value = f"{block.units} units: {value}" if block.units > 1 else value
-        lines = [*textwrap.wrap(text.brief(block_name(block, found)), 21, max_lines=2, placeholder="…"), value]
+        name = text.brief(shown_name(block.kind, block.id, found))
+        lines = [*textwrap.wrap(name, 21, max_lines=2, placeholder="…"), value]
         lines += [text.plain(f"also: {risks(block.risks)}")[:23]] * bool(block.risks)
         axes.text(
             left + (_BOX_WIDTH + _GAP) / 2,

@@ -15,7 +15,7 @@ from topo.planning.records import Plan
 from topo.render import text
 from topo.render.pictures.layout import bends, lay_out
 from topo.render.pictures.projection import Course, joined, placed_by_routes
-from topo.render.pictures.scene import OPERATOR_COLOURS, Corridor, Scene, Spot, Strand
+from topo.render.pictures.scene import OPERATOR_COLOURS, Band, Scene, Spot, Strand
 from topo.render.views.names import taken_out, with_names
 from topo.render.views.plans import before_and_after, headline, margin_of
 from topo.render.views.sites import METHOD_NAMES, verdict
@@ -44,7 +44,7 @@ def compose(before: State, after: State, plan: Plan | None, *, layout: str = "au
     if focus is not None:
         kept = _in_focus(network, after.analysis, roots, network.node(focus))
         title += f": {network.label(network.node(focus))} and its routes"
-    sheet, marks = _Sheet(network, kept, roots, layout), _Marks(before, after)
+    sheet, marks = _Sheet(network, kept, roots, layout), _Marker(before, after)
     strands = [marks.strand(link, ends, *sheet.course(link)) for link, ends in sheet.links.items()]
     notices = list(dict.fromkeys([*(plan.notices if plan else ()), *before.analysis.notices]))
     return Scene(
@@ -87,14 +87,14 @@ class _Sheet:
         self.near = _NEAR * float(np.ptp(self.points, axis=0).max())
 
     def course(self, link: int) -> tuple[Course | None, Course]:
-        """With its gaps."""
+        """A channel's course on the sheet, if it has a route, and the gaps between that and its nodes."""
         if link not in self.courses:
             return None, []
         start, end = self.points[list(self.links[link])]
         return joined(self.courses[link], start, end, self.near)
 
 
-class _Marks:
+class _Marker:
     """What is shown of each element of the planned network, before and after."""
 
     def __init__(self, before: State, after: State) -> None:
@@ -134,9 +134,9 @@ class _Marks:
         operator = self.network.attributes[link].get("operator")
         return Strand(ends=ends, operator=operator, course=course, gaps=gaps, **self._shared_fields(link))
 
-    def corridor(self, risk: int, course: Course) -> Corridor:
+    def corridor(self, risk: int, course: Course) -> Band:
         key = "risk", self.network.ids[risk]
-        return Corridor(key[1], course, key in self.before.critical, key in self.after.critical)
+        return Band(key[1], course, key in self.before.critical, key in self.after.critical)
 
 
 def _skeleton(count: int, built: list[tuple[int, int]], listed: list[tuple[int, int]]) -> nx.Graph:
@@ -158,7 +158,7 @@ def _operator_colours(standing: Network, strands: list[Strand]) -> dict[str | No
 
 
 def margin_in(analysis: Analysis) -> str:
-    """Empty where no site has a target."""
+    """The sentence on an analysis's margin; empty where no site has a target."""
     return text.margin(analysis.margin, analysis.method) if any(site.target for site in analysis.sites) else ""
 
 

@@ -62,7 +62,7 @@ def _cross(name: str, size: float) -> dict[str, Any]:
 
 
 def _draw_nodes(canvas: Canvas, sizes: list[float]) -> None:
-    """Marks of one style are drawn together, which keeps thousands of sites quick."""
+    """Draw every node. Marks of one style are drawn together, which keeps thousands of sites quick."""
     batches: defaultdict[Any, list[np.ndarray]] = defaultdict(list)
     for point, size, spot in zip(canvas.points, sizes, canvas.scene.spots, strict=True):
         if spot.is_junction:

@@ -40,7 +40,7 @@ def _left_of(steps: np.ndarray) -> np.ndarray:
 
 
 def _course(canvas: Canvas, strand: Strand) -> list[np.ndarray]:
-    """The longest part first."""
+    """The parts of a channel's line on the sheet, the longest first."""
     parts = [canvas.placed(part) for part in canvas.scene.course_of(strand)]
     return parts if len(parts) == 1 else sorted(parts, key=lambda part: -_distances(part)[-1])
 

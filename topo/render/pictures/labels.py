@@ -30,7 +30,7 @@ _COST_OF_TURN, _COST_OF_REACH, _COST_OF_LINE = 0.3, 1.2, 3.0
 _COST_OF_AMBIGUITY, _COST_OF_PASSING, _COST_OF_NODE = 30.0, 60.0, 100.0
 
 
-class Claim(Enum):
+class Priority(Enum):
     """What a label may do before it is left out."""
 
     INSISTENT = auto()
@@ -41,9 +41,9 @@ class Claim(Enum):
     """Stand beside its node, where nothing else is."""
 
 
-_MOST_HIDDEN = {Claim.INSISTENT: math.inf, Claim.PLAIN: 8, Claim.SPARE: 0}
+_MOST_HIDDEN = {Priority.INSISTENT: math.inf, Priority.PLAIN: 8, Priority.SPARE: 0}
 """Of the points along the lines."""
-_REACHES_OF = {Claim.INSISTENT: _REACHES, Claim.PLAIN: _REACHES[:3], Claim.SPARE: _REACHES[:1]}
+_REACHES_OF = {Priority.INSISTENT: _REACHES, Priority.PLAIN: _REACHES[:3], Priority.SPARE: _REACHES[:1]}
 
 
 class Label(NamedTuple):
@@ -51,7 +51,7 @@ class Label(NamedTuple):
     text: str
     size: float
     bold: bool
-    claim: Claim
+    priority: Priority
 
 
 class Placed(NamedTuple):
@@ -76,19 +76,21 @@ def wanted(scene: Scene) -> list[Label]:
         hubs = [place for place in hubs if spots[place].tier == "regional"]
     sources = [place for place, spot in enumerate(spots) if spot.before is None]
     named = [place for place, spot in enumerate(spots) if not spot.is_junction]
-    claims = dict.fromkeys([*sources, *valued, *(named if small else ())], Claim.INSISTENT)
+    priorities = dict.fromkeys([*sources, *valued, *(named if small else ())], Priority.INSISTENT)
     for place in hubs:
-        claims.setdefault(place, Claim.INSISTENT if spots[place].tier == "regional" else Claim.PLAIN)
+        priorities.setdefault(place, Priority.INSISTENT if spots[place].tier == "regional" else Priority.PLAIN)
     if scene.layout == "geographic" and scene.site_count <= _MOST_LABELLED:
-        claims |= {place: Claim.SPARE for place in worst if place not in claims and spots[place].tier != "district"}
+        priorities |= {
+            place: Priority.SPARE for place in worst if place not in priorities and spots[place].tier != "district"
+        }
     chosen = []
-    for place, claim in claims.items():
+    for place, priority in priorities.items():
         spot = spots[place]
         name = text.brief(spot.name)
         words = (name if len(name) <= 28 else f"{name[:27]}…") + (f" ×{spot.units}" if spot.units > 1 else "")
         if place in valued and spot.before and spot.after:
             words += "\n" + " → ".join(dict.fromkeys(map(_short_value, (spot.before, spot.after))))
-        chosen.append(Label(place, words, size + (place in sources), place in sources, claim))
+        chosen.append(Label(place, words, size + (place in sources), place in sources, priority))
     return chosen
 
 
@@ -121,7 +123,7 @@ def place(
     def attempt(order: Sequence[Label]) -> tuple[list[Placed], list[Label]]:
         room = _Room(centres, radii, lines, frame)
         found = {label: room.take(label) for label in order}
-        missed = [label for label in order if label.claim is Claim.INSISTENT and not found[label]]
+        missed = [label for label in order if label.priority is Priority.INSISTENT and not found[label]]
         return list(filter(None, found.values())), missed
 
     placed, missed = attempt(labels)
@@ -146,7 +148,7 @@ class _Room:
         radius = self.radii[label.anchor]
         near_lines = self.lines[(np.abs(self.lines - centre) < 2 * half + radius + _REACHES[-1]).all(axis=1)]
         least, best = math.inf, None
-        for reach in _REACHES_OF[label.claim]:
+        for reach in _REACHES_OF[label.priority]:
             for rank, direction in enumerate(map(np.array, _DIRECTIONS)):
                 cost = reach * _COST_OF_REACH + rank * _COST_OF_TURN
                 if cost >= least:
@@ -179,18 +181,18 @@ class _Room:
         # A source's name may hide a few nodes rather than go missing.
         if on_nodes and not label.bold:
             return math.inf
-        if on_lines > _MOST_HIDDEN[label.claim] or (is_ambiguous and label.claim is not Claim.INSISTENT):
+        if on_lines > _MOST_HIDDEN[label.priority] or (is_ambiguous and label.priority is not Priority.INSISTENT):
             return math.inf
         return on_lines * _COST_OF_LINE + on_nodes * _COST_OF_NODE + is_ambiguous * _COST_OF_AMBIGUITY
 
     def _cost_of_leader(self, label: Label, leader: np.ndarray) -> float:
-        """No leader passes over a label or another leader, and only an insistent label's over a mark."""
+        """A leader's cost: infinite over a label or a leader, and over a mark unless its label insists."""
         if not len(leader):
             return 0
         if _inside(leader[:, None], self.boxes.swapaxes(0, 1)).any() or (cdist(leader, self.leaders) < _STEP).any():
             return math.inf
         passed = int((cdist(leader, self.centres) < self.radii).any(axis=0).sum())
-        return math.inf if passed and label.claim is not Claim.INSISTENT else passed * _COST_OF_PASSING
+        return math.inf if passed and label.priority is not Priority.INSISTENT else passed * _COST_OF_PASSING
 
 
 def _inside(points: np.ndarray, box: np.ndarray) -> np.ndarray:

@@ -84,7 +84,7 @@ def _on_a_map(
     known: np.ndarray,
     routes: Mapping[int, Route],
 ) -> Placement:
-    """Junctions stay on their routes, and sites are nudged no further from theirs than they must be."""
+    """The geographic layout. Junctions stay on their routes, and sites are nudged no more than they must be."""
     lines = {key: on_the_globe(route) for key, route in routes.items()}
     everything = np.vstack((degrees[known], *lines.values()))
     projection = Projection.around(everything)

@@ -74,7 +74,7 @@ class Strand:
 
 
 @dataclass(frozen=True)
-class Corridor:
+class Band:
     """A risk that is drawn along its route."""
 
     id: str
@@ -92,7 +92,7 @@ class Scene:
     layout: str
     spots: list[Spot]
     strands: list[Strand]
-    corridors: list[Corridor]
+    corridors: list[Band]
     operators: dict[str | None, str]
     """Each operator's colour, the commonest first."""
     wide_risks: frozenset[str]

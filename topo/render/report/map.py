@@ -77,7 +77,7 @@ def _routes(scene: Scene, frame: _Frame, items: dict[tuple[str, str], int]) -> l
 
 
 def map_of(scene: Scene, network: Network) -> dict[str, Any]:
-    """The scene must show the whole of this network."""
+    """The data for the page's map, from a scene that shows the whole of this network."""
     frame = _Frame(scene)
     items = {(network.kind(variable), ident): variable for variable, ident in enumerate(network.ids)}
     points = frame.points([(spot.x, spot.y) for spot in scene.spots])

@@ -87,7 +87,7 @@ def _margin(analysis: Analysis) -> str:
 
 
 def _notices(findings: Findings) -> list[str]:
-    """Those that the page does not give already. It says itself how to read a bound, and shows both ends."""
+    """The notices that the page does not give already. It says itself how to read a bound."""
     given = [each for each in findings.scene.notices if isinstance(each, Assumption)]
     notices = [each for each in findings.notices if each not in given and kind_of(each) != "within_bounds"]
     return with_names(notices, findings.scene.after)

@@ -16,7 +16,7 @@ _POINTS_ON_A_CARD = 8
 
 
 def _downtime(site: Site, analysis: Analysis) -> str:
-    """Empty for a time or a mission, which is no share of a year."""
+    """A site's downtime in a year; empty for a time or a mission, which is no share of a year."""
     if analysis.at_hours is not None or analysis.mission_hours is not None:
         return ""
     about = "" if site.unavailability_low == site.unavailability_high else "about "

@@ -6,7 +6,7 @@ Its *items* are what can be taken out: the planned network's variables, under th
 from collections import Counter, defaultdict
 from typing import Any
 
-from topo.analysis.names import channel_name
+from topo.analysis.names import shown_name
 from topo.model.network import Network
 from topo.render.pictures.composing import State
 from topo.render.report.commands import quoted
@@ -28,7 +28,7 @@ class _References:
         self.names = Counter(values.get("name") for values in network.attributes)
 
     def of(self, kind: str, ident: str, name: str | None = None) -> str | None:
-        """None where every way to write it means something else too, or cannot be passed to a command."""
+        """The word, quoted; None if every way to write it means something else too, or cannot be passed on."""
         words = [ident] if len(self.kinds[ident]) == 1 else []
         if f"{kind}:{ident}" not in self.kinds:
             words.append(f"{kind}:{ident}")
@@ -40,7 +40,7 @@ class _References:
 def _variable_item(state: State, variable: int, references: _References) -> dict[str, Any]:
     network = state.network
     kind, ident, values = network.kind(variable), network.ids[variable], network.attributes[variable]
-    name = channel_name(ident, state.analysis) if kind == "link" else state.analysis.name_of(ident, kind)
+    name = shown_name(kind, ident, state.analysis)
     word = "junction" if network.is_junction(variable) else "corridor" if network.is_corridor(variable) else None
     if kind == "link" and "name" in values and "operator" in values:
         name += f" ({values['operator']})"
@@ -55,7 +55,7 @@ def _dead(state: State, planned: Network) -> list[int]:
 
 
 def what_if_of(before: State, after: State) -> dict[str, Any]:
-    """An item has a ``kind``, a ``name``, its ``word`` for a shell, and perhaps the items that it ``takes`` down."""
+    """The script's data. An item has a ``kind``, a ``name``, a shell ``word``, and what it ``takes`` down."""
     network, members = after.network, defaultdict(list)
     for link in range(network.node_count, network.first_risk):
         if "operator" in network.attributes[link]:

@@ -11,8 +11,6 @@ if TYPE_CHECKING:  # a merge needs no engine, and would be slow to load one
     from topo.analysis.maps.corridors import Corridor, Corridors, SiteBothWays
     from topo.analysis.maps.merging import Join, Merge
 
-_VERDICTS = {True: "ok", False: "MISS", None: "unsure"}
-
 
 def merge_view(merge: "Merge", most_rows: int | None) -> View:
     def row(join: "Join") -> list[str]:
@@ -84,7 +82,7 @@ def _corridor_row(corridor: "Corridor", names: dict[str, str]) -> list[str]:
 
 
 def _site_row(site: "SiteBothWays", name: str) -> list[str]:
-    verdicts = dict.fromkeys(_VERDICTS[each] for each in (site.meets_target_apart, site.meets_target_shared))
+    verdicts = dict.fromkeys(text.VERDICTS[each] for each in (site.meets_target_apart, site.meets_target_shared))
     return [
         name,
         text.interval(site.unavailability_apart, site.unavailability_apart_low, site.unavailability_apart_high),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from topo.analysis.names import MADE_UP, Named, channel_name
+from topo.analysis.names import MADE_UP, Named, shown_name
 from topo.errors import listing
 from topo.messages import with_values
 
@@ -11,7 +11,7 @@ _KINDS = ("node", "link", "risk")
 
 def called(kind: str, ident: str, result: Named) -> str:
     """An element in words. A channel's name says what it is."""
-    return channel_name(ident, result) if kind == "link" else f"{kind} {result.name_of(ident, kind)}"
+    return ("" if kind == "link" else f"{kind} ") + shown_name(kind, ident, result)
 
 
 def called_by_id(ident: str, result: Named) -> str:
@@ -28,7 +28,7 @@ def _referred_to(reference: str, result: Named) -> str:
     prefix, _, rest = reference.partition(":")
     for kind, ident in [*((kind, reference) for kind in _KINDS), (prefix, rest)]:
         if (kind, ident) in result.names:
-            name = channel_name(ident, result) if kind == "link" else result.name_of(ident, kind)
+            name = shown_name(kind, ident, result)
             return name if ident == reference or kind == "link" else f"{kind} {name}"
     return reference
 
@@ -37,6 +37,6 @@ def with_names(notices: Iterable[str], result: Named) -> list[str]:
     """Notices for a person: each made-up id gives way to its channel's name."""
 
     def named(value: str) -> str:
-        return channel_name(value, result) if MADE_UP in value and ("link", value) in result.names else value
+        return shown_name("link", value, result) if MADE_UP in value and ("link", value) in result.names else value
 
     return [with_values(notice, named) for notice in notices]

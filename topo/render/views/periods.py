@@ -49,7 +49,7 @@ def period_sentence(analysis: Analysis, names: Mapping[str, str]) -> str:
 
 
 def period_table(analysis: Analysis, names: Mapping[str, str]) -> Table:
-    """It has no rows where no period was asked about. ``names`` go by id."""
+    """Each site's figures for a period; no rows if none was asked about. ``names`` go by id."""
     hours = analysis.period_hours or 0
     rows = [
         [names[site.id], miss_chance_of(site), text.span((1 - site.target) * hours), _worst_downtime(site)]

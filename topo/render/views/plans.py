@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from dataclasses import replace
 
-from topo.analysis.names import channel_name
+from topo.analysis.names import shown_name
 from topo.errors import counted, listing
 from topo.messages import (
     Message,
@@ -22,7 +22,7 @@ def _gap(share: float) -> str:
 
 
 def _margin_asked(plan: Plan) -> str:
-    """A factor under 1 is no room to spare, but a hope: on the data as given, sites may still miss."""
+    """The margin that was asked for, in words. One under 1 comes with a warning, since sites may still miss."""
     if plan.margin_asked is None:
         return ""
     if plan.margin_asked < 1:
@@ -99,7 +99,7 @@ def before_and_after(plan: Plan) -> str:
 
 
 def margin_of(plan: Plan) -> str:
-    """Only a plan that meets its target has a margin to speak of."""
+    """The sentence on a plan's margin; empty unless the plan meets its target."""
     meets = plan.status in ("optimal", "feasible") and plan.budget is None
     return text.margin(plan.margin, plan.method) if meets else ""
 
@@ -161,7 +161,7 @@ def additions_table(plan: Plan, few: int, with_worst: bool = False) -> Table:
         [
             str(place),
             each.action,
-            channel_name(each.id, plan) if each.kind == "link" else plan.name_of(each.id),
+            shown_name(each.kind, each.id, plan),
             f"{each.units_before} to {each.units_after}",
             money(each.cost),
             _needed_by(plan, each, few),

@@ -23,9 +23,7 @@ def value_of(site: Site) -> str:
 
 
 def status_of(site: Site) -> str:
-    if site.target == 0:
-        return "no target"
-    return {True: "ok", False: "MISS", None: "unsure"}[site.meets_target]
+    return text.VERDICTS[site.meets_target] if site.target else "no target"
 
 
 def verdict(analysis: Analysis) -> tuple[str, str]:

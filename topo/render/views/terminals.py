@@ -1,6 +1,6 @@
 """The views of a terminal reliability, with its explanation, and of the matrix of all pairs."""
 
-from topo.analysis.names import Named, channel_name
+from topo.analysis.names import Named, shown_name
 from topo.analysis.terminals.blocks import Block, Explanation
 from topo.analysis.terminals.reliability import Reliability, ReliabilityMatrix
 from topo.errors import counted, listing
@@ -29,14 +29,9 @@ def reliability_view(found: Reliability, most_rows: int | None) -> View:
     return view + (_explanation(found.explanation, found) if found.explanation else [])
 
 
-def block_name(block: Block, named: Named) -> str:
-    """An element's name, unlike any other's of its kind."""
-    return channel_name(block.id, named) if block.kind == "link" else named.name_of(block.id, block.kind)
-
-
 def _element_in_words(block: Block, named: Named) -> str:
-    """The formula calls a block by its id, so here it gets its name."""
-    name = block_name(block, named)
+    """An element's kind, name and units, to explain the id that the formula calls it by."""
+    name = shown_name(block.kind, block.id, named)
     words = block.kind if name == block.id else f"{block.kind} {name}"
     return words + (f", {block.units} units in parallel" if block.units > 1 else "")
 
