@@ -5,6 +5,7 @@ import networkx as nx
 import pytest
 
 import topo
+from topo.messages import worded
 
 MIRRORED = [("a", "b"), ("b", "a"), ("b", "c"), ("c", "b")]
 
@@ -46,7 +47,7 @@ def load(tmp_path, text, **options):
 def test_one_rule_holds_for_every_format_that_marks_no_direction(tmp_path, kind, pairs, choice, links, words):
     graph = load(tmp_path, WRITERS[kind](pairs), both_ways=choice)
     assert graph.number_of_edges() == links
-    assert words in " ".join(graph.graph["notices"])
+    assert words in " ".join(worded(notice, "command") for notice in graph.graph["notices"])
 
 
 @pytest.mark.parametrize(

@@ -91,7 +91,7 @@ def test_an_end_in_parts_is_the_part_that_names_a_site(tmp_path, header):
 
 def test_parts_that_name_no_site_are_chosen_by_number(tmp_path):
     text = "From,,To,,SLA\nShelf,Box,Shelf,Box,\nx,p,y,q,0.9\nx,q,y,r,0.8\n"
-    with pytest.raises(topo.InputError, match="--column from=NUMBER"):
+    with pytest.raises(topo.InputError, match=r'columns={"from": "NUMBER"}'):
         load(tmp_path, text)
     assert pairs(load(tmp_path, text, columns={"from": 2, "to": 4})) == ["p-q", "q-r"]
 

@@ -136,3 +136,10 @@ def test_what_was_pasted_unseen_is_no_part_of_a_name(tmp_path):
     pasted = 'Mill<span style="color: rgba(0, 0, 0, 0); font-size: 0px;">%3CmxGraphModel%3E%3Croot%3E</span>'
     drawing = model(shape("a", "HQ"), shape("b", pasted, style="html=1"), line("e", "a", "b"))
     assert list(load(tmp_path, drawing, "net.drawio")) == ["HQ", "Mill"]
+
+
+@pytest.mark.parametrize(("label", "units"), [("Under construction", [None, 0]), ("abandoned in 2019", [None])])
+def test_a_label_knows_the_status_words_that_a_maps_titles_do(tmp_path, label, units):
+    labelled = line("idle", "a", "b").replace("edge=", f'value="{label}" edge=')
+    page = model(shape("a", "HQ"), shape("b", "Mill"), line("live", "a", "b"), labelled)
+    assert column(load(tmp_path, page, "net.drawio"), "units") == units

@@ -6,6 +6,7 @@ import pytest
 
 import topo
 from tests.formats.reading import load
+from topo.messages import worded
 
 
 def zipped(*members):
@@ -58,7 +59,7 @@ def test_a_format_that_topo_does_not_read_is_called_that(tmp_path, data):
 def test_an_error_never_advises_what_was_just_given(tmp_path, data, options, advice):
     with pytest.raises(topo.InputError) as raised:
         load(tmp_path, data, **options)
-    assert advice not in str(raised.value)
+    assert not any(advice in worded(problem, "command") for problem in raised.value.problems)
 
 
 SMALL, LOG = topo.example("small"), topo.example("outages")

@@ -73,7 +73,7 @@ def test_a_list_of_cables_joins_devices_and_never_ports(tmp_path):
     graph = load(tmp_path, CABLES)
     assert pairs(graph) == ["core-sw1 (East)", "core-sw1 (West)"]
     assert column(graph, "length_km") == pytest.approx([0.3048, 0.0025])
-    with pytest.raises(topo.InputError, match="--column to=HEADER"):
+    with pytest.raises(topo.InputError, match=r'columns={"to": "HEADER"}'):
         load(tmp_path, "ID,Termination A,Termination B,Status\n1,eth0,eth1,Connected\n")
     with pytest.raises(topo.InputError, match="row 2: Length: it has no unit"):
         load(tmp_path, CABLES.replace(",ft", ","))
@@ -97,7 +97,7 @@ def test_any_status_that_marks_something_as_idle_decides(tmp_path, title):
 
 def test_two_statuses_that_may_disagree_need_a_choice(tmp_path):
     text = "from,to,Status,Line status\na,b,active,up\na,b,active,down\n"
-    with pytest.raises(topo.InputError, match="--column status=HEADER"):
+    with pytest.raises(topo.InputError, match=r'columns={"status": "HEADER"}'):
         load(tmp_path, text)
     assert len(pairs(load(tmp_path, text, columns={"status": "Status"}))) == 2
 
@@ -167,3 +167,8 @@ def test_saving_and_merging_keep_a_status_that_is_not_known(tmp_path):
     other.nodes["b"]["note"] = "the mill"
     both = topo.merge([graph, other])
     assert 'unknown status "mothballed"' in said(both) and 'unknown status "flooded"' in said(both)
+
+
+@pytest.mark.parametrize("blank", ["-", "n/a", "NA", "н/д"])
+def test_a_column_of_yes_and_no_may_have_any_blank(tmp_path, blank):
+    assert pairs(load(tmp_path, f"from,to,In service\na,b,Y\nb,c,N\na,c,off\na,d,{blank}\n")) == ["a-b", "a-d"]

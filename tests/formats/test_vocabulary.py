@@ -68,7 +68,7 @@ def test_a_routing_metric_is_no_price(tmp_path):
         load(tmp_path, "from,to,cost,OSPF area\na,b,10,0\n"),
         through("graphml", one_way_dearer, tmp_path),
     ):
-        assert column(graph, "cost") == [None] and "--column cost=cost" in said(graph)
+        assert column(graph, "cost") == [None] and 'columns={"cost": "cost"}' in said(graph)
     assert column(load(tmp_path, routed, columns={"cost": "cost"}), "cost") == [10]
     assert column(load(tmp_path, "from,to,cost,IGP metric\na,b,10,5\n"), "cost") == [10]
     assert "taken as a price" in said(load(tmp_path, json.dumps(ends)))

@@ -23,7 +23,7 @@ def pair(*others, kind=nx.MultiGraph):
         ({"status": "planned"}, 0.9, 'not built yet, for the status "planned": 1 link, a--b#2'),
         ({"Status": "Under construction", "units": math.nan}, 0.9, "not built yet"),
         ({"status": "decommissioned", "units": 2}, 0.9, 'gone for good, for the status "decommissioned"'),
-        ({"status": "planned", "units": 1}, 0.98, 'units are given, despite the status "planned"'),
+        ({"status": "planned", "units": 1}, 0.9, 'not built yet, for the status "planned"'),
         ({"status": "mothballed"}, 0.98, 'unknown status "mothballed"'),
     ],
 )
@@ -34,6 +34,22 @@ def test_a_status_is_followed_or_told_of_and_saving_keeps_its_effect(tmp_path, o
     topo.save(graph, tmp_path / "n.yaml")
     assert topo.reliability(topo.load(tmp_path / "n.yaml"), ["a", "b"]).reliability == pytest.approx(value)
     assert graph.edges["a", "b", 1] == {"availability": 0.8} | other
+
+
+@pytest.mark.parametrize("kind", ["csv", "graphml"])
+def test_planned_units_are_the_most_that_a_plan_may_build_in_a_graph_as_in_a_file(tmp_path, kind):
+    graph, path = pair({"status": "planned", "units": 2}), tmp_path / f"n.{kind}"
+    graph.edges["a", "b", 0]["max_units"] = 1
+    if kind == "csv":
+        path.write_text("from,to,availability,status,units,max_units\na,b,0.9,active,,1\na,b,0.8,planned,2,\n")
+    else:
+        nx.write_graphml(graph, path)
+    for network in (graph, topo.load(path, node_availability=1)):
+        assert topo.reliability(network, ["a", "b"]).reliability == pytest.approx(0.9)
+        plan = topo.plan(network, target=0.995, sources=["a"])
+        assert [(each.units_before, each.units_after) for each in plan.additions] == [(0, 2)]
+        assert topo.reliability(plan.apply(network), ["a", "b"]).reliability == pytest.approx(1 - 0.1 * 0.2**2)
+        assert topo.plan(network, target=0.999, sources=["a"]).status == "infeasible"
 
 
 def test_a_plan_builds_what_is_planned_but_not_what_is_gone():

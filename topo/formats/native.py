@@ -25,7 +25,7 @@ _POINT = re.compile(r"\[\n +([-+.\de]+),\n +([-+.\de]+)\n +\]")
 
 def read_yaml(text: str, name: str) -> Document:
     """A YAML file's content."""
-    return Document(_Tree(name, None).of(text), _locator(text, name))
+    return Document(_YamlTree(name, None).of(text), _locator(text, name))
 
 
 def read_json(text: str, name: str) -> Document:
@@ -33,7 +33,7 @@ def read_json(text: str, name: str) -> Document:
 
     def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(result := dict(pairs)) < len(pairs):
-            _Tree(name, None).of(text.expandtabs(1))  # it says on which line
+            _YamlTree(name, None).of(text.expandtabs(1))  # it says on which line
             raise InputError(f"{name}: a key is given twice in one object. Keep one.")
         return result
 
@@ -49,13 +49,13 @@ def read_json(text: str, name: str) -> Document:
 
 
 def _locator(text: str, name: str) -> Callable[[Path], str]:
-    """Lines are wanted only for errors, so they come from a second reading."""
+    """What gives the line of a path. Lines are wanted only for errors, so they come from a second reading."""
 
     @cache
     def lines() -> dict[Path, int]:
         found: dict[Path, int] = {}
         with suppress(InputError):
-            _Tree(name, found).of(text)
+            _YamlTree(name, found).of(text)
         return found
 
     def locate(path: Path) -> str:
@@ -66,7 +66,7 @@ def _locator(text: str, name: str) -> Callable[[Path], str]:
     return locate
 
 
-class _Tree:
+class _YamlTree:
     """Builds plain values from YAML's events, without recursion and within the limits."""
 
     def __init__(self, name: str, lines: dict[Path, int] | None) -> None:
@@ -180,7 +180,7 @@ def tidy(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-class _Writer(_DUMPER):  # type: ignore[misc, valid-type]
+class _Dumper(_DUMPER):  # type: ignore[misc, valid-type]
     def ignore_aliases(self, data: Any) -> bool:
         return True
 
@@ -190,7 +190,7 @@ def write_yaml(content: dict[str, Any]) -> bytes:
 
     def dumped(value: Any, flow: bool | None) -> str:
         return yaml.dump(
-            value, Dumper=_Writer, default_flow_style=flow, allow_unicode=True, sort_keys=False, width=2**30
+            value, Dumper=_Dumper, default_flow_style=flow, allow_unicode=True, sort_keys=False, width=2**30
         )
 
     lines = [

@@ -10,15 +10,18 @@ from typing import Any
 
 import networkx as nx
 
-from topo.errors import InputError, counted, did_you_mean, listing, quote
+from topo.errors import InputError, counted, did_you_mean, quote
+from topo.messages import Message, placed
 from topo.model.keys.defaults import Values, checked_defaults, checked_level, flaw, inherited, underlaid
 from topo.model.keys.failure import shortfall
-from topo.model.keys.quantities import folded
+from topo.model.keys.quantities import spelt_alike
 from topo.model.keys.schema import FORMAT_VERSION, SCHEMAS, Path, Problem
 from topo.model.keys.table import COORDINATES
-from topo.model.links import Directions, link_ids, second_listings
+from topo.model.links import Directions, link_ids, second_listings, self_loops
+from topo.model.notices import notice_of
 
-_MOST_PROBLEMS = 100
+MOST_PROBLEMS = 100
+_REMEDIES = {"node": "Add it under nodes.", "risk": "Give its failure data under risks."}
 _CHECKED_BY_VALUE = frozenset({"standby", "max_units", "risks"})
 
 
@@ -38,9 +41,9 @@ class Document:
 def raise_problems(problems: list[Problem], locate: Callable[[Path], str]) -> None:
     """Raise one error that holds every problem, if there are any."""
     if problems:
-        lines = [f"{locate(path)}: {message}" for path, message in problems[:_MOST_PROBLEMS]]
-        if len(problems) > _MOST_PROBLEMS:
-            lines.append(f"... and {counted(len(problems) - _MOST_PROBLEMS, 'more problem')}.")
+        lines = [placed(locate(path), message) for path, message in problems[:MOST_PROBLEMS]]
+        if len(problems) > MOST_PROBLEMS:
+            lines.append(f"... and {counted(len(problems) - MOST_PROBLEMS, 'more problem')}.")
         raise InputError(*lines)
 
 
@@ -78,7 +81,7 @@ def to_graph(document: Document, extra: Mapping[str, Any] | None = None, both_wa
     if not raw_nodes and not problems:
         problems.append(((), "there are no nodes. List them under nodes, each with an id."))
 
-    builder = _Builder(header, problems)
+    builder = _GraphBuilder(header, problems)
     builder.add_nodes(raw_nodes)
     builder.add_links(raw_links, document.directions, both_ways)
     builder.check_header_references()
@@ -87,7 +90,7 @@ def to_graph(document: Document, extra: Mapping[str, Any] | None = None, both_wa
     return builder.graph
 
 
-class _Builder:
+class _GraphBuilder:
     """Adds checked nodes and links to a graph, collecting what is wrong with them."""
 
     def __init__(self, header: Values, problems: list[Problem]) -> None:
@@ -114,15 +117,11 @@ class _Builder:
                 self.problems.append(((*path, "id"), f"two nodes have the id {quote(node_id)}. Rename one."))
             elif node_id is not None:
                 self.graph.add_node(node_id, **node)
-        spellings: dict[str, str] = {}
-        if twins := [
-            f"{quote(first)} and {quote(name)}"
-            for name in self.graph
-            if (first := spellings.setdefault(folded(name), name)) != name
-        ]:
-            self.notices.append(f"These ids differ only by case or spaces, and are separate nodes: {listing(twins)}.")
+        twins = (Message("{ids[0]:quoted} and {ids[1]:quoted}", ids=pair) for pair in spelt_alike(self.graph))
+        template = "These ids differ only by case or spaces, and are separate nodes: {items:list}."
+        self.notices += notice_of("ids_alike", template, twins)
         for place, parent in parents:
-            self._refer(place, parent, self.graph, "node", "Add it under nodes.")
+            self._refer(place, parent, "node")
 
     def add_links(self, raw_links: list[Any], directions: Directions, both_ways: str | None) -> None:
         links, loops, known = {}, [], set(self.graph)
@@ -131,7 +130,7 @@ class _Builder:
             link = self._element("link", raw, path, needs=("from", "to"))
             for end in ("from", "to"):
                 if end in link and link[end] not in known:
-                    self._refer((*path, end), link[end], self.graph, "node", "Add it under nodes.")
+                    self._refer((*path, end), link[end], "node")
             if link.get("from") == link.get("to"):
                 loops.append(link.get("from"))
             elif "from" in link and "to" in link:
@@ -142,9 +141,7 @@ class _Builder:
         self._check_link_ids(links)
         if self.problems:
             return
-        self.notices += notices
-        if loops:
-            self.notices.append(f"Dropped {counted(len(loops), 'self-loop')}, at {listing(loops)}.")
+        self.notices += notices + self_loops(loops)
         named = link_ids([(link["from"], link["to"], link.get("operator"), link.get("id")) for link in links.values()])
         for link, link_id in zip(links.values(), named, strict=True):
             link["id"] = link_id
@@ -160,7 +157,7 @@ class _Builder:
 
     def check_header_references(self) -> None:
         for source in self.header.get("sources", ()):
-            self._refer(("sources",), source, self.graph, "node", "Add it under nodes.")
+            self._refer(("sources",), source, "node")
         for key, level in self.header.get("defaults", {}).items():
             if key in ("node", "link"):
                 self._check_risks(("defaults", key), level)
@@ -169,6 +166,7 @@ class _Builder:
                     self._check_risks(("defaults", key, name), group)
 
     def _element(self, kind: str, raw: Any, path: Path, needs: tuple[str, ...]) -> Values:
+        """The parsed keys of a node or a link, which must have those that it ``needs``."""
         keys = (kind, *raw) if type(raw) is dict and None not in raw.values() else None
         if keys in self.sound_keys:
             return SCHEMAS[kind].checked(raw, path, self.problems)
@@ -189,12 +187,14 @@ class _Builder:
 
     def _check_risks(self, path: Path, values: Values) -> None:
         for risk in values.get("risks", ()):
-            remedy = "Give its failure data under risks."
-            self._refer((*path, "risks"), risk, self.header.get("risks", {}), "risk", remedy)
+            self._refer((*path, "risks"), risk, "risk")
 
-    def _refer(self, path: Path, name: str, known: Any, kind: str, remedy: str) -> None:
+    def _refer(self, path: Path, name: str, kind: str) -> None:
+        """Add a problem if no node, or no risk, has this name."""
+        known = self.graph if kind == "node" else self.header.get("risks", {})
         if name not in known:
             # Looking for a near name is slow, and only the first problems are shown.
             names = filter(None, (values.get("name") for values in self.graph.nodes.values())) if kind == "node" else ()
-            hint = did_you_mean(name, chain(known, names), remedy) if len(self.problems) < _MOST_PROBLEMS else ""
+            is_shown = len(self.problems) < MOST_PROBLEMS
+            hint = did_you_mean(name, chain(known, names), _REMEDIES[kind]) if is_shown else ""
             self.problems.append((path, f"{quote(name)} is not a {kind}.{hint}"))

@@ -2,7 +2,6 @@
 
 import networkx as nx
 
-from topo.errors import counted
 from topo.messages import Assumption
 from topo.model.geography import distance_km
 from topo.model.keys.defaults import Values, inherited
@@ -37,12 +36,8 @@ def _fill(graph: nx.Graph, kind: str, availability: float | str) -> None:
             own.pop("mttr", None)
             own["availability"] = value
             filled += 1
-    graph.graph["notices"].append(
-        Assumption(
-            "assumed",
-            "{text}",
-            text=f"Availability {value} was given to {counted(filled, kind)} with no failure data."
-            if filled
-            else f"The {kind} availability {value} was not used: every {kind} has failure data.",
-        )
-    )
+    if filled:
+        template = "Availability {value} was given to {filled:count {noun}} with no failure data."
+    else:
+        template = "The {noun} availability {value} was not used: every {noun} has failure data."
+    graph.graph["notices"].append(Assumption("availability_given", template, value=value, filled=filled, noun=kind))

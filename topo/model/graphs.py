@@ -5,7 +5,7 @@ from typing import Any
 
 import networkx as nx
 
-from topo.errors import InputError, counted, listing, quote
+from topo.errors import InputError, quote
 from topo.model.document import Document, to_graph
 from topo.model.keys import schema
 from topo.model.keys.defaults import Values
@@ -13,7 +13,7 @@ from topo.model.keys.quantities import is_missing
 from topo.model.keys.routes import is_geometry
 from topo.model.keys.service import as_in_service, with_unknown_status_noted
 from topo.model.keys.table import KEYS_AT, SETTINGS
-from topo.model.links import unpaired_arcs
+from topo.model.links import self_loops, unpaired_arcs
 
 HEADER_KEYS = (*(key for key in SETTINGS if key != "format"), "defaults", "risks")
 Edge = tuple[Any, Any, Values]
@@ -40,9 +40,7 @@ def stated(kind: str, attributes: Mapping[str, Any]) -> Values:
 def two_way_edges(graph: nx.Graph) -> tuple[list[Edge], list[str]]:
     """The graph's edges as links, and notices: no self-loops, and opposite arcs paired."""
     edges = [edge for edge in graph.edges(data=True)]  # noqa: C416 - list() would count the edges first
-    notices = []
-    if loops := [one for one, other, _ in edges if one == other]:
-        notices.append(f"Dropped {counted(len(loops), 'self-loop')}, at {listing(loops)}.")
+    if notices := self_loops([one for one, other, _ in edges if one == other]):
         edges = [edge for edge in edges if edge[0] != edge[1]]
     if graph.is_directed():
         kept, remarks = _paired(edges)

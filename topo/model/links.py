@@ -4,9 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
-from topo.errors import counted, listing
+from topo.messages import Notice
 from topo.model.keys.failure import FAILURE_KEYS
 from topo.model.keys.table import KEYS_AT, Values
+from topo.model.notices import notice_of
 
 Arc = tuple[Hashable, Hashable, Mapping[str, Any]]
 Kind = Literal["native", "marked", "unmarked", "numbered"]
@@ -47,6 +48,11 @@ def link_ids(links: Sequence[tuple[str, str, str | None, str | None]]) -> list[s
     return ids
 
 
+def self_loops(nodes: list[Any]) -> list[str]:
+    """A notice of the links that were dropped for joining each of these nodes to itself."""
+    return notice_of("self_loops", "Dropped {items:count self-loop}, at {items:list}.", map(str, nodes))
+
+
 def second_listings(
     links: Mapping[int, Values], directions: Directions, both_ways: str | None
 ) -> tuple[set[int], list[str]]:
@@ -55,40 +61,44 @@ def second_listings(
     ``both_ways`` is the user's word on what a link and its opposite are: ``one`` link, or ``two``.
     """
     if directions.kind == "native":
-        unused = ["--both-ways was not used: in this kind of file each link is a channel."]
-        return set(), unused if both_ways else []
+        template = "{option.both_ways} was not used: in this kind of file each link is a channel."
+        return set(), [Notice("both_ways_unused", template)] if both_ways else []
     arcs = {position: (link["from"], link["to"], link) for position, link in links.items()}
     ends = {(start, end) for start, end, _ in arcs.values()}
     opposed = sorted(f"{start}--{end}" for start, end in ends if start < end and (end, start) in ends)
     if both_ways == "two":
-        return set(), [f"Links listed both ways are two channels, as asked: {listing(opposed)}."] if opposed else []
+        template = "Links listed both ways are two channels, as asked: {items:list}."
+        return set(), notice_of("both_ways_two", template, opposed)
     if directions.arcs and both_ways is None:
         return _twins({position: arcs[position] for position in directions.arcs if position in arcs})
     if not opposed or (directions.kind == "marked" and both_ways is None):
         return set(), []
     if both_ways == "one":
         twins, notices = _twins(arcs)
-        return twins, notices if twins else ["--both-ways joined nothing: the opposite links differ in operator."]
+        template = "{option.both_ways} joined nothing: the opposite links differ in operator."
+        return twins, notices if twins else [Notice("both_ways_unused", template)]
     if directions.kind == "numbered":
-        return set(), [f"Opposite links have ids of their own, and are separate channels: {listing(opposed)}."]
+        template = "Opposite links have ids of their own, and are separate channels: {items:list}."
+        return set(), notice_of("opposites_numbered", template, opposed)
     if not _all_mirrored(list(arcs.values()), directions.left_out):
-        return set(), [
-            f"Links listed both ways stay two channels, since others have no equal opposite: {listing(opposed)}."
-            " If each pair is one link, use --both-ways one."
-        ]
+        template = (
+            "Links listed both ways stay two channels, since others have no equal opposite: {items:list}."
+            " If each pair is one link, use {option.both_ways:one}."
+        )
+        return set(), notice_of("opposites_kept", template, opposed)
     twins, notices = _twins(arcs)
-    notices[0] = (
-        f"Every link is listed both ways, so {counted(len(twins), 'pair')} of opposite arcs became one link each."
-        " If they are separate channels, use --both-ways two."
+    template = (
+        "Every link is listed both ways, so {pairs:count pair} of opposite arcs became one link each."
+        " If they are separate channels, use {option.both_ways:two}."
     )
-    if halves := [
-        f"{end}--{start}" for start, end in directions.left_out if (end, start) in ends and (start, end) not in ends
-    ]:
-        notices.append(f"These links count, though they are left out in the other direction: {listing(halves)}.")
-    return twins, notices
+    notices[0] = Notice("all_listed_both_ways", template, pairs=len(twins))
+    halves = [f"{to}--{start}" for start, to in directions.left_out if (to, start) in ends and (start, to) not in ends]
+    template = "These links count, though they are left out in the other direction: {items:list}."
+    return twins, notices + notice_of("half_left_out", template, halves)
 
 
 def _twins(arcs: Mapping[int, Arc]) -> tuple[set[int], list[str]]:
+    """The positions of the arcs that pair off with an opposite one, and notices."""
     positions = list(arcs)
     kept, notices = unpaired_arcs(arcs.values())
     return set(positions) - {positions[place] for place in kept}, notices
@@ -151,12 +161,13 @@ def unpaired_arcs(arcs: Iterable[Arc]) -> tuple[dict[int, int | None], list[str]
                 del kept[second]
             else:
                 waiting[start, end, data].append(position)
-    paired = len(listed) - len(kept)
-    notices = [f"Links are two-way: {counted(paired, 'pair')} of opposite arcs became one link each."]
-    if not paired:
-        notices = ["The graph is directed, but links are two-way: each arc became one link."]
-    if unequal:
-        notices.append(f"Opposite arcs disagree, and the first one's data is used, on {listing(unequal)}.")
-    if half_built:
-        notices.append(f"Built in one direction only, and so taken as not built: {listing(half_built)}.")
-    return kept, notices
+    if pairs := len(listed) - len(kept):
+        template = "Links are two-way: {pairs:count pair} of opposite arcs became one link each."
+    else:
+        template = "The graph is directed, but links are two-way: each arc became one link."
+    disagree = "Opposite arcs disagree, and the first one's data is used, on {items:list}."
+    return kept, [
+        Notice("arcs_as_links", template, pairs=pairs),
+        *notice_of("arcs_disagree", disagree, unequal),
+        *notice_of("half_built", "Built in one direction only, and so taken as not built: {items:list}.", half_built),
+    ]

@@ -8,8 +8,8 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from topo.errors import InputError, counted, did_you_mean, listing, quote
-from topo.messages import Assumption
+from topo.errors import InputError, did_you_mean, quote
+from topo.messages import Assumption, Message, Notice, option
 from topo.model.document import checked_header, raise_problems
 from topo.model.element import Element, element_of
 from topo.model.geography import distance_km
@@ -18,7 +18,7 @@ from topo.model.junctions import is_junction
 from topo.model.keys import schema
 from topo.model.keys.defaults import Values, checked_level, flaw, inherited
 from topo.model.keys.failure import Failure, failure_of, form_of
-from topo.model.keys.quantities import complement, folded, is_missing
+from topo.model.keys.quantities import complement, is_missing, spelt_alike
 from topo.model.keys.routes import is_geometry
 from topo.model.keys.service import status_notices, status_of
 from topo.model.keys.table import KEYS_AT
@@ -42,7 +42,7 @@ def network_of(graph: nx.Graph, need_data: bool = True) -> Network:
     header = checked_header(raw, problems) if raw else {}
     raise_problems(problems, lambda path: f"graph attribute {'.'.join(map(str, path))}")
 
-    reader = _Reader(header.get("defaults", {}))
+    reader = _AttributeParser(header.get("defaults", {}))
     nodes = [reader.read("node", values, name) for name, values in zip(ids, graph.nodes.values(), strict=True)]
     links = [reader.read("link", values, (one, other)) for one, other, values in edges]
     raise_problems(reader.problems, lambda path: str(path[0]))
@@ -80,7 +80,7 @@ def network_of(graph: nx.Graph, need_data: bool = True) -> Network:
     return network
 
 
-class _Reader:
+class _AttributeParser:
     """Parses attributes and inherits defaults, once for each distinct set of attributes."""
 
     def __init__(self, defaults: Values) -> None:
@@ -125,7 +125,8 @@ class _Reader:
             (kind, key, did_you_mean(key, KEYS_AT[kind].keys() - {key}, closeness=0.8))
             for kind, key in sorted(self.foreign, key=str)
         ]
-        return [f"The {kind} attribute {quote(key)} was not used.{hint}" for kind, key, hint in hints if hint]
+        template = "The {noun} attribute {key:quoted} was not used.{hint}"
+        return [Notice("misspelt_key", template, noun=kind, key=key, hint=hint) for kind, key, hint in hints if hint]
 
 
 def _text(value: object) -> str | None:
@@ -153,18 +154,17 @@ def _elements(
     notices: list[str],
     need_data: bool,
 ) -> list[Element]:
+    """The record of each node, each link or each risk. Where none has failure data, an availability is assumed."""
     assumed = None
     rated = (form_of(values) for values in items if not is_junction(values))
     if kind != "risk" and not any(rated) and not all(map(is_junction, items)):
-        assumed = Failure(complement(ASSUMED_AVAILABILITY[kind]))
-        notices.append(
-            Assumption(
-                "assumed",
-                "{text}",
-                text=f"No {kind} has failure data, so availability {ASSUMED_AVAILABILITY[kind]} is assumed for each."
-                f" Set it with --{kind}-availability or --defaults.",
-            )
+        value, setting = ASSUMED_AVAILABILITY[kind], option(f"{kind}_availability")
+        assumed = Failure(complement(value))
+        template = (
+            "No {noun} has failure data, so availability {value} is assumed for each."
+            " Set it with {setting} or {option.defaults}."
         )
+        notices.append(Assumption("availability_assumed", template, noun=kind, value=value, setting=setting))
     elements, lacking = [], []
     shared: dict[int, Element] = {}
     for position, values in enumerate(items):
@@ -189,18 +189,20 @@ def _elements(
 
 
 def _lacking_data(kind: str, lacking: list[tuple[str, Values]]) -> InputError:
-    flag = "" if kind == "risk" else f", or fill the gaps with --{kind}-availability"
+    filling = "" if kind == "risk" else Message(", or fill the gaps with {it}", it=option(f"{kind}_availability"))
     problems = []
     if bare := [name for name, values in lacking if not form_of(values)]:
-        problems.append(
-            f"no failure data for {counted(len(bare), kind)}: {listing(bare, 20)}."
-            f" Give each an availability, or an mtbf and an mttr{flag}."
+        template = (
+            "no failure data for {ids:count {noun}}: {ids:list 20}."
+            " Give each an availability, or an mtbf and an mttr{filling}."
         )
+        problems.append(Message(template, ids=bare, noun=kind, filling=filling))
     if unmeasured := [name for name, values in lacking if form_of(values)]:
-        problems.append(
-            f"no length for {counted(len(unmeasured), kind)} with cuts_per_1000km_year:"
-            f" {listing(unmeasured, 20)}. Give each a length_km, or its ends a lat and a lon{flag}."
+        template = (
+            "no length for {ids:count {noun}} with cuts_per_1000km_year: {ids:list 20}."
+            " Give each a length_km, or its ends a lat and a lon{filling}."
         )
+        problems.append(Message(template, ids=unmeasured, noun=kind, filling=filling))
     return InputError(*problems)
 
 
@@ -219,7 +221,8 @@ def _exposures(items: list[Values], ids: list[str], risks: list[str], notices: l
     used = {risk for _, risk in exposures}
     if idle := [name for name in risks if variables[name] not in used]:
         operators = {values["operator"] for values in items if "operator" in values}
-        notices += [f"The risk {quote(name)} covers nothing.{did_you_mean(name, operators)}" for name in idle]
+        template = "The risk {risk:quoted} covers nothing.{hint}"
+        notices += [Notice("idle_risk", template, risk=name, hint=did_you_mean(name, operators)) for name in idle]
     return exposures
 
 
@@ -227,10 +230,8 @@ def _idle_operators(defaults: Values, links: list[Values]) -> list[str]:
     """Notices for operators whose names differ by case alone, and for defaults that miss theirs by a spelling."""
     listed = defaults.get("operators", {})
     used = {values["operator"] for values in links if "operator" in values}
-    spellings: dict[str, str] = {}
-    twins = [(first, name) for name in sorted(used) if (first := spellings.setdefault(folded(name), name)) != name]
-    notices = [f"{quote(one)} and {quote(other)} are taken as different operators." for one, other in twins]
+    template = "{one:quoted} and {other:quoted} are taken as different operators."
+    alike = [Notice("operators_alike", template, one=one, other=other) for one, other in spelt_alike(sorted(used))]
     hints = [(name, did_you_mean(name, sorted(used - set(listed)))) for name in listed if name not in used]
-    return notices + [
-        f"The defaults of operator {quote(name)} apply to no channel.{hint}" for name, hint in hints if hint
-    ]
+    template = "The defaults of operator {name:quoted} apply to no channel.{hint}"
+    return [*alike, *(Notice("idle_defaults", template, name=name, hint=hint) for name, hint in hints if hint)]

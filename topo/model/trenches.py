@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from topo.errors import InputError, counted, listing
+from topo.errors import InputError, listing
 from topo.messages import Assumption
 from topo.model.element import Element
 from topo.model.geography import seems_swapped
@@ -13,6 +13,7 @@ from topo.model.keys.defaults import Values
 from topo.model.keys.failure import remainder
 from topo.model.keys.routes import route_km
 from topo.model.network import Network
+from topo.model.notices import notice_of
 
 # Corridors that cover a whole channel are down a little more than it is, since their repairs overlap less.
 _MOST_EXCESS = 1.05
@@ -66,11 +67,11 @@ def without_corridors(
         result[channel] = elements[channel]._replace(failure=remainder(whole, parts), failure_with_corridors=whole)
         if shared > whole.unavailability * _MOST_EXCESS:
             exceeded.append(attributes[channel].get("name", ids[channel]))
-    if exceeded:
-        notices.append(
-            f"The corridors of {listing(exceeded, 4)} are down more than the channel's own failure data allow, and are"
-            " used as they stand. If those data changed, run `topo corridors` again."
-        )
+    template = (
+        "The corridors of {items:list 4} are down more than the channel's own failure data allow, and are used as they"
+        " stand. If those data changed, run `topo corridors` again."
+    )
+    notices += notice_of("corridors_overstated", template, exceeded)
     return result
 
 
@@ -89,17 +90,11 @@ def understated_corridors(network: Network) -> list[str]:
         for name, channels in shared.items()
         if all(network.exposure_a_km(channel) > part * _MOST_EXCESS for channel, part in channels.items())
     ]
-    if not understated:
-        return []
-    return [
-        Assumption(
-            "assumed",
-            "{text}",
-            text=f"The failure data of {counted(len(understated), 'corridor')} are better than those of the channels there,"
-            f" so the results may be too good: {listing(understated, 4)}. If the channels' data came later, run"
-            " `topo corridors` again with them.",
-        )
-    ]
+    template = (
+        "The failure data of {ids:count corridor} are better than those of the channels there, so the results may be"
+        " too good: {ids:list 4}. If the channels' data came later, run `topo corridors` again with them."
+    )
+    return [Assumption("corridors_understated", template, ids=understated)] if understated else []
 
 
 def _is_found(network: Network, risk: int) -> bool:
@@ -114,9 +109,5 @@ def trench_notices(elements: list[Element], ids: list[str]) -> list[str]:
         for name, element in zip(ids, elements, strict=False)
         if element.fails_together and element.units > element.main_units
     ]
-    if not idle:
-        return []
-    return [
-        f"All units on one route are cut together, so spare ones do not help on {counted(len(idle), 'channel')}:"
-        f" {listing(idle)}."
-    ]
+    said = "All units on one route are cut together, so spare ones do not help on {items:count channel}: {items:list}."
+    return notice_of("spares_in_one_trench", said, idle)

@@ -1,17 +1,20 @@
 """A graph format's attributes as the model's keys, by the vocabulary and the value rules of tables."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from topo.errors import InputError, did_you_mean, listing, quote
+from topo.errors import InputError, did_you_mean, listing
 from topo.formats.choices import Choices
 from topo.formats.elements.flat import ROUTES, has_nesting, is_nan, nested
 from topo.formats.elements.items import Item
 from topo.formats.elements.status import FLAG, deciding_title, is_flag, mentions_status
 from topo.formats.tables.columns import vocabulary
-from topo.formats.tables.columns.cells import NAMES, Values
+from topo.formats.tables.columns.cells import NAMES, CellReader
 from topo.formats.tables.columns.headers import Column, Headers
+from topo.messages import Message
+from topo.model.document import MOST_PROBLEMS
 from topo.model.keys.routes import is_geometry
+from topo.model.notices import notice_of
 
 # The format itself says what a node's id and a link's ends are.
 _STRUCTURAL = {"node": {"id"}, "link": {"from", "to"}}
@@ -49,32 +52,35 @@ class Attributes:
                 self.unused.append(title)
             else:
                 self.columns.append(column)
-        if words is None and not saved and "status" not in choices.columns:
-            self._add_status()
         if "status" not in choices.columns:
-            self._add_flags()
+            others = [title for title in self.unused if title != ZOO_STATUS]
+            if words is None and not saved and (status := self.status_among(others)):
+                self._add("status", status)
+            for title in list(self.unused):
+                if is_flag(title, self._under(title)):
+                    self._add(FLAG, title)
 
-    def _add_status(self) -> None:
-        titles = [title for title in self.unused if mentions_status(title) and title != ZOO_STATUS]
-        words = {title: {str(item.values.get(title)) for item in self.items} for title in titles}
+    def status_among(self, titles: Iterable[str]) -> str | None:
+        """Of these unused attributes, the one that is a status and says that something is not in service."""
+        words = {title: set(map(str, self._under(title))) for title in titles if mentions_status(title)}
         main = next((column.header for column in self.columns if column.key == "status"), None)
-        if titles and (title := deciding_title(words, main, self.choices.statuses, self.items[0].where)):
-            self.unused.remove(title)
-            self.columns.append(Column("status", len(self.columns), title, None))
+        return deciding_title(words, main, self.choices.statuses, self.items[0].where) if words else None
 
-    def _add_flags(self) -> None:
-        for title in list(self.unused):
-            if is_flag(title, (item.values.get(title) for item in self.items)):
-                self.unused.remove(title)
-                self.columns.append(Column(FLAG, len(self.columns), title, None))
+    def _under(self, title: str) -> Iterator[Any]:
+        return (item.values.get(title) for item in self.items)
+
+    def _add(self, key: str, title: str) -> None:
+        self.unused.remove(title)
+        self.columns.append(Column(key, len(self.columns), title, None))
 
     def _column(self, headers: Headers, title: str) -> Column | None:
+        """The column that an attribute is, unless its values or the user's choice of another say otherwise."""
         column = headers.column(title, len(self.columns), self.items[0].where)
         if column is None or headers.is_chosen(title):
             return column
-        if column.key == "tier" and not _any_tier(item.values.get(title) for item in self.items):
+        if column.key == "tier" and not _any_tier(self._under(title)):
             return None
-        if column.key in ROUTES and not any(is_geometry(item.values.get(title)) for item in self.items):
+        if column.key in ROUTES and not any(map(is_geometry, self._under(title))):
             return None
         return None if self.choices.columns.get(column.key) and self._has(self.choices.columns[column.key]) else column
 
@@ -91,12 +97,12 @@ class Attributes:
             (number, [self._cell(item.values.get(column.header), column) for column in self.columns])
             for number, item in enumerate(self.items)
         ]
-        reader = Values(self.columns, rows, name, lambda number: self.items[number].where, self.choices.statuses)
+        reader = CellReader(self.columns, rows, name, lambda number: self.items[number].where, self.choices.statuses)
         found = [values for _, values in reader.rows()]
         if has_nesting(column.key for column in self.columns):
             found = [nested(values) for values in found]
         if reader.problems:
-            raise InputError(*reader.problems[:100])
+            raise InputError(*reader.problems[:MOST_PROBLEMS])
         notices += reader.notices
         self.unused += sorted(reader.passed_over)
         return found
@@ -113,26 +119,31 @@ class Attributes:
             return (value,)
         return str(value).strip()
 
-    def renamed(self) -> list[str]:
-        """How each attribute was read whose name does not say so."""
-        return [
-            f"{quote(column.header)} as {'status' if column.key == FLAG else column.key}"
-            for column in self.columns
-            if column.key not in ("lat", "lon")
-            and column.header not in self.unused
-            and vocabulary.words_of(column.header) != vocabulary.words_of(column.key)
-        ]
+
+def renamed_notices(noun: str, kinds: Iterable[Attributes]) -> list[str]:
+    """A notice of how each attribute was read whose name does not say so. ``noun`` is the format's word for them."""
+    renamed = dict.fromkeys(
+        Message("{title:quoted} as {key}", title=column.header, key="status" if column.key == FLAG else column.key)
+        for kind in kinds
+        for column in kind.columns
+        if column.key not in ("lat", "lon")
+        and column.header not in kind.unused
+        and vocabulary.words_of(column.header) != vocabulary.words_of(column.key)
+    )
+    template = "{noun} read: {items:list 12}. {option.columns:KEY=} ignores one."
+    return notice_of("attributes_renamed", template, renamed, noun=noun)
 
 
 def check_chosen(choices: Choices, name: str, kinds: list[Attributes], keys: frozenset[str] = KEYS) -> None:
-    """Refuse a ``--column`` that names no key, or an attribute that the file lacks."""
+    """Refuse a choice of column that names no key, or an attribute that the file lacks."""
     choices.check_keys(keys)
     read = {(column.key, *vocabulary.words_of(column.header)) for kind in kinds for column in kind.columns}
     for key, title in choices.columns.items():
         if title and (key, *vocabulary.words_of(title)) not in read:
             titles = [each for kind in kinds for each in kind.unused]
             hint = did_you_mean(title, titles, f"The unused ones are: {listing(titles) or 'none'}.")
-            raise InputError(f"--column: {name} has no attribute {quote(title)} for {key}.{hint}")
+            template = "{option.columns}: {name} has no attribute {title:quoted} for {key}.{hint}"
+            raise InputError(Message(template, name=name, title=title, key=key, hint=hint))
 
 
 def _given(value: object) -> bool:
@@ -140,5 +151,5 @@ def _given(value: object) -> bool:
 
 
 def _any_tier(values: Iterable[object]) -> bool:
-    """A tier, a level or a role may mean something else in another program's file."""
+    """Whether any value is a tier. A level or a role may mean something else in another program's file."""
     return any("".join(vocabulary.words_of(value)) in vocabulary.TIERS for value in set(map(str, values)))

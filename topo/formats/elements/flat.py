@@ -12,12 +12,11 @@ from typing import Any
 
 from topo.model.keys.routes import as_wkt
 from topo.model.keys.table import keys_with
+from topo.model.keys.words import BLANKS
 
 NESTED = keys_with(form="mapping") | keys_with(form="block")
 LISTS = keys_with(form="list")
 ROUTES = keys_with(form="route")
-BLANKS = frozenset({"", "-", "–", "—", "n/a", "na", "null", "none", "nan", "н/д", "немає"})
-"""What people put in a cell that has no value. In a column of names only the dashes mean that."""
 _STRUCTURED = LISTS | NESTED
 _AWKWARD = re.compile(r'^[\s"\'#〃\ufeff\u200b]|[\s\ufeff\u200b]$|[\x00-\x1f\x7f\x85\ufffe\uffff]|_x[0-9A-Fa-f]{4}_')
 _SEPARATOR = re.compile(r"[;,|\n]")

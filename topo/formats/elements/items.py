@@ -15,7 +15,6 @@ class Item(NamedTuple):
     values: dict[str, Any]
     directed: bool = False
 
-    @property
     def label(self) -> str:
         """What a notice calls it."""
         ends = [str(self.values[end]) for end in ("from", "to") if self.values.get(end) is not None]

@@ -5,7 +5,8 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
-from topo.errors import listing, quote
+from topo.messages import Message
+from topo.model.notices import notice_of
 
 # Names that differ in a number or in a lone letter, as "Site 1" and "Site A" do from their fellows, are meant to.
 _SERIAL = re.compile(r"\d+|(?<![^\W\d_])[^\W\d_](?![^\W\d_])|(?<=[a-z])[A-Z]$")
@@ -25,16 +26,15 @@ def near_name_notices(ends: Iterable[str]) -> list[str]:
             letters = _letters(name)
             like = next((first[key] for key in _sought(letters) if key in first), None)
             if like is not None and counts[name] == 1:
-                slips.append(f"{quote(name)} is like {quote(like)}")
+                slips.append(Message("{name:quoted} is like {like:quoted}", name=name, like=like))
             for key in _offered(letters):
                 first.setdefault(key, name)
-    if not slips:
-        return []
-    return [f"Check these names, which occur once and are taken as nodes of their own: {listing(slips)}."]
+    template = "Check these names, which occur once and are taken as nodes of their own: {items:list}."
+    return notice_of("near_names", template, slips)
 
 
 def _letters(name: str) -> str:
-    """Without case, accents and punctuation."""
+    """A name without its case, accents and punctuation."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from topo.formats.choices import Choices
 from topo.formats.elements.items import Item, ends_listed
 from topo.formats.tables.columns.vocabulary import words_of
+from topo.messages import Notice, option
 from topo.model.keys.failure import FAILURE_KEYS
 
 _PROTOCOLS = frozenset(
@@ -45,10 +46,12 @@ def drop_routing_costs(
     if not routed and described:
         return []
     if not routed and not _differs_by_direction(links, unmarked):
-        return ["The links' cost is taken as a price. If it is a routing metric, ignore it with --column cost="]
+        said = "The links' cost is taken as a price. If it is a routing metric, ignore it with {option.columns:cost=}"
+        return [Notice("cost_as_price", said)]
     for values in priced:
         del values["cost"]
-    return ["The links' cost is taken for a routing metric, and not used. If it is a price, use --column cost=cost."]
+    said = "The links' cost is taken for a routing metric, and not used. If it is a price, use {choice}."
+    return [Notice("cost_as_metric", said, choice=option("columns", "cost=cost"))]
 
 
 def _differs_by_direction(links: list[Item], unmarked: bool) -> bool:

@@ -51,7 +51,7 @@ def read_groups(path: str | os.PathLike[str], notices: list[str]) -> Document:
         return Document({"groups": document.content}, lambda place: document.locate(place[1:]))
     headers = Headers(_WORDS, [("devices",)], Choices())
     table = table_of(headers, best_sheet(headers, open_sheets(path, None, headers.score, notices)))
-    notices += [notice.partition(" Use --column")[0] for notice in table.notices()]
+    notices += table.notices(can_choose_columns=False)
     problems: list[str] = []
     rows = rows_of(table, problems, notices)
     if problems:

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta, timezone
 
 from topo.errors import quote
-from topo.formats.elements.flat import BLANKS
 from topo.formats.tables.sheets.sheet import Cell, Fault, text_of
 from topo.messages import Message
+from topo.model.keys.words import BLANKS
 
 DATE_ORDERS = ("dmy", "mdy")
 YEAR_IN_DOUBT = Message(

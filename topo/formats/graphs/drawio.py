@@ -9,18 +9,20 @@ import html
 import re
 import zlib
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from urllib.parse import unquote
 
-from topo.errors import InputError, counted, listing, quote
+from topo.errors import InputError, quote
 from topo.formats.elements.status import mentions_status
 from topo.formats.graphs.foreign import Collector, Values, from_screen
 from topo.formats.limits import MOST_BYTES, MOST_NESTING, past_limit
 from topo.formats.xml_tree import Tag, parse_xml
 from topo.messages import Assumption
 from topo.model.document import Document
+from topo.model.keys.service import IDLE_IN_A_TITLE
+from topo.model.notices import notice_of
 
 _BREAK = re.compile(r"<(?:br|/?div|/?p|/?li|/?tr|/?td|/?h\d)\b[^<>]*>", re.IGNORECASE)
 _MARKUP = re.compile(r"<[^<>]*>")
@@ -28,7 +30,7 @@ _PLACEHOLDER = re.compile(r"%([^%\s]+)%")
 _REMARK = re.compile(
     r"text|edgeLabel|shape=(?:note2?|callout|curlyBracket|mxgraph\.[\w.]*(?:annotation|[cC]allout)\w*)"
 )
-_IDLE = re.compile(r"\b(?:planned|proposed|future|decommissioned|retired)\b", re.IGNORECASE)
+_IDLE = re.compile(rf"\b(?:{IDLE_IN_A_TITLE})\b", re.IGNORECASE)
 # Beside one of these, such a word may be about something else, or about only some of a layer.
 _OTHER_SENSE = re.compile(
     r"\b(?:existing|current|live|not|replaces|replaced|was|formerly|proof|proofed|ready|maintenance|outages?|works"
@@ -39,6 +41,14 @@ _OTHER_SENSE = re.compile(
 _UNSEEN = re.compile(r"<span\b[^<>]*font-size: ?0(?:px)?[;\"][^<>]*>[^<>]*</span>")
 _LARGEST_PORT = 24
 _NOT_PROPERTIES = frozenset({"id", "label", "placeholders", "placeholder", "link", "linkTarget", "tooltip", "tags"})
+_NOTICES = {
+    "loose_connectors": "Left out {items:count loose connector}: {items:list}. Drag each end onto its shape.",
+    "hidden_connectors": "Left out {items:count hidden connector}. Show one to have it read.",
+    "notes_left_out": "Texts and notes are not sites, so their connectors are left out: {items:quoted list}.",
+    "groups_left_out": "Shapes that hold sites are not sites, and do not join them: {items:quoted list}.",
+    "unjoined_shapes": "Shapes that no connector joins are not sites: {items:quoted list}.",
+    "labels_alike": "Shapes with the same label are separate sites: {items:quoted list}.",
+}
 
 
 @dataclass(frozen=True)
@@ -90,8 +100,9 @@ def read_drawio(root: Tag, found: Collector) -> Document:
             f"{found.name}: no connector in this drawing joins two shapes. Drag the ends of each onto its shapes;"
             " a text or a note is no site."
         )
-    if others := [quote(each.attributes.get("name", "")) for each in diagrams if each is not diagram]:
-        found.notices.append(f"Pages not used: {listing(others)}. To read another, move it to the front.")
+    others = (each.attributes.get("name", "") for each in diagrams if each is not diagram)
+    template = "Pages not used: {items:quoted list}. To read another, move it to the front."
+    found.notices += notice_of("pages_unused", template, others)
     page.collect(found)
     return found.document("unmarked")
 
@@ -147,13 +158,13 @@ class _Page:
             self.members[cell.own.get("parent")].append(cell)
         self.joined: list[tuple[_Cell, _Cell, _Cell]] = []
         self.loose: list[str] = []
-        self.hidden = 0
+        self.hidden: list[str] = []
         self.remarks: list[str] = []
         for connector in (cell for cell in cells if cell.is_a("edge")):
             ends = [shape for end in ("source", "target") if (shape := self._shape(connector.own.get(end)))]
             if connector.is_unseen or any(map(self._is_hidden, [connector, *ends])):
-                self.hidden += 1
-            elif remarks := [quote(shape.label) for shape in ends if shape.is_remark]:
+                self.hidden.append(connector.id)
+            elif remarks := [shape.label for shape in ends if shape.is_remark]:
                 self.remarks += remarks
             elif len(ends) == 2:
                 self.joined.append((connector, ends[0], ends[1]))
@@ -208,7 +219,7 @@ class _Page:
         return from_screen(x, y)
 
     def _status(self, cell: _Cell) -> Values:
-        """With no status of its own, a cell has the one that its layer is named for, or a connector's label gives."""
+        """The status that a cell's layer is named for, or a connector's label gives, if it has none of its own."""
         plain = [text for text in self._status_texts(cell) if not _OTHER_SENSE.search(text)]
         word = _IDLE.search(" ".join(plain))
         return {"status": word[0]} if word else {}
@@ -222,12 +233,12 @@ class _Page:
 
     def _doubts_of_words(self) -> list[str]:
         cells = (cell for joined in self.joined for cell in joined if not self._status(cell))
-        texts = dict.fromkeys(quote(text) for cell in cells for text in self._status_texts(cell))
-        notice = f"Taken as in service, despite a label or a layer: {listing(texts)}. If not, add a property status."
-        return [Assumption("assumed", "{text}", text=notice)] if texts else []
+        texts = list(dict.fromkeys(text for cell in cells for text in self._status_texts(cell)))
+        said = "Taken as in service, despite a label or a layer: {texts:quoted list}. If not, add a property status."
+        return [Assumption("status_in_title", said, texts=texts)] if texts else []
 
     def collect(self, found: Collector) -> None:
-        """A site's id is its label where that is unique, since draw.io's own ids mean nothing to a reader."""
+        """Add the sites and links. A site's id is its label where that is unique: draw.io's ids mean nothing."""
         ends = {shape.id for _, *shapes in self.joined for shape in shapes}
         names = {cell.id: self._name(cell) for cell in self.cells.values() if cell.id in ends}
         taken = Counter([*names.values(), *(cell_id for cell_id, name in names.items() if name != cell_id)])
@@ -244,39 +255,31 @@ class _Page:
         found.notices += self._notices(names, holders) + self._doubts_of_dashes(ids) + self._doubts_of_words()
 
     def _doubts_of_dashes(self, ids: dict[str, str]) -> list[str]:
-        """Among solid lines, a dashed one may be a radio link, or one that is not built."""
+        """A notice of dashed lines among solid ones. Each may be a radio link, or one that is not built."""
         dashed = [
             f"{ids[one.id]}--{ids[other.id]}"
             for line, one, other in self.joined
             if line.styled("dashed=1") and not self._status(line) and not any(map(mentions_status, line.properties))
         ]
-        if not dashed or all(line.styled("dashed=1") for line, _, _ in self.joined):
+        if all(line.styled("dashed=1") for line, _, _ in self.joined):
             return []
-        return [f"Dashed connectors count as built: {listing(dashed)}. Label any that is not as planned."]
+        template = "Dashed connectors count as built: {items:list}. Label any that is not as planned."
+        return notice_of("dashed_connectors", template, dashed)
 
     def _notices(self, names: dict[str, str], holders: set[str]) -> list[str]:
-        notices = []
-        if self.loose:
-            notices.append(
-                f"Left out {counted(len(self.loose), 'loose connector')}: {listing(self.loose)}."
-                " Drag each end onto its shape."
-            )
-        if self.hidden:
-            notices.append(f"Left out {counted(self.hidden, 'hidden connector')}. Show one to have it read.")
-        if self.remarks:
-            remarks = listing(dict.fromkeys(self.remarks))
-            notices.append(f"Texts and notes are not sites, so their connectors are left out: {remarks}.")
+        """Notices of all in the drawing that is no site and no link, and of sites with one label."""
         boxes = [self.cells[cell_id] for cell_id in sorted(holders - names.keys())]
-        if labels := [quote(box.label) for box in boxes if box.label and box.is_a("vertex")]:
-            notices.append(f"Shapes that hold sites are not sites, and do not join them: {listing(labels)}.")
-        idle = [
-            quote(cell.label)
-            for cell in self.cells.values()
-            if cell.label and cell.id not in names and cell.id not in holders
-            if self._shape(cell.id) is cell and not cell.is_remark
-        ]
-        if idle:
-            notices.append(f"Shapes that no connector joins are not sites: {listing(idle)}.")
-        if twins := [quote(name) for name, count in Counter(names.values()).items() if name and count > 1]:
-            notices.append(f"Shapes with the same label are separate sites: {listing(twins)}.")
-        return notices
+        found: dict[str, Iterable[str]] = {
+            "loose_connectors": self.loose,
+            "hidden_connectors": self.hidden,
+            "notes_left_out": dict.fromkeys(self.remarks),
+            "groups_left_out": [box.label for box in boxes if box.label and box.is_a("vertex")],
+            "unjoined_shapes": [
+                cell.label
+                for cell in self.cells.values()
+                if cell.label and cell.id not in names and cell.id not in holders
+                if self._shape(cell.id) is cell and not cell.is_remark
+            ],
+            "labels_alike": [name for name, count in Counter(names.values()).items() if name and count > 1],
+        }
+        return [notice for kind, items in found.items() for notice in notice_of(kind, _NOTICES[kind], items)]

@@ -4,18 +4,20 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from topo.errors import InputError, counted, listing
+from topo.errors import InputError, counted
 from topo.formats.choices import Choices
-from topo.formats.elements.attributes import ZOO_STATUS, Attributes, check_chosen
+from topo.formats.elements.attributes import ZOO_STATUS, Attributes, check_chosen, renamed_notices
 from topo.formats.elements.flat import LISTS, is_nan, structure_of
 from topo.formats.elements.items import Item, document_of, ends_listed
 from topo.formats.elements.prices import drop_routing_costs, names_routing
 from topo.formats.elements.status import Statuses, without_nodes
 from topo.formats.limits import MOST_ELEMENTS, past_limit
+from topo.messages import Notice
 from topo.model.document import Document
 from topo.model.graphs import HEADER_KEYS
 from topo.model.keys import quantities
 from topo.model.keys.table import COORDINATES, Values
+from topo.model.notices import notice_of
 
 # These are read for the Zoo's sake, or repeat what the format says elsewhere.
 _ACCOUNTED_FOR = frozenset({"label", "internal", "hyperedge", "id", "key"})
@@ -110,12 +112,10 @@ class Collector:
         boxes = self.groups - joined
         kept = [place for place, node_id in enumerate(self.ids) if str(node_id) not in boxes]
         self.ids, self.nodes = [self.ids[place] for place in kept], [self.nodes[place] for place in kept]
-        if boxes:
-            self.notices.append(f"Groups are not sites: left out {counted(len(boxes), 'group')}, but no member.")
-        if joined:
-            self.notices.append(
-                f"Lines end on the groups {listing(sorted(joined))}: each is a node, not joined to its members."
-            )
+        template = "Groups are not sites: left out {items:count group}, but no member."
+        self.notices += notice_of("groups_left_out", template, sorted(boxes))
+        template = "Lines end on the groups {items:list}: each is a node, not joined to its members."
+        self.notices += notice_of("groups_as_nodes", template, sorted(joined))
 
     def _nodes(self, found: list[Values], remarks: list[str]) -> list[Item]:
         nodes, transit = [], Counter[str]()
@@ -138,7 +138,8 @@ class Collector:
             nodes.append(Item(item.where, {"id": node_id} | values))
         if transit:
             which = " and ".join(counted(count, kind) for kind, count in transit.items())
-            self.notices.append(f"No target applies to {which}; they are still listed.")
+            template = "No target applies to {which}; they are still listed."
+            self.notices.append(Notice("without_target", template, which=which))
         return nodes
 
     def _links(self, found: list[Values], remarks: list[str]) -> list[Item]:
@@ -154,17 +155,18 @@ class Collector:
         ]
 
     def _tell_of_attributes(self, of_nodes: Attributes, of_links: Attributes, remarks: list[str]) -> None:
-        if renamed := dict.fromkeys(of_nodes.renamed() + of_links.renamed()):
-            self.notices.append(f"Attributes read: {listing(renamed, 12)}. --column KEY= ignores one.")
+        self.notices += renamed_notices("Attributes", [of_nodes, of_links])
         titles = [title for title in of_nodes.unused + of_links.unused if title.casefold() not in _ACCOUNTED_FOR]
-        if unused := dict.fromkeys(titles + remarks):
-            self.notices.append(f"Attributes not used: {listing(unused, 12)}.")
+        unused = dict.fromkeys(titles + remarks)
+        self.notices += notice_of("attributes_unused", "Attributes not used: {items:list 12}.", unused)
         if ZOO_STATUS in unused and "status" not in self.choices.columns:
             marked = [str(link.values[ZOO_STATUS]) for link in self.links if link.values.get(ZOO_STATUS)]
-            self.notices.append(
-                f"{ZOO_STATUS} marks {counted(len(marked), 'link')} as {listing(sorted(set(marked)))}, yet all count"
-                f" as built, as in the published network. To follow it, use --column status={ZOO_STATUS}."
+            template = (
+                "{title} marks {links:count link} as {words:list}, yet all count as built, as in the published network."
+                " To follow it, use {option.columns:status={title}}."
             )
+            words = sorted(set(marked))
+            self.notices.append(Notice("status_ignored", template, title=ZOO_STATUS, links=len(marked), words=words))
 
 
 def geographic(points: list[tuple[Any, Any]]) -> bool:

@@ -6,13 +6,14 @@ from collections.abc import Iterator
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
-from topo.errors import InputError, listing, quote
+from topo.errors import InputError, quote
 from topo.formats.elements.flat import flattened, unshielded
 from topo.formats.elements.prices import declares_routing
 from topo.formats.graphs.foreign import Collector, Values, from_screen, header_of
 from topo.formats.xml_tree import Tag
 from topo.model.document import Document
 from topo.model.keys.table import COUNT, keys_with
+from topo.model.notices import notice_of
 
 # The graph attribute in which topo keeps, as JSON, what belongs to no node or edge.
 _HEADER = "topo"
@@ -40,12 +41,11 @@ def read_graphml(root: Tag, found: Collector) -> Document:
         values = _drawing(node) | {key: value for key, value in keys.values(node).items() if value}
         if keys.drawn and _is_note(node):
             found.gone.add(str(keys.id(node, "id")))
-            notes.append(quote(values.get("label", keys.id(node, "id"))))
+            notes.append(values.get("label", keys.id(node, "id")))
             continue
         group = bool(node.children("graph")) or "yfiles.foldertype" in node.attributes
         found.node(keys.id(node, "id"), values, node.line, group)
-    if notes:
-        found.notices.append(f"Notes are not sites, and are left out: {listing(notes)}.")
+    found.notices += notice_of("notes_left_out", "Notes are not sites, and are left out: {items:quoted list}.", notes)
     for edge, by_default in _edges(root, directed=False):
         directed = edge.attributes.get("directed", "true" if by_default else "") in ("true", "1")
         values = {"id": keys.id(edge, "id")} | keys.values(edge)

@@ -5,15 +5,14 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from topo.errors import listing
 from topo.formats.choices import Choices
-from topo.formats.elements.attributes import WORDS, Attributes, check_chosen
+from topo.formats.elements.attributes import WORDS, Attributes, check_chosen, renamed_notices
 from topo.formats.elements.items import Item
-from topo.formats.elements.status import deciding_title, mentions_status
 from topo.formats.tables.columns import vocabulary
 from topo.model.keys import quantities
 from topo.model.keys.failure import FAILURE_KEYS
 from topo.model.keys.table import KEYS_AT, Key, Values
+from topo.model.notices import notice_of
 
 KIND = "kind"
 """The property in which topo says what a feature is: a site, a junction, a link or a corridor."""
@@ -69,27 +68,22 @@ def model_values(
                 found["name"] = label
             if KIND not in item.values and _NOBODY.fullmatch(str(found.get("operator", ""))):
                 del found["operator"]
-    if renamed := dict.fromkeys(each for attributes in kinds.values() for each in attributes.renamed()):
-        notices.append(f"Properties read: {listing(renamed, 12)}. --column KEY= ignores one.")
-    titles = (title for attributes in kinds.values() for title in attributes.unused)
-    if unused := dict.fromkeys(title for title in titles if not _STYLING.fullmatch(title)):
-        notices.append(f"Properties not used: {listing(unused, 12)}. Use --column KEY=PROPERTY to read one.")
+    titles = (title for attributes in kinds.values() for title in attributes.unused if not _STYLING.fullmatch(title))
+    template = "Properties not used: {items:list 12}. Use {option.columns:KEY=PROPERTY} to read one."
+    notices += renamed_notices("Properties", kinds.values())
+    notices += notice_of("attributes_unused", template, dict.fromkeys(titles))
     return values
 
 
 def _attributes(kind: str, items: list[Item], choices: Choices) -> Attributes:
-    """The usual words; and, where those leave it open, an owner for the operator and such as "Build status"."""
+    """The items' properties. Where the usual words find no operator or status, an owner or a "Build status" does."""
     usual = Attributes(kind, items, choices, True, _WORDS[kind])
-    read = {column.key: column.header for column in usual.columns}
+    read = {column.key for column in usual.columns}
     unused = {"".join(vocabulary.words_of(title)): title for title in usual.unused}
     more = {}
     if kind == "link" and "operator" not in read and (owners := [word for word in _OWNERS if word in unused]):
         more[owners[0]] = "operator"
-    words = {
-        title: {str(item.values.get(title)) for item in items} for title in unused.values() if mentions_status(title)
-    }
-    if words and "status" not in choices.columns:
-        deciding = deciding_title(words, read.get("status"), choices.statuses, items[0].where)
+    if "status" not in choices.columns and (deciding := usual.status_among(unused.values())):
         more |= {word: "status" for word, title in unused.items() if title == deciding}
     return Attributes(kind, items, choices, True, _WORDS[kind] | more) if more else usual
 

@@ -3,21 +3,17 @@
 import re
 from collections import Counter
 
-from topo.errors import InputError, listing, quote
+from topo.errors import InputError
 from topo.formats.choices import Choices
 from topo.formats.elements.items import Item
-from topo.formats.elements.status import Service, Statuses, without_nodes
+from topo.formats.elements.status import Statuses, status_option, without_nodes
 from topo.formats.maps.features import FeatureSet, LineFeature, PointFeature
 from topo.formats.maps.layout import title_of
-from topo.formats.maps.properties import Values
-from topo.messages import Assumption
+from topo.messages import Assumption, Message
+from topo.model.keys.service import IDLE_IN_A_TITLE, IN_SERVICE_AS_A_TITLE, Service, never_built, note_with_status
 
-_NEVER_BUILT = {"units": 0, "max_units": 0}
-# Of the status words, those that are seldom part of a place's or a company's name.
-_IDLE = re.compile(
-    r"(?<![a-z])(planned|proposed|future|under.?construction|decommissioned|abandoned|retired)(?![a-z])", re.IGNORECASE
-)
-_BUSY = re.compile(r"existing|in service|operational|as.?built", re.IGNORECASE)
+_IDLE = re.compile(rf"(?<![a-z])({IDLE_IN_A_TITLE})(?![a-z])", re.IGNORECASE)
+_BUSY = re.compile(IN_SERVICE_AS_A_TITLE, re.IGNORECASE)
 
 
 def heed_statuses(features: FeatureSet, choices: Choices) -> None:
@@ -31,9 +27,9 @@ def heed_statuses(features: FeatureSet, choices: Choices) -> None:
     dead_lines = _dead(features, "link", [*features.lines], choices)
     if features.states_topology:
         for number in dead_points:
-            features.points[number].values |= {**_NEVER_BUILT, "target": 0}
+            features.points[number].values |= never_built("node")
         for number in dead_lines:
-            features.lines[number].values |= _NEVER_BUILT
+            features.lines[number].values |= never_built("link")
         return
     points = [point for number, point in enumerate(features.points) if number not in dead_points]
     lines = [line for number, line in enumerate(features.lines) if number not in dead_lines]
@@ -46,9 +42,9 @@ def heed_statuses(features: FeatureSet, choices: Choices) -> None:
 
 
 def _statuses_from_titles(features: FeatureSet, choices: Choices) -> None:
-    """A drawing often tells what is only planned by a folder or a name alone.
+    """Give statuses to the features that have none. A drawing often tells what is planned by a folder or a name.
 
-    Such a title is the status if it is just a status word, or if ``--status`` places it. Else it gets a notice.
+    Such a title is the status if it is just a status word, or if the user has placed it. Else it gets a notice.
     """
     statuses, chosen = Statuses(choices.statuses), {word.casefold() for word in choices.statuses}
     doubtful: Counter[str] = Counter()
@@ -67,16 +63,13 @@ def _statuses_from_titles(features: FeatureSet, choices: Choices) -> None:
         elif telling:
             doubtful[telling[-1]] += 1
     if doubtful:
-        example = quote(f"{next(iter(doubtful))}=unbuilt")
-        named = listing((f"{quote(title)} ({size:,})" for title, size in doubtful.items()), 4)
-        features.notices.append(
-            Assumption(
-                "assumed",
-                "{text}",
-                text=f"Taken as in service, though a folder or a name suggests otherwise: {named}. Say what each means,"
-                f" as in --status {example}, or =left-out, or =in-service.",
-            )
+        template = (
+            "Taken as in service, though a folder or a name suggests otherwise: {titles:list 4}. Say what each means,"
+            " as in {choice}, or =left-out, or =in-service."
         )
+        sized = [Message("{title:quoted} ({size:,})", title=title, size=size) for title, size in doubtful.items()]
+        choice = status_option(next(iter(doubtful)), "unbuilt")
+        features.notices.append(Assumption("status_in_title", template, titles=sized, choice=choice))
 
 
 def _names(points: list[PointFeature]) -> set[str]:
@@ -85,21 +78,12 @@ def _names(points: list[PointFeature]) -> set[str]:
 
 def _dead(features: FeatureSet, kind: str, shapes: list[PointFeature | LineFeature], choices: Choices) -> set[int]:
     """Apply the statuses of all points or all lines, and give the numbers of those that are left out."""
-    statuses, items = Statuses(choices.statuses), []
-    for shape in shapes:
-        word = shape.values.pop("status", None)
-        # The notices go by name: a map's ids are seldom made to be read.
-        stand_in: Values = {"name": title_of(shape.values, shape.where), "units": shape.values.get("units", 1)}
-        if word is not None and choices.columns.get("status") != "":
-            stand_in["status"] = word
-            if statuses.service(word) is not Service.IN_SERVICE:
-                shape.values["note"] = "; ".join(filter(None, (f"status: {word}", str(shape.values.get("note", "")))))
-        items.append(Item(shape.where, stand_in))
-    nodes, links = statuses.apply(*((items, []) if kind == "node" else ([], items)), features.notices)
-    kept = {id(item) for item in nodes + links}
-    for shape, item in zip(shapes, items, strict=True):
-        if item.values["units"] == 0:
-            shape.values["units"] = 0
-        if "max_units" in item.values:
-            shape.values.setdefault("max_units", item.values["max_units"])
-    return {number for number, item in enumerate(items) if id(item) not in kept}
+    statuses, items = Statuses(choices.statuses), [Item(shape.where, shape.values) for shape in shapes]
+    for _, values, _ in items:
+        if (word := values.get("status")) is None or choices.columns.get("status") == "":
+            values.pop("status", None)
+        elif statuses.service(word) is not Service.IN_SERVICE:
+            values["note"] = note_with_status(values, word)
+    statuses.check(items)
+    # The notices go by name: a map's ids are seldom made to be read.
+    return statuses.heed(kind, items, features.notices, lambda item: title_of(item.values, item.where))

@@ -3,11 +3,12 @@
 import re
 from collections import defaultdict
 
-from topo.errors import counted, listing, quote
+from topo.errors import quote
 from topo.formats.elements.items import Item
 from topo.formats.tables.columns.table import Table
 from topo.formats.tables.columns.vocabulary import words_of
 from topo.formats.tables.sheets.sheet import Cell, cell_at, text_of
+from topo.model.notices import notice_of
 
 _MARKS = ("circuit id", "cid", "device a", "side a device", "termination a", "termination a device")
 _KINDS = ("type", "side a type", "side b type", "termination a type", "termination b type")
@@ -46,17 +47,16 @@ def keep_links(table: Table) -> None:
             continue
         kept.append((number, ["" if place in ends and cell == "None" else cell for place, cell in enumerate(cells)]))
     table.rows = kept
-    if other:
-        table.remarks.append(f"the rows of power and console cables are left out: {listing(other)}.")
+    template = "the rows of power and console cables are left out: {items:list}."
+    table.remarks += notice_of("power_cables", template, other)
     if ports and table.position_of(*_KINDS[1:]) is None:
-        table.remarks.append(
-            "power and console cables can be told only by their type or their ports' names. Remove any others."
-        )
-    if branching:
-        table.remarks.append(
-            f"the rows of cables with several devices at one end are left out: {listing(branching)}. Give each branch"
-            " a row, and all of them one risk."
-        )
+        template = "power and console cables can be told only by their type or their ports' names. Remove any others."
+        table.remark("cables_untyped", template)
+    template = (
+        "the rows of cables with several devices at one end are left out: {items:list}. Give each branch a row, and"
+        " all of them one risk."
+    )
+    table.remarks += notice_of("branching_cables", template, branching)
 
 
 def _carries_no_traffic(cells: list[Cell], kinds: list[int], ports: list[int]) -> bool:
@@ -68,7 +68,7 @@ def _carries_no_traffic(cells: list[Cell], kinds: list[int], ports: list[int]) -
 
 
 def tell_devices_apart(table: Table) -> None:
-    """A device's name is unique only within its site, so a name that several sites use gets its site's too."""
+    """Add its site's name to each device whose name several sites use. It is unique only within its site."""
     sites = {end: table.position_of(*titles) for end, titles in _SITES.items()}
     pairs = [(table.columns[end].position, site) for end, site in sites.items() if site is not None]
     if len(pairs) < 2 or any(device == site for device, site in pairs):
@@ -82,27 +82,24 @@ def tell_devices_apart(table: Table) -> None:
         for device, site in pairs:
             if cell_at(cells, device) in shared:
                 cells[device] = f"{text_of(cells[device])} ({text_of(cell_at(cells, site))})"
-    if shared:
-        table.remarks.append(
-            f"several sites have a device named {listing(sorted(map(quote, shared)))}: each is a node."
-        )
+    template = "several sites have a device named {items:quoted list}: each is a node."
+    table.remarks += notice_of("devices_alike", template, sorted(map(str, shared), key=quote))
 
 
 def with_two_ends(links: list[Item], notices: list[str]) -> list[Item]:
-    """Without the circuits that have one end or none, such as those to the Internet."""
-    whole = [link for link in links if {"from", "to"} <= link.values.keys()]
-    if len(whole) < len(links):
-        cut = [
-            f"{link.where.rpartition(', ')[2]} ({link.label})"
-            for link in links
-            if not {"from", "to"} <= link.values.keys()
-        ]
-        notices.append(f"Left out {counted(len(cut), 'circuit')} without two ends: {listing(cut)}.")
+    """The links without the circuits that have one end or none, such as those to the Internet."""
+    whole, cut = [], []
+    for link in links:
+        if "from" in link.values and "to" in link.values:
+            whole.append(link)
+        else:
+            cut.append(f"{link.where.rpartition(', ')[2]} ({link.label()})")
+    notices += notice_of("circuits_without_ends", "Left out {items:count circuit} without two ends: {items:list}.", cut)
     return whole
 
 
 def tell_circuits_apart(links: list[Item], notices: list[str]) -> None:
-    """Each operator numbers its own circuits, so an id that several use gets its operator's name too."""
+    """Add its operator's name to each id that several operators use. Each numbers its own circuits."""
     operators = defaultdict(set)
     for _, values, _ in links:
         operators[values.get("id")].add(values.get("operator"))
@@ -112,5 +109,4 @@ def tell_circuits_apart(links: list[Item], notices: list[str]) -> None:
         if values.get("id") in shared and "operator" in values:
             values["id"] = f"{values['id']}:{values['operator']}"
             renamed.append(values["id"])
-    if renamed:
-        notices.append(f"Operators share some ids, so those links are called {listing(renamed)}.")
+    notices += notice_of("ids_shared", "Operators share some ids, so those links are called {items:list}.", renamed)

@@ -5,20 +5,22 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from topo.errors import InputError, counted, listing, quote
-from topo.formats.elements.flat import BLANKS
+from topo.errors import InputError
 from topo.formats.limits import MOST_COLUMNS
 from topo.formats.tables.columns.finding import HEADER_WITHIN
 from topo.formats.tables.columns.headers import Column
 from topo.formats.tables.columns.table import Table
 from topo.formats.tables.sheets.delimited import DELIMITERS, read_delimited
 from topo.formats.tables.sheets.sheet import Cell, Fault, Row, Sheet, cell_at, is_word, text_of
+from topo.messages import Message, Notice
 from topo.model.keys.quantities import folded
+from topo.model.keys.words import BLANKS, NO, TICKS
+from topo.model.notices import notice_of
 
 CELLS = "cells"
-"""What ``--column`` calls the values of a matrix."""
-_MARKS = frozenset({"x", "+", "✓", "yes", "true"})
-_NO_LINK = BLANKS | {"inf", "∞", "no", "false", "."}
+"""What a choice of column calls the values of a matrix."""
+_MARKS = TICKS | {"+"}
+_NO_LINK = BLANKS | NO | {"inf", "∞", "."}
 # Programs for shortest paths write these where there is no link.
 _ENDLESS = re.compile(r"(?:9{3,}|32767|65535|2147483647|4294967295)(?:\.0+)?")
 _NUMBER = re.compile(r"([-+]?[\d.,]+(?:e[-+]?\d+)?) ?(?:%|km|км)?")
@@ -93,7 +95,7 @@ def _with_names(sheet: Sheet, top: list[Cell], below: list[Row]) -> Matrix | Non
 
 
 def _or_without_names(named: Matrix, rows: list[Row]) -> Matrix:
-    """A symmetric matrix has the same values along its top and its side, just as if they were names."""
+    """The matrix with no names, where what passed for names is only the first row and column of a symmetric one."""
     number, top = rows[0]
     corner_is_diagonal = top[0] != "" and top[0] == cell_at(rows[1][1], 1)
     unnamed = _without_names(named.sheet, rows) if corner_is_diagonal else None
@@ -157,7 +159,7 @@ def _entries(matrix: Matrix) -> Iterator[tuple[int, int, int, Cell]]:
 
 
 def node_table(matrix: Matrix) -> Table:
-    """A matrix names every node, also one that has no link."""
+    """A matrix's nodes as a table, with those that have no link."""
     rows: list[Row] = [(number, [name]) for (number, _), name in zip(matrix.rows, matrix.names, strict=True)]
     return Table(matrix.sheet, ["id"], rows, skipped=[], columns={"id": Column("id", 0, "id", None)})
 
@@ -173,18 +175,20 @@ def as_links(matrix: Matrix, read_cells: bool, notices: list[str]) -> Sheet:
     where, size = matrix.sheet.where, len(matrix.names)
     weighted = any(_weight(cells[2]) != 1 for _, cells in links.values())
     if weighted and not read_cells and size > 3 and len(links) == size * (size - 1) // 2:
-        raise InputError(
-            f"{where}: this matrix has a value for every pair of nodes, as one of distances or traffic has. Put 0 where"
-            f" there is no link; or, if all are links, say what the values are, as in --column length_km={CELLS}."
+        template = (
+            "this matrix has a value for every pair of nodes, as one of distances or traffic has. Put 0 where there is"
+            " no link; or, if all are links, say what the values are, as in {option.columns:length_km={cells}}."
         )
-    numbering = "" if matrix.named else ", numbered from 1"
-    notices.append(f"{where}: read as an adjacency matrix of {counted(size, 'node')}{numbering}.")
+        raise InputError(Message(template, where, cells=CELLS))
+    template = "read as an adjacency matrix of {nodes:count node}" + ("." if matrix.named else ", numbered from 1.")
+    notices.append(Notice("matrix", template, where, nodes=size))
     if weighted and not read_cells:
-        notices.append(f"Each value marks one link, and is not used. To use it: --column availability={CELLS}.")
-    if endless := {text for _, cells in matrix.rows for text in map(text_of, cells) if _ENDLESS.fullmatch(text)}:
-        notices.append(f"In the matrix, {listing(sorted(endless))} is taken to mean no link.")
-    if unequal:
-        notices.append(f"The matrix's two halves disagree, and the first is used, on {listing(map(quote, unequal))}.")
+        template = "Each value marks one link, and is not used. To use it: {option.columns:availability={cells}}."
+        notices.append(Notice("matrix_values_unused", template, cells=CELLS))
+    endless = {text for _, cells in matrix.rows for text in map(text_of, cells) if _ENDLESS.fullmatch(text)}
+    notices += notice_of("matrix_no_link", "In the matrix, {items:list} is taken to mean no link.", sorted(endless))
+    template = "The matrix's two halves disagree, and the first is used, on {items:quoted list}."
+    notices += notice_of("matrix_halves_disagree", template, unequal)
     width = 3 if read_cells else 2
     header: list[Cell] = ["from", "to", CELLS]
     rows = [(0, header[:width]), *((number, cells[:width]) for number, cells in links.values())]

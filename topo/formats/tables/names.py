@@ -6,7 +6,9 @@ from typing import Any
 
 from topo.errors import InputError, listing, quote
 from topo.formats.elements.items import Item
+from topo.messages import Message
 from topo.model.keys.quantities import folded
+from topo.model.notices import notice_of
 
 
 class _Spellings:
@@ -32,7 +34,7 @@ class _Spellings:
                 )
             self.exact[name] = next(iter(matches))
             if self.exact[name] != name and key in self.near:
-                self.changed.append(f"{quote(name)} as {quote(self.exact[name])}")
+                self.changed.append(Message("{name:quoted} as {read:quoted}", name=name, read=self.exact[name]))
         return self.exact[name]
 
 
@@ -55,10 +57,5 @@ def match_names(nodes: list[Item], links: list[Item], header: dict[str, Any], no
             values["operator"] = words.of(values["operator"], where)
         if isinstance(values.get("risks"), list):
             values["risks"] = [words.of(str(risk), where) for risk in values["risks"]]
-    if changed := ids.changed + words.changed:
-        notices.append(f"Names that differ only by case or spaces are one: read {listing(changed)}.")
-
-
-def ends_of(links: Iterable[Item]) -> list[tuple[str, str]]:
-    """Each end's name, and the place of its link."""
-    return [(link.values[end], link.where) for link in links for end in ("from", "to") if end in link.values]
+    template = "Names that differ only by case or spaces are one: read {items:list}."
+    notices += notice_of("names_joined", template, ids.changed + words.changed)

@@ -16,7 +16,9 @@ from topo.formats.tables.matrix import CELLS, Matrix, as_links, matrix_in, node_
 from topo.formats.tables.records import tables_document
 from topo.formats.tables.sheets.opening import open_sheets
 from topo.formats.tables.sheets.sheet import Cell, Sheet
+from topo.messages import Notice
 from topo.model.document import Document
+from topo.model.notices import notice_of
 
 _TABLE_FILE = re.compile(r"\.(csv|tsv|txt|xlsx?|ods)(\.gz)?$", re.IGNORECASE)
 # A table of demands has two ends a row as well, but is never one of links.
@@ -71,11 +73,11 @@ class NetworkTables:
         self.saved = any(_is_saved(sheet) for _, sheets in opened for sheet in sheets)
         for role, sheets in opened:
             self._add_best(role, sheets)
-        if unread := [path.name for path in files if path not in roles]:
-            self.notices.append(f"Files not used: {listing(unread)}.")
+        unread = [path.name for path in files if path not in roles]
+        self.notices += notice_of("files_unused", "Files not used: {items:list}.", unread)
 
     def add_nodes(self, path: str | os.PathLike[str]) -> None:
-        """The table that ``--nodes`` names."""
+        """Add a table of nodes that the user names."""
         self._add_best("nodes", self._open(path))
 
     def _add_best(self, role: str, sheets: list[Sheet]) -> None:
@@ -106,8 +108,7 @@ class NetworkTables:
                     self._add(str(role), sheet)
         if "links" not in self.tables:
             raise InputError(f"{self.name}: no sheet holds links. Name one Links, with the columns from and to.")
-        if unread:
-            self.notices.append(f"Sheets not used: {listing(unread)}.")
+        self.notices += notice_of("sheets_unused", "Sheets not used: {items:list}.", unread)
 
     def _role_of(self, sheet: Sheet) -> str | None:
         role = _role(sheet.title)
@@ -133,7 +134,7 @@ class NetworkTables:
             self._add_table(role, sheet)
 
     def _add_stacked(self, wanted: str, parts: list[Sheet]) -> None:
-        """Tables that share a sheet are read only if there is no doubt which is which."""
+        """Add the tables that share a sheet, if there is no doubt which is which."""
         roles = [self._role_of(part) for part in parts]
         titled = {_role(part.title) for part in parts}
         roles = [
@@ -148,8 +149,8 @@ class NetworkTables:
                 f" which holds the {wanted}. Give each its own file or sheet, or title them Nodes, Links and Risks."
             )
         for part, role in zip(parts, roles, strict=True):
-            fate = f"is read as {role}" if role in read else "is not used"
-            self.notices.append(f"{part.where}: the table that begins in row {part.rows[0][0]} {fate}.")
+            said = "the table that begins in row {row} " + ("is read as {role}." if role in read else "is not used.")
+            self.notices.append(Notice("stacked_table", said, part.where, row=part.rows[0][0], role=role))
             if role in read:
                 self._add_table(str(role), part)
 
@@ -166,7 +167,8 @@ class NetworkTables:
                 inventory.tell_devices_apart(table)
         units = table.columns.get("units")
         if units and "units" not in table.chosen and vocabulary.words_of(units.header) != ["units"]:
-            table.remarks.append(f"{quote(units.header)} is read as units in parallel. --column units= ignores it.")
+            template = "{title:quoted} is read as units in parallel. {option.columns:units=} ignores it."
+            table.remark("units_column", template, title=units.header)
         self.notices += table.notices()
 
     def document(self) -> Document:
@@ -178,13 +180,12 @@ class NetworkTables:
 
 
 def _drop_hidden_rows(table: Table) -> None:
-    """A hidden link may be one that was taken out, so to count it could invent redundancy."""
+    """Leave out hidden links. Each may have been taken out, so to count it could invent redundancy."""
     if hidden := [number for number, _ in table.rows if number in table.sheet.hidden.rows]:
         table.left_out = [row for row in table.rows if row[0] in table.sheet.hidden.rows]
         table.rows = [row for row in table.rows if row[0] not in table.sheet.hidden.rows]
-        table.remarks.append(
-            f"hidden rows are left out: {listing(hidden)}. Show them, or clear the filter, to use them."
-        )
+        template = "hidden rows are left out: {rows:list}. Show them, or clear the filter, to use them."
+        table.remark("hidden_rows_left_out", template, rows=hidden)
         if not table.rows:
             raise InputError(f"{table.sheet.where}: every row of links is hidden. Show them, or clear the filter.")
 

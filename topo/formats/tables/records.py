@@ -14,11 +14,12 @@ from topo.formats.elements.status import Statuses
 from topo.formats.tables import inventory
 from topo.formats.tables.columns.cells import rows_of
 from topo.formats.tables.columns.table import Table
-from topo.formats.tables.names import ends_of, match_names
+from topo.formats.tables.names import match_names
 from topo.formats.tables.sheets.sheet import cell_at, text_of
-from topo.model.document import Document
+from topo.model.document import MOST_PROBLEMS, Document
 from topo.model.keys import schema
 from topo.model.links import Kind
+from topo.model.notices import notice_of
 
 RECORD_KINDS = {
     "network": "network",
@@ -28,7 +29,6 @@ RECORD_KINDS = {
     "link": "links",
 }
 LEVELS = {"node": "node", "link": "link", "tier": "tiers", "operator": "operators"}
-_MOST_PROBLEMS = 100
 
 
 def tables_document(name: str, tables: Mapping[str, Table], choices: Choices, notices: list[str]) -> Document:
@@ -38,13 +38,13 @@ def tables_document(name: str, tables: Mapping[str, Table], choices: Choices, no
     found = _items(tables, choices, problems, notices)
     header = _header(found, places, problems)
     if problems:
-        raise InputError(*problems[:_MOST_PROBLEMS])
+        raise InputError(*problems[:MOST_PROBLEMS])
     if not found["links"] and not found["nodes"]:
         raise InputError(f"{name}: the table has a header but no rows to read. Add a row for each channel.")
     nodes, links, saved = found["nodes"], found["links"], "format" in header
     match_names(nodes, links, header, notices)
     listed = ends_listed(links)
-    every_end = [link.values[end] for link in links for end in ("from", "to") if end in link.values]
+    every_end = _ends(links)
     nodes, links = Statuses(choices.statuses).apply(nodes, links, notices)
     directions: Kind = "native" if saved else "unmarked"
     if "links" in tables and not saved:
@@ -106,17 +106,22 @@ def _foreign_links(table: Table, links: list[Item], choices: Choices, notices: l
     return links, "numbered" if numbered else "unmarked"
 
 
+def _ends(links: list[Item]) -> list[str]:
+    return [link.values[end] for link in links for end in ("from", "to") if end in link.values]
+
+
 def _implied_nodes(name: str, links: list[Item], every_end: list[str], notices: list[str]) -> list[Item]:
     """The nodes of a table of links alone. ``every_end`` includes those of the links that were left out."""
-    ends = ends_of(links)
     places: dict[str, str] = {}
-    for end, where in ends:
-        places.setdefault(end, where)
+    for link in links:
+        for end in ("from", "to"):
+            if end in link.values:
+                places.setdefault(link.values[end], link.where)
     if not links:
         raise InputError(f"{name}: every link is left out, for its status or for want of an end. Check those columns.")
-    if lost := dict.fromkeys(end for end in every_end if end not in places):
-        notices.append(f"Not in the network, as all their links are left out: {listing(lost)}.")
-    notices += near_name_notices(end for end, _ in ends)
+    lost = dict.fromkeys(end for end in every_end if end not in places)
+    notices += notice_of("nodes_lost", "Not in the network, as all their links are left out: {items:list}.", lost)
+    notices += near_name_notices(_ends(links))
     return [Item(where, {"id": end}) for end, where in places.items()]
 
 

@@ -6,13 +6,14 @@ Each parser takes text or a number, and raises ValueError with a cause and a rem
 import math
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from functools import lru_cache
 from numbers import Real
 from typing import Any
 
 from topo.errors import InputError, did_you_mean, quote
+from topo.model.keys.words import OFF
 
 HOURS_PER_YEAR = 8760.0
 MOST_UNITS = 1000
@@ -227,6 +228,12 @@ def folded(name: str) -> str:
     return "".join(unicodedata.normalize("NFKC", name).casefold().split()).translate(_LOOK_ALIKES)
 
 
+def spelt_alike(given: Iterable[str]) -> list[tuple[str, str]]:
+    """Each name that differs from an earlier one only in what ``folded`` drops, after that one."""
+    spellings: dict[str, str] = {}
+    return [(first, name) for name in given if (first := spellings.setdefault(folded(name), name)) != name]
+
+
 def names(value: object) -> list[str]:
     """A list of names without repeats; a lone name is a list of one."""
     items = value if isinstance(value, list | tuple | set | frozenset) else [value]
@@ -253,7 +260,7 @@ def argument(name: str, parse: Callable[[object], Any], value: object) -> Any:
 def switch(name: str, value: object) -> bool:
     """A function's argument that is on or off. Text such as "no" is off."""
     if isinstance(value, str):
-        return value.strip().casefold() not in ("", "no", "n", "false", "off", "0")
+        return value.strip().casefold() not in {"", *OFF}
     try:
         return bool(value)
     except (TypeError, ValueError):

@@ -1,13 +1,16 @@
-"""The words for what is in service, and what they make of an element in a graph that no reader has seen."""
+"""The words for what is in service, and what they make of an element, in a file and in a graph alike."""
 
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from enum import StrEnum
 from typing import Any
 
-from topo.errors import counted, listing, quote
-from topo.model.keys.quantities import is_missing
+from topo.messages import Notice
+from topo.model.keys.quantities import count, is_missing
+from topo.model.keys.table import Values
+from topo.model.keys.words import NO, YES
 
 
 class Service(StrEnum):
@@ -16,24 +19,41 @@ class Service(StrEnum):
     LEFT_OUT = "left-out"
 
 
-# These hold all the words of NetBox's circuits, cables, sites and devices, and of the Open Fibre Data Standard.
-_SPELLINGS = {
+# These say that something is not in service even within a label or a title, being seldom part of a name.
+_PLANNED, _RETIRED = "planned|proposed|future|under construction", "decommissioned|abandoned|retired"
+IDLE_IN_A_TITLE = f"{_PLANNED}|{_RETIRED}".replace(" ", ".?")
+IN_SERVICE_AS_A_TITLE = "existing|in service|operational|as.?built"
+# These may also head a column of yes and no.
+_HEADINGS = {
+    Service.IN_SERVICE: "in service|active|enabled|operational|installed|built",
+    Service.UNBUILT: f"{_PLANNED}|unbuilt|not built|заплановано",
+    Service.LEFT_OUT: (
+        f"{_RETIRED}|dismantled|removed|cancelled|canceled|inactive|disabled|out of service|виведено|демонтовано"
+    ),
+}
+# With those, these are all the words of NetBox's circuits, cables, sites and devices, and of the Open Fibre standard.
+_OTHER_STATUSES = {
     Service.IN_SERVICE: (
-        "in service|active|connected|operational|in operation|operating|live|up|online|in use|in production"
-        "|production|existing|built|installed|commissioned|deployed|lit|working|enabled|ok|yes|true"
-        "|діючий|діюча|діє|активний|активна|працює|в експлуатації|в роботі"
+        "connected|in operation|operating|live|up|online|in use|in production|production|existing|commissioned"
+        f"|deployed|lit|working|ok|діючий|діюча|діє|активний|активна|працює|в експлуатації|в роботі|{'|'.join(YES)}"
     ),
     Service.UNBUILT: (
-        "unbuilt|not built|planned|planning|plan|proposed|future|provisioning|staged|staging|inventory|ordered"
-        "|on order|offered|offer|quoted|candidate|design|under construction|in construction|construction"
-        "|запланований|запланована|заплановано|планується|проєкт|проект|будується"
+        "planning|plan|provisioning|staged|staging|inventory|ordered|on order|offered|offer|quoted|candidate|design"
+        "|in construction|construction|запланований|запланована|планується|проєкт|проект|будується"
     ),
     Service.LEFT_OUT: (
-        "left out|decommissioned|decommissioning|deprovisioning|deprovisioned|retired|inactive|offline|down|failed"
-        "|disconnected|disabled|out of service|not in service|not in use|cancelled|canceled|terminated|ceased"
-        "|removed|dismantled|abandoned|no|false"
-        "|виведений|виведено|виведено з експлуатації|демонтований|демонтовано|відключений|відключено|неактивний"
+        "left out|decommissioning|deprovisioning|deprovisioned|offline|down|failed|disconnected|not in service"
+        "|not in use|terminated|ceased|виведений|виведено з експлуатації|демонтований|відключений|відключено"
+        f"|неактивний|{'|'.join(NO)}"
     ),
+}
+# For each kind of notice about a status, how it begins.
+_FATES = {
+    "status_unbuilt": "Taken as not built yet, for the status",
+    "status_left_out": "Left out, for the status",
+    "status_gone": "Taken as gone for good, for the status",
+    "status_overruled": "Counted as built, since units are given, despite the status",
+    "status_unknown": "Counted as in service, until units is set to 0, despite the unknown status",
 }
 
 
@@ -43,7 +63,31 @@ def plain(word: object) -> str:
     return "".join(filter(str.isalnum, text.replace("ʼ", ""))) or str(word)
 
 
-MEANINGS = {plain(word): service for service, words in _SPELLINGS.items() for word in words.split("|")}
+def _meanings(spellings: Mapping[Service, str]) -> dict[str, Service]:
+    return {plain(word): service for service, words in spellings.items() for word in words.split("|")}
+
+
+HEADINGS = _meanings(_HEADINGS)
+MEANINGS = HEADINGS | _meanings(_OTHER_STATUSES)
+
+
+def not_built(attributes: Mapping[str, Any]) -> Values:
+    """The keys that make an element unbuilt. The units that were planned become the most that a plan may build."""
+    with suppress(ValueError):
+        if is_missing(attributes.get("max_units")) and (planned := count(attributes.get("units", 0))) > 1:
+            return {"units": 0, "max_units": planned}
+    return {"units": 0}
+
+
+def never_built(kind: str) -> Values:
+    """The keys of an element that is gone but stays listed: it has no unit, no way to get one, and no target."""
+    return {"units": 0, "max_units": 0} | ({"target": 0} if kind == "node" else {})
+
+
+def note_with_status(attributes: Mapping[str, Any], word: object) -> str:
+    """An element's note with this status in front. A saved file has no other key for a status."""
+    note = attributes.get("note")
+    return f"status: {word}" + ("" if is_missing(note) else f"; {note}")
 
 
 def status_of(attributes: Mapping[str, Any]) -> str | None:
@@ -53,46 +97,49 @@ def status_of(attributes: Mapping[str, Any]) -> str | None:
 
 
 def as_in_service(kind: str, attributes: Mapping[str, Any]) -> Mapping[str, Any]:
-    """An element's attributes once its status is followed.
-
-    What is left out stays in the graph, with no unit and no way to get one, so that ids and positions hold. Stated
-    ``units`` win over a word such as planned, since a plan builds by setting them.
-    """
+    """A graph's element once its status is followed. What is left out stays in the graph, so that ids hold."""
     word = status_of(attributes)
     service = None if word is None else MEANINGS.get(plain(word))
     if service is Service.LEFT_OUT:
-        return {**attributes, "units": 0, "max_units": 0} | ({"target": 0} if kind == "node" else {})
-    if service is Service.UNBUILT and is_missing(attributes.get("units")):
-        return {**attributes, "units": 0}
+        return {**attributes, **never_built(kind)}
+    # A plan builds by setting both keys, and leaves the status as it was.
+    if service is Service.UNBUILT and any(is_missing(attributes.get(key)) for key in ("units", "max_units")):
+        return {**attributes, **not_built(attributes)}
     return attributes
 
 
 def with_unknown_status_noted(attributes: Mapping[str, Any]) -> Mapping[str, Any]:
-    """A file has no key for a status. One that was not followed goes in the note, so that it is not lost."""
+    """The attributes with a status that was not followed in their note, so that it is not lost."""
     word = status_of(attributes)
     if word is None or plain(word) in MEANINGS:
         return attributes
-    note = attributes.get("note")
-    return {**attributes, "note": f"status: {word}" + ("" if is_missing(note) else f"; {note}")}
+    return {**attributes, "note": note_with_status(attributes, word)}
 
 
 def status_notices(kind: str, elements: Iterable[tuple[str, Mapping[str, Any]]]) -> list[str]:
-    """What became of the named elements whose status does not say that they are in service."""
-    groups: defaultdict[str, list[str]] = defaultdict(list)
+    """What became of a graph's named elements whose status does not say that they are in service."""
+    names: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
     for name, attributes in elements:
         if (word := status_of(attributes)) is not None and (fate := _fate(kind, word, attributes)):
-            groups[f"{fate} {quote(word)}"].append(name)
-    return [f"{fate}: {counted(len(names), kind)}, {listing(names)}." for fate, names in groups.items()]
+            names[fate, word].append(name)
+    return fate_notices(kind, names)
+
+
+def fate_notices(kind: str, names: Mapping[tuple[str, str], list[str]]) -> list[str]:
+    """A notice for each kind of notice and status, of the nodes or the links that are named under them."""
+    return [
+        Notice(fate, _FATES[fate] + " {word:quoted}: {ids:count {noun}}, {ids:list}.", word=word, ids=ids, noun=kind)
+        for (fate, word), ids in names.items()
+    ]
 
 
 def _fate(kind: str, word: str, attributes: Mapping[str, Any]) -> str | None:
+    """The kind of notice that an element's status calls for, if any."""
     service = MEANINGS.get(plain(word))
     if service is Service.IN_SERVICE:
         return None
     if service is Service.LEFT_OUT:
-        return "Taken as gone for good, for the status"
+        return "status_gone"
     if as_in_service(kind, attributes).get("units") in (0, "0"):
-        return "Taken as not built yet, for the status" if service else None
-    if service is Service.UNBUILT:
-        return "Counted as built, since units are given, despite the status"
-    return "Counted as in service, until units is set to 0, despite the unknown status"
+        return "status_unbuilt" if service else None
+    return "status_overruled" if service else "status_unknown"

@@ -2,17 +2,18 @@
 
 from itertools import groupby
 
-from topo.errors import listing, quote
-from topo.formats.elements.flat import BLANKS
 from topo.formats.elements.status import FLAG, deciding_title, is_flag, mentions_status
 from topo.formats.tables.columns.headers import Column, Headers
 from topo.formats.tables.columns.table import Table
 from topo.formats.tables.columns.units import UNIT_COLUMNS, unit_scale
 from topo.formats.tables.columns.vocabulary import NODES, TIERS, words_of
 from topo.formats.tables.sheets.sheet import cell_at
+from topo.model.keys.words import BLANKS
+from topo.model.notices import notice_of
 
 _KINDS = frozenset({"type", "kind", "class", "category", "тип"})
 _UNITS = frozenset({"unit", "uom", "unitofmeasure", "одиниця", "одиницявиміру", "одвиміру"})
+_TO_IGNORE = "{option.columns:status=} ignores it."
 
 
 def add_columns_by_content(headers: Headers, table: Table) -> None:
@@ -28,6 +29,7 @@ def add_columns_by_content(headers: Headers, table: Table) -> None:
 
 
 def _key_of(table: Table, place: int, words: list[str]) -> str:
+    """The key that a column's cells show it to hold, or an empty text."""
     if not _KINDS.isdisjoint(words) and all("".join(words_of(text)) in TIERS for text in table.texts(place)):
         return "tier"
     if "".join(words) not in _UNITS:
@@ -46,18 +48,18 @@ def _add_status(headers: Headers, table: Table) -> None:
     main = table.columns["status"].header if "status" in table.columns else None
     if title := deciding_title(words, main, headers.choices.statuses, table.sheet.where):
         table.columns["status"] = Column("status", places[title], title, None)
-        table.remarks.append(f"{quote(title)} is read as the status. --column status= ignores it.")
+        table.remark("status_column", "{title:quoted} is read as the status. " + _TO_IGNORE, title=title)
 
 
 def _add_flags(table: Table) -> None:
     for place, title in table.unused().items():
         if is_flag(title, table.texts(place)):
             table.columns[f"{FLAG} {place}"] = Column(FLAG, place, title, None)
-            table.remarks.append(f"{quote(title)} is read as a status. --column status= ignores it.")
+            table.remark("status_column", "{title:quoted} is read as a status. " + _TO_IGNORE, title=title)
 
 
 def drop_table_beside(table: Table) -> None:
-    """Beside the links, past an empty column, a column of their nodes begins another table."""
+    """Leave out another table that stands beside the links: past an empty column, it begins with their nodes."""
     if not {"from", "to"} <= table.columns.keys() or all(table.titles):
         return
     ends = {table.columns[end].position for end in ("from", "to")}
@@ -71,10 +73,8 @@ def drop_table_beside(table: Table) -> None:
         if repeats or not _heads_nodes(table.titles[places[0]]):
             continue
         keys = [key for key, column in table.columns.items() if column.position in places and key not in table.chosen]
-        if headers := [quote(table.columns.pop(key).header) for key in keys]:
-            table.remarks.append(
-                f"a table of nodes stands beside the links, and is not read: {listing(headers)}. Give it its own sheet."
-            )
+        said = "a table of nodes stands beside the links, and is not read: {items:quoted list}. Give it its own sheet."
+        table.remarks += notice_of("table_beside", said, [table.columns.pop(key).header for key in keys])
 
 
 def _heads_nodes(title: str) -> bool:

@@ -1,28 +1,30 @@
 """From a table's cells to the model's values: units, percentages, and decimal commas."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
 from topo.errors import quote
-from topo.formats.elements.flat import BLANKS, LISTS, NESTED, ROUTES, is_nan, unshielded
-from topo.formats.elements.status import FLAG, Service, Statuses, flagged_status, is_flag
+from topo.formats.elements.flat import LISTS, NESTED, ROUTES, is_nan, unshielded
+from topo.formats.elements.status import FLAG, Statuses, flagged_status, is_flag
 from topo.formats.tables.columns import units
 from topo.formats.tables.columns.headers import Column
 from topo.formats.tables.columns.table import Table
 from topo.formats.tables.columns.units import PERCENT, SHARES, TIMES, UNIT_COLUMNS
 from topo.formats.tables.columns.vocabulary import TIERS, words_of
 from topo.formats.tables.sheets.sheet import Fault, Measure, Rounded, cell_at, text_of
+from topo.messages import Notice
 from topo.model.keys import quantities
+from topo.model.keys.service import Service
 from topo.model.keys.table import keys_with
+from topo.model.keys.words import BLANKS, NO_NAME
 
 Rows = Sequence[tuple[int, list[Any]]]
 
 NAMES = keys_with(form="name") | {"record", "level", "applies_to"}
 _WORDS = keys_with(form="word") | ROUTES | LISTS | NESTED | {"status", *UNIT_COLUMNS.values()}
 _NEVER_THOUSANDS = SHARES | units.DEGREES
-_NO_NAME = frozenset({"", "-", "–", "—", "n/a", "N/A", "н/д", "NULL", "nan", "NaN", "NAN"})
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)[eE][+-]?\d+")
 # A number that means the same whichever mark is the decimal one.
 _SIMPLE = re.compile(r"[0-9]+|0\.[0-9]+|[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")
@@ -38,14 +40,14 @@ def rows_of(
 ) -> list[tuple[int, dict[str, Any]]]:
     """Each row's number and values. What is wrong goes to ``problems``, and what was decided to ``notices``."""
     where = table.sheet.where
-    reader = Values([*table.columns.values()], table.rows, where, lambda row: f"{where}, row {row}", statuses or {})
-    rows = reader.rows()
+    reader = CellReader([*table.columns.values()], table.rows, where, lambda row: f"{where}, row {row}", statuses or {})
+    rows = list(reader.rows())
     problems += reader.problems
     notices += reader.notices
     return rows
 
 
-class Values:
+class CellReader:
     """Reads rows of cells by their columns. ``place`` says where a row of some number is.
 
     A value that is no cell, such as a list, comes in a tuple of one and passes as it is. Of two columns with one key
@@ -61,8 +63,8 @@ class Values:
         self.unit_columns = {column.key: column for column in columns if column.key in UNIT_COLUMNS.values()}
         self.columns = [column for column in columns if column.key not in self.unit_columns]
         self.passed_over: set[str] = set()
-        rows = self._with_flags_as_status(rows, Statuses(statuses))
-        self.cells = self._without_left_out(rows, Statuses(statuses))
+        self.statuses = Statuses(statuses)
+        self.cells = self._without_left_out(self._with_flags_as_status(rows))
         self.decimal_marks = {
             mark
             for column in self.columns
@@ -79,8 +81,8 @@ class Values:
             if column.key in TIMES and column.key in self.unscaled and column.scale is None:
                 self._doubt_hours(column)
 
-    def _with_flags_as_status(self, rows: Rows, statuses: Statuses) -> Rows:
-        """Columns of yes and no become one status, in a new last cell. The least in service of a row's words wins."""
+    def _with_flags_as_status(self, rows: Rows) -> Rows:
+        """The rows with their columns of yes and no as one status, in a new last cell. The least in service wins."""
         own = [column for column in self.columns if column.key == "status"]
         flags = [column for column in self.columns if column.key == FLAG]
         flags += [each for each in own if is_flag(each.header, (cell_at(cells, each.position) for _, cells in rows))]
@@ -99,18 +101,18 @@ class Values:
             words += [flagged_status(flag.header, cell_at(cells, flag.position)) or "" for flag in flags]
             is_gap = named and all(cell_at(cells, position) == "" for position in read)
             unsaid = "" if plain or is_gap else "in service"
-            word = max(filter(None, words), key=lambda each: gravity.index(statuses.service(each)), default=unsaid)
+            word = max(filter(None, words), key=lambda each: gravity.index(self.statuses.service(each)), default=unsaid)
             result.append((number, [*cells, *[""] * (width - len(cells)), word]))
         return result
 
-    def _without_left_out(self, rows: Rows, statuses: Statuses) -> Rows:
+    def _without_left_out(self, rows: Rows) -> Rows:
         status = next((column for column in self.columns if column.key == "status"), None)
         if status is None:
             return rows
         names = {column.position for column in self.columns if column.key in ("id", "name", "from", "to", "record")}
         kept = []
         for number, cells in rows:
-            if statuses.service(cell_at(cells, status.position)) is Service.LEFT_OUT:
+            if self.statuses.service(cell_at(cells, status.position)) is Service.LEFT_OUT:
                 wanted = {at for at in names if not isinstance(cell_at(cells, at), Fault)} | {status.position}
                 cells = [cell if at in wanted else "" for at, cell in enumerate(cells)]
             kept.append((number, cells))
@@ -144,11 +146,12 @@ class Values:
                 " Write all as fractions or all as percent, or put % after each percentage."
             )
         elif large and column.scale is None:
-            self.notices.append(f"{self.where}: {quote(column.header)} has values such as {large[1]}, read as percent.")
+            template = "{title:quoted} has values such as {value}, read as percent."
+            self.notices.append(Notice("read_as_percent", template, self.where, title=column.header, value=large[1]))
         return column.scale == PERCENT or bool(large and column.scale is None)
 
     def _doubt_hours(self, column: Column) -> None:
-        """Bare numbers are hours, but those that pandas wrote from durations are days. Nobody shows a time as 0."""
+        """Tell of bare hours that may be days, as pandas writes durations, and refuse one that shows as 0."""
         rounded = [(number, cell) for number, cell in self._cells(column) if isinstance(cell, Rounded)]
         header = column.header
         remedy = f"Head the column {quote(f'{header} (days)')} or {quote(f'{header} (h)')}."
@@ -158,14 +161,11 @@ class Values:
                 f" as pandas writes a duration. {remedy}"
             )
         elif rounded:
-            self.notices.append(
-                f"{self.where}: {quote(header)} is read as hours, though pandas writes days in its number format."
-                f" {remedy}"
-            )
+            template = "{title:quoted} is read as hours, though pandas writes days in its number format. {remedy}"
+            self.notices.append(Notice("read_as_hours", template, self.where, title=header, remedy=remedy))
 
-    def rows(self) -> list[tuple[int, dict[str, Any]]]:
+    def rows(self) -> Iterator[tuple[int, dict[str, Any]]]:
         """Each row's number, and its values under the model's keys."""
-        result = []
         for number, cells in self.cells:
             values: dict[str, Any] = {}
             for column in self.columns:
@@ -179,8 +179,7 @@ class Values:
                         values[column.key] = value
                 except ValueError as error:
                     self.problems.append(f"{self.place(number)}: {column.header}: {error}")
-            result.append((number, values))
-        return result
+            yield number, values
 
     def _value(self, cells: list[Any], column: Column) -> Any:
         cell, key = cells[column.position], column.key
@@ -261,7 +260,7 @@ class Values:
 
 def name_in(text: str, key: str) -> str | None:
     """The name that a cell holds, or None for what people and programs write in place of one."""
-    if text in _NO_NAME:
+    if text in NO_NAME:
         return None
     if key not in ("name", "note") and (text == "〃" or (text[0] == '"' and text.count('"') == 1)):
         raise ValueError(f"{text[:80]} has a stray quote or a ditto mark. Write the name in full.")

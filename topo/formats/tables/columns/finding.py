@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from itertools import pairwise
 
-from topo.errors import InputError, counted, did_you_mean, listing, quote
+from topo.errors import InputError, did_you_mean, listing, quote
 from topo.formats.choices import Choices
 from topo.formats.elements.flat import ROUTES
 from topo.formats.tables.columns import two_rows
@@ -14,6 +14,7 @@ from topo.formats.tables.columns.table import Table
 from topo.formats.tables.columns.units import unit_scale
 from topo.formats.tables.columns.vocabulary import words_of
 from topo.formats.tables.sheets.sheet import Cell, Fault, Row, Sheet, cell_at, is_word, text_of
+from topo.messages import Message, Notice, option
 from topo.model.keys.routes import is_geometry
 
 HEADER_WITHIN = 40
@@ -74,7 +75,8 @@ def _as_first_link(headers: Headers, sheet: Sheet, position: int) -> Table | Non
         return None
     if sum(own == cells for _, own in rows) > 1:
         raise InputError(f"{sheet.where}, row {number}: this may be a header or a link. Head the table: from, to")
-    remark = f"row {number} is taken for a link, as other rows name its nodes. If it is a header, write: from, to"
+    template = "row {row} is taken for a link, as other rows name its nodes. If it is a header, write: from, to"
+    remark = Notice("no_header", template, row=number)
     skipped = [row for row, own in sheet.rows if len(own) == 1 and not _is_comment(own)]
     return Table(sheet, [*two_rows.titles_of(ends), *[""] * len(cells[2:])], rows, skipped, [remark])
 
@@ -85,13 +87,13 @@ def _under_header(headers: Headers, sheet: Sheet, position: int) -> Table:
     rows = [row for row in sheet.rows[position + 1 :] if not _is_comment(row[1])]
     if headers.all_numbered and not _reads_as_header(headers, cells, rows):
         rows.insert(0, (number, cells))
-        remark = f"there is no header: row {number} is the first row of data."
+        remark = Notice("no_header", "there is no header: row {row} is the first row of data.", row=number)
         return Table(sheet, [""] * len(cells), rows, [row for row, _ in above], [remark])
     for cell in cells:
         if isinstance(cell, Fault):
             raise InputError(f"{sheet.where}: in the header, {cell.problem}")
     plain = titles = two_rows.titles_of(cells)
-    remarks = [f"row {number} is taken for the header."] if headers.all_numbered else []
+    remarks = [Notice("header_row", "row {row} is taken for the header.", row=number)] if headers.all_numbered else []
     repeats = [cells]
     if rows and _is_rule(rows[0][1]):
         repeats.append(rows[0][1])
@@ -109,9 +111,10 @@ def _under_header(headers: Headers, sheet: Sheet, position: int) -> Table:
         titles = two_rows.with_row_below(headers, plain, two_rows.titles_of(rows[0][1]))
         repeats.append(rows[0][1])
     if titles is not plain:
-        remarks.append(f"the header takes two rows, and is read as {listing(map(quote, filter(None, titles)), 12)}.")
+        template = "the header takes two rows, and is read as {titles:quoted list 12}."
+        remarks.append(Notice("header_in_two_rows", template, titles=list(filter(None, titles))))
     rows = [row for row in rows if row[1] not in repeats]
-    return Table(sheet, titles, rows, [row for row, own in above if len(own) > 1], remarks)
+    return Table(sheet, titles, rows, [row for row, own in above if len(own) > 1], [*remarks])
 
 
 def _reads_as_header(headers: Headers, cells: list[Cell], rows: list[Row]) -> bool:
@@ -154,14 +157,18 @@ def _best_rival(headers: Headers, table: Table, places: list[int], where: str) -
     title = table.titles[first]
     key = headers.keys_in([title])[title]
     if headers.is_chosen(title):
-        table.remarks.append(
-            f"{counted(len(equals) + 1, 'column')} are headed {quote(title)}, and the first is read."
-            f" For another give its number, as in {key}={equals[0] + 1}."
+        template = (
+            "{columns:count column} are headed {title:quoted}, and the first is read."
+            " For another give its number, as in {key}={other}."
         )
+        table.remark("header_repeated", template, columns=len(equals) + 1, title=title, key=key, other=equals[0] + 1)
         return first
     both = " and ".join(quote(table.titles[place]) for place in (first, *equals))
-    choice = f"{key}=HEADER" if table.titles[equals[0]] != title else f"{key}={first + 1}, its number"
-    raise InputError(f"{where}: {both} both mean {key}. Rename one, or choose with --column {choice}.")
+    choice = "{option.columns:{key}=HEADER}"
+    if table.titles[equals[0]] == title:
+        choice = "{option.columns:{key}={number}}, its number"
+    template = "{both} both mean {key}. Rename one, or choose with " + choice + "."
+    raise InputError(Message(template, where, both=both, key=key, number=first + 1))
 
 
 def _no_header(headers: Headers, sheet: Sheet) -> InputError:
@@ -178,12 +185,15 @@ def _no_header(headers: Headers, sheet: Sheet) -> InputError:
         if (given := headers.choices.columns.get(key)) and key not in present:
             hint = did_you_mean(given, map(text_of, widest))
             return InputError(f"{sheet.where}: there is no column {quote(given)} for {key}; {seen}.{hint}")
-    flags = " ".join(f"--column {key}=HEADER" for key in missing if key not in headers.choices.columns)
-    remedy = f"Add a header row, or name them, by header or number, with {flags}." if flags else "Put them in one row."
-    if "from" in missing and (others := [key for key in headers.choices.named if key not in needed]):
-        remedy += f" In a list with no header a column goes by its number, as in {others[0]}=3."
+    remedy = "Put them in one row."
+    if choices := [option("columns", f"{key}=HEADER") for key in missing if key not in headers.choices.columns]:
+        fields = " ".join(f"{{choices[{number}]}}" for number in range(len(choices)))
+        remedy = f"Add a header row, or name them, by header or number, with {fields}."
+    if (others := [key for key in headers.choices.named if key not in needed]) and "from" in missing:
+        remedy += " In a list with no header a column goes by its number, as in {others[0]}=3."
     which = f"column {missing[0]}" if len(missing) == 1 else f"columns {' and '.join(missing)}"
-    return InputError(f"{sheet.where}: no header names the {which}; {seen}. {remedy}")
+    template = "no header names the {which}; {seen}. " + remedy
+    return InputError(Message(template, sheet.where, which=which, seen=seen, choices=choices, others=others))
 
 
 def _is_comment(cells: list[Cell]) -> bool:
@@ -200,7 +210,7 @@ def _is_rule(cells: list[Cell]) -> bool:
 
 
 def _means_otherwise(key: str, table: Table, place: int) -> bool:
-    """A column headed "route" may as well name a road, and one headed "installed" hold dates, or yes and no."""
+    """Whether a column is not its key after all: "route" may name a road, and "installed" hold dates or answers."""
     if key in ROUTES:
         return not any(map(is_geometry, table.texts(place)))
     if words_of(table.titles[place]) != ["installed"]:
@@ -222,10 +232,11 @@ def _is_footer(rows: list[Row], needs_two: bool) -> bool:
 
 
 def check_choices(choices: Choices, keys: Collection[str], tables: Collection[Table]) -> None:
-    """Refuse a ``--column`` that names no key, or a header that no table has."""
+    """Refuse a choice of column that names no key, or a header that no table has."""
     choices.check_keys(keys)
     titles = [title for table in tables for title in table.titles]
     for key, header in choices.columns.items():
         if header and not any(key in table.chosen for table in tables):
             hint = did_you_mean(header, titles, f"The headers are {listing(map(quote, titles), 20)}.")
-            raise InputError(f"--column: no table has a column {quote(header)} for {key}.{hint}")
+            template = "{option.columns}: no table has a column {title:quoted} for {key}.{hint}"
+            raise InputError(Message(template, title=header, key=key, hint=hint))

@@ -1,4 +1,4 @@
-"""What a header means: by the user's own ``--column`` choices, and then by a vocabulary."""
+"""What a header means: by the user's own choices, and then by a vocabulary."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -60,7 +60,7 @@ class Headers:
         return None
 
     def _chosen_key(self, words: list[str]) -> str | None:
-        """The user may name a header without its unit."""
+        """The key for which the user chose a header with these words, perhaps naming it without its unit."""
         for length in range(len(words), 0, -1) if self.chosen else ():
             key = self.chosen.get("".join(words[:length]))
             if key and (length == len(words) or unit_scale(key, words[length:])):
@@ -71,7 +71,7 @@ class Headers:
         return self._chosen_key(words_of(header)) is not None
 
     def rank(self, header: str) -> int:
-        """Of several headers with one meaning, the highest is read."""
+        """A header's rank. Of several with one meaning, the highest is read."""
         found, word = self.meaning(header), "".join(words_of(header))
         if self.is_chosen(header):
             return 3 if word in self.chosen else 2

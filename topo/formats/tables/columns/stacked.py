@@ -55,7 +55,7 @@ class _Finder:
         return self._unknown_above(starts[0]) + starts if starts else []
 
     def _unknown_above(self, first: int) -> list[int]:
-        """Above the first header that topo knows may stand a table whose header it does not. It shares their names."""
+        """The start of a table above the first known header, if rows there share their names with those below."""
         above = [position for position in range(first) if len(self.rows[position][1]) > 1]
         if len(above) < 2:
             return []
@@ -82,7 +82,7 @@ class _Finder:
         return not self._recurs(cells, position) and self._key_count(cells, placeholders=set_off) > 1
 
     def _heads_other_rows(self, position: int, current: int) -> bool:
-        """Among links, a row that shares no word with any other is joined to nothing. After a gap, it is a header."""
+        """Whether a row among links is a header: it shares no word with any other, and follows a gap or names a key."""
         (before, _), (number, cells), (after, _) = self.rows[position - 1 : position + 2]
         header = self.rows[current][1]
         if any(self.counts[cell] > 1 + header.count(cell) for cell in cells if cell != ""):

@@ -1,11 +1,14 @@
 """A table that was found in a sheet, and what there is to say of it."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
-from topo.errors import listing, quote
+from topo.errors import quote
 from topo.formats.tables.columns.headers import Column
 from topo.formats.tables.columns.vocabulary import words_of
 from topo.formats.tables.sheets.sheet import Row, Sheet, text_of
+from topo.messages import Notice, placed
+from topo.model.notices import notice_of
 
 
 @dataclass
@@ -41,19 +44,24 @@ class Table:
         wanted = [words_of(title) for title in titles]
         return next((place for place, title in enumerate(self.titles) if words_of(title) in wanted), None)
 
-    def notices(self) -> list[str]:
+    def remark(self, kind: str, template: str, **values: Any) -> None:
+        """Keep a notice, which will begin with the sheet's place."""
+        self.remarks.append(Notice(kind, template, **values))
+
+    def notices(self, can_choose_columns: bool = True) -> list[str]:
         """What of the sheet was not read, and what was read though hidden."""
         said, hidden = [*self.sheet.remarks, *self.remarks], self.sheet.hidden
-        if unused := [quote(title) if title else f"column {place + 1}" for place, title in self.unused().items()]:
-            said.append(f"columns not used: {listing(unused, 20)}. Use --column KEY=HEADER to read one.")
-        if self.skipped:
-            said.append(f"rows taken for a heading or a footer, and not used: {listing(self.skipped)}.")
+        unused = [quote(title) if title else f"column {place + 1}" for place, title in self.unused().items()]
+        advice = " Use {option.columns:KEY=HEADER} to read one." if can_choose_columns else ""
+        said += notice_of("columns_unused", "columns not used: {items:list 20}." + advice, unused)
+        template = "rows taken for a heading or a footer, and not used: {items:list}."
+        said += notice_of("rows_skipped", template, self.skipped)
         if hidden.sheet:
-            said.append("this sheet is hidden, and is used.")
-        if rows := [number for number, _ in self.rows if number in hidden.rows]:
-            said.append(f"hidden rows are used: {listing(rows)}.")
-        if struck := [number for number, _ in self.rows if number in hidden.struck]:
-            said.append(f"rows that are struck through are used: {listing(struck)}. Remove any that should not count.")
-        if columns := [quote(each.header) for each in self.columns.values() if each.position + 1 in hidden.columns]:
-            said.append(f"hidden columns are used: {listing(columns)}.")
-        return [f"{self.sheet.where}: {each}" for each in said]
+            said.append(Notice("hidden_sheet_used", "this sheet is hidden, and is used."))
+        rows = (number for number, _ in self.rows if number in hidden.rows)
+        said += notice_of("hidden_rows_used", "hidden rows are used: {items:list}.", rows)
+        template = "rows that are struck through are used: {items:list}. Remove any that should not count."
+        said += notice_of("struck_rows_used", template, (number for number, _ in self.rows if number in hidden.struck))
+        columns = (each.header for each in self.columns.values() if each.position + 1 in hidden.columns)
+        said += notice_of("hidden_columns_used", "hidden columns are used: {items:quoted list}.", columns)
+        return [placed(self.sheet.where, each) for each in said]

@@ -2,13 +2,14 @@
 
 from itertools import zip_longest
 
-from topo.errors import InputError, listing, quote
+from topo.errors import InputError, quote
 from topo.formats.tables.columns.headers import Headers, is_placeholder, unit_in
 from topo.formats.tables.columns.units import is_unit, measured, unit_scale
 from topo.formats.tables.columns.vocabulary import words_of
 from topo.formats.tables.sheets.sheet import Cell, Row, cell_at, is_word, text_of
+from topo.messages import Message
+from topo.model.keys.words import DASHES
 
-_NO_UNIT = ("", "-", "–", "—")
 _MERE_NAMES = frozenset({"name", "id", "code", "site", "node", "text", "city", "town", "назва", "код", "місто"})
 
 
@@ -25,10 +26,10 @@ def continues_header(headers: Headers, upper: list[str], lower: list[Cell]) -> b
     needed = {key for keys in headers.needs for key in keys}
     for above, below in zip_longest(upper, texts, fillvalue=""):
         found = headers.meaning(above)
-        names_nothing = below in (*_NO_UNIT, above) or below.casefold() in _MERE_NAMES
+        names_nothing = below in (*DASHES, above) or below.casefold() in _MERE_NAMES
         if found and found[0] in needed and not names_nothing:
             return False
-    own = [below for above, below in zip_longest(upper, texts, fillvalue="") if below not in (*_NO_UNIT, above)]
+    own = [below for above, below in zip_longest(upper, texts, fillvalue="") if below not in (*DASHES, above)]
     joined = with_row_below(headers, upper, texts)
     return any(map(is_unit, own)) or (bool(own) and len(headers.keys_in([*joined])) > len(headers.keys_in([*upper])))
 
@@ -67,11 +68,12 @@ def with_ends_in_parts(headers: Headers, upper: list[str], lower: list[str], whe
         if sites:
             joined[sites[0]] = upper[end]
         elif key not in headers.numbered:
-            choices = listing(f"{place + 1} for {quote(lower[place])}" for place in parts)
-            raise InputError(
-                f"{where}: {quote(upper[end])} has several parts, and it is not clear which names the node. Give its"
-                f" column with --column {key}=NUMBER ({choices}), and so for the other end."
+            template = (
+                "{title:quoted} has several parts, and it is not clear which names the node. Give its column with"
+                " {option.columns:{key}=NUMBER} ({parts:list}), and so for the other end."
             )
+            numbered = [f"{place + 1} for {quote(lower[place])}" for place in parts]
+            raise InputError(Message(template, where, title=upper[end], key=key, parts=numbered))
     return joined
 
 
@@ -116,7 +118,7 @@ def _columns(upper: list[str], lower: list[str]) -> list[tuple[str, str, str]]:
     columns, group = [], ""
     for above, below in zip_longest(upper, lower, fillvalue=""):
         group = above or group
-        columns.append((above, group, "" if below in (*_NO_UNIT, above) else below))
+        columns.append((above, group, "" if below in (*DASHES, above) else below))
     return columns
 
 

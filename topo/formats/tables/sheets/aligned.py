@@ -46,7 +46,7 @@ def aligned_rows(text: str, name: str, score: Callable[[list[Cell]], int]) -> It
 
 
 def _placed(line: str, spans: list[tuple[int, int]], where: str) -> list[Cell]:
-    """A line with a cell left empty, or so full that one space is left between two cells."""
+    """The cells of a line that leaves one empty, or is so full that one space is left between two."""
     placed = [""] * len(spans)
     for cell in _CELL.finditer(line):
         if len(_under(cell.span(), spans)) > 1:

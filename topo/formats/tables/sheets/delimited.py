@@ -6,11 +6,12 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from topo.errors import InputError, listing
+from topo.errors import InputError
 from topo.formats.tables.columns.finding import HEADER_WITHIN
 from topo.formats.tables.sheets.aligned import ALIGNED, aligned_rows, cells_of
 from topo.formats.tables.sheets.quoting import Splitter
 from topo.formats.tables.sheets.sheet import Cell, Row, Sheet, is_word, sheet_of
+from topo.model.notices import notice_of
 
 Score = Callable[[list[Cell]], int]
 
@@ -27,7 +28,7 @@ def _rows(splitter: Splitter, first: int = 1) -> Iterator[Row]:
 
 
 def _plain(cell: str) -> str:
-    """Without the marks that keep a spreadsheet from taking text for a formula or a number."""
+    """A cell without the marks that keep a spreadsheet from taking text for a formula or a number."""
     return cell[1:] if _GUARDED.match(cell) else as_text[1] if (as_text := _AS_TEXT.fullmatch(cell)) else cell
 
 
@@ -45,7 +46,7 @@ def find_delimiter(text: str, score: Score) -> tuple[str, int]:
 
 
 def _spaced_header(rows: list[list[Cell]], score: Score) -> list[list[Cell]]:
-    """Prose has a header's words too. So it must stand first, and be nearly all keys or as wide as the next row."""
+    """The first row, if it is a header and no prose: nearly all keys, or as wide as a row of data after it."""
     rows = [cells for cells in rows if len(cells) > 1 and not str(cells[0]).startswith("#")]
     if not rows or any("{" in str(cell) for cell in rows[0]):
         return []
@@ -76,14 +77,12 @@ def read_delimited(text: str, name: str, title: str, delimiter: str, score: Scor
     sheet = sheet_of(name, title, _rows(splitter, 2 if declared else 1), delimited=True)
     if delimiter == " " and body.startswith("  "):
         sheet = replace(sheet, rows=_without_row_numbers(sheet.rows))
-    if not splitter.doubtful:
-        return sheet
-    remark = f"lines between quotes are one value, though as wide as a row, in rows: {listing(splitter.doubtful)}."
-    return replace(sheet, remarks=[remark])
+    template = "lines between quotes are one value, though as wide as a row, in rows: {items:list}."
+    return replace(sheet, remarks=notice_of("lines_in_quotes", template, splitter.doubtful))
 
 
 def _without_row_numbers(rows: list[Row]) -> list[Row]:
-    """pandas prints each row's own number, from 0 and under no header."""
+    """The rows without the numbers that pandas prints before them, from 0 and under no header."""
     width = len(rows[0][1]) if rows else 0
     if not all(len(cells) == width + 1 and cells[0] == str(place) for place, (_, cells) in enumerate(rows[1:])):
         return rows

@@ -10,7 +10,7 @@ Spans = dict[tuple[int, int], int]
 
 
 def unmerged(rows: Iterable[Row], spans: Spans, where: str) -> Iterator[Row]:
-    """A cell merged downwards holds for each of its rows."""
+    """The rows, with a cell that is merged downwards repeated in each of them."""
     held: dict[int, tuple[Cell, int]] = {}
     for number, cells in rows:
         if number > MOST_ELEMENTS:

@@ -40,14 +40,15 @@ def read_ods(archive: zipfile.ZipFile, name: str) -> list[Sheet]:
     members = archive.namelist()
     styles = [parse_xml(archive.read("styles.xml").decode(), name)] if "styles.xml" in members else []
     stale = "meta.xml" in members and b">ODFPY" in archive.read("meta.xml")
-    book = _Book(_units([root, *styles]), stale, _struck_styles(root), _yearless_styles([root, *styles]), _epoch(root))
+    dates = _formats_by_style([root, *styles], "date-style")
+    yearless = {style for style, shape in dates.items() if not shape.children("year")}
+    book = _Book(_units([root, *styles]), stale, _struck_styles(root), yearless, _epoch(root))
     for body in root.children("body"):
         for other in body.children(*_OTHER_DOCUMENTS):
             raise not_read(name, _OTHER_DOCUMENTS[other.name])
     unseen = {
         style.attributes.get("name")
-        for group in root.children("automatic-styles")
-        for style in group.children("style")
+        for style in _styles([root])
         if any(each.attributes.get("display") == "false" for each in style.children("table-properties"))
     }
     sheets = []
@@ -58,34 +59,34 @@ def read_ods(archive: zipfile.ZipFile, name: str) -> list[Sheet]:
         hidden_rows: set[int] = set()
         struck: set[int] = set()
         sheet = sheet_of(where, title, unmerged(_rows(table, book, spans, hidden_rows, struck, where), spans, where))
-        hidden = Hidden(table.attributes.get("style-name", "") in unseen, hidden_rows, _hidden_columns(table), struck)
+        hidden_columns = {number for number, column in _columns(table) if _is_hidden(column)}
+        hidden = Hidden(table.attributes.get("style-name", "") in unseen, hidden_rows, hidden_columns, struck)
         sheets.append(replace(sheet, hidden=hidden))
     return sheets
 
 
+def _styles(roots: list[Tag], name: str = "style") -> list[Tag]:
+    """The styles, or the formats of some name, that these files define."""
+    groups = (group for root in roots for group in root.children("styles", "automatic-styles"))
+    return [style for group in groups for style in group.children(name)]
+
+
+def _formats_by_style(roots: list[Tag], name: str) -> dict[str, Tag]:
+    """For each cell style that has a format of this name, the format."""
+    formats = {shape.attributes.get("name"): shape for shape in _styles(roots, name)}
+    named = {style.attributes.get("name", ""): style.attributes.get("data-style-name", "") for style in _styles(roots)}
+    return {style: formats[shape] for style, shape in named.items() if shape in formats}
+
+
 def _units(roots: list[Tag]) -> dict[str, tuple[str, float]]:
-    """A cell need not hold the text that it shows, so its unit is looked up in its style."""
-    groups = [group for root in roots for group in root.children("styles", "automatic-styles")]
-    formats = {}
-    for shape in (shape for group in groups for shape in group.children("number-style")):
+    """The unit and the divisor of each style that has a unit. A cell need not hold the text that it shows."""
+    units = {}
+    for style, shape in _formats_by_style(roots, "number-style").items():
         words = "".join(part.text for part in shape.children("text")).strip()
         factors = [float(number.attributes.get("display-factor", 1)) for number in shape.children("number")]
         if factors and any(map(str.isalpha, words)) and not shape.children("map"):
-            formats[shape.attributes.get("name")] = words, factors[0]
-    styles = (style.attributes for group in groups for style in group.children("style"))
-    return {
-        own.get("name", ""): formats[own["data-style-name"]]
-        for own in styles
-        if own.get("data-style-name", "") in formats
-    }
-
-
-def _yearless_styles(roots: list[Tag]) -> set[str]:
-    groups = [group for root in roots for group in root.children("styles", "automatic-styles")]
-    shapes = (shape for group in groups for shape in group.children("date-style"))
-    formats = {shape.attributes.get("name") for shape in shapes if not shape.children("year")}
-    styles = (style.attributes for group in groups for style in group.children("style"))
-    return {own.get("name", "") for own in styles if own.get("data-style-name", "") in formats}
+            units[style] = words, factors[0]
+    return units
 
 
 def _epoch(root: Tag) -> datetime:
@@ -99,8 +100,7 @@ def _epoch(root: Tag) -> datetime:
 def _struck_styles(root: Tag) -> set[str]:
     return {
         style.attributes.get("name", "")
-        for group in root.children("automatic-styles")
-        for style in group.children("style")
+        for style in _styles([root])
         for text in style.children("text-properties")
         if text.attributes.get("text-line-through-style", "none") != "none"
     }
@@ -108,10 +108,6 @@ def _struck_styles(root: Tag) -> set[str]:
 
 def _is_hidden(tag: Tag) -> bool:
     return tag.attributes.get("visibility") in ("collapse", "filter")
-
-
-def _hidden_columns(table: Tag) -> set[int]:
-    return {number for number, column in _columns(table) if _is_hidden(column)}
 
 
 def _columns(table: Tag) -> Iterator[tuple[int, Tag]]:

@@ -9,8 +9,8 @@ from collections import deque
 from collections.abc import Iterator
 
 from topo.errors import InputError
-from topo.formats.elements.flat import BLANKS
 from topo.formats.tables.sheets.sheet import is_word
+from topo.model.keys.words import BLANKS
 
 _ROWS_COMPARED = 20
 

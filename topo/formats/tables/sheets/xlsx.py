@@ -33,7 +33,7 @@ def read_xlsx(data: bytes, archive: zipfile.ZipFile, name: str) -> list[Sheet]:
     stale = _asks_for_recalculation(archive)
     sheets = []
     for page in book.worksheets:
-        where, marks = f"{name}, sheet {page.title}", _Marks(archive.read(page._worksheet_path), stale)
+        where, marks = f"{name}, sheet {page.title}", _SheetMarkup(archive.read(page._worksheet_path), stale)
         page.reset_dimensions()
         sheet = sheet_of(where, page.title, unmerged(_rows(page, marks, book.epoch), marks.spans, where))
         hidden = Hidden(page.sheet_state != "visible", marks.hidden_rows, marks.hidden_columns, marks.struck_rows)
@@ -42,9 +42,9 @@ def read_xlsx(data: bytes, archive: zipfile.ZipFile, name: str) -> list[Sheet]:
 
 
 def _asks_for_recalculation(archive: zipfile.ZipFile) -> bool:
-    """Programs that write formulas without computing them store 0, and say this, or that nothing is computed.
+    """Whether a workbook asks to be recalculated, or says that nothing in it is computed.
 
-    openpyxl says it of every file.
+    Programs that write formulas without computing them store 0, and say so. openpyxl says it of every file.
     """
     for member in archive.namelist():
         if member.endswith("workbook.xml"):
@@ -55,7 +55,7 @@ def _asks_for_recalculation(archive: zipfile.ZipFile) -> bool:
     return False
 
 
-class _Marks:
+class _SheetMarkup:
     """A sheet's merged cells, hidden and struck rows, hidden columns, and formulas that were never computed."""
 
     def __init__(self, source: bytes, stale: bool) -> None:
@@ -91,7 +91,7 @@ class _Marks:
             self.spans[first_row, first_column] = last_row
 
     def _add_array(self, cells: str) -> None:
-        """An array formula stands in its first cell alone, but fills a range."""
+        """Mark all that an array formula fills as uncomputed. It stands in its first cell alone."""
         left, top, right, bottom = range_boundaries(cells)
         if len(self.uncomputed) + (right - left + 1) * (bottom - top + 1) > MOST_ELEMENTS:
             raise ValueError("too many cells of formulas were never computed")
@@ -110,7 +110,7 @@ def _is_hidden(element: Any, size: str) -> bool:
     return element.get("hidden") in _TRUE or float(element.get(size, 1)) == 0
 
 
-def _rows(page: Any, marks: _Marks, epoch: datetime) -> Iterator[Row]:
+def _rows(page: Any, marks: _SheetMarkup, epoch: datetime) -> Iterator[Row]:
     looks: dict[int, tuple[str, bool]] = {}  # openpyxl is slow to look up a style
     for number, cells in enumerate(page.iter_rows(), start=1):
         row: list[Cell] = []
