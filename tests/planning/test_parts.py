@@ -1,4 +1,4 @@
-"""Plans in parts against plans of the whole, on hierarchies too large to list."""
+"""Plans by subproblems against plans of the whole, on hierarchies too large to list."""
 
 import random
 from concurrent.futures import ThreadPoolExecutor

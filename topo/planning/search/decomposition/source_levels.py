@@ -23,7 +23,7 @@ from topo.planning.search.decomposition.top_down import cheapest_for
 from topo.planning.search.goal import Goal, shifted
 from topo.planning.search.proof import Outcome
 
-# Of the time left: for one choice while others are open, and for a first look at a dominant reduced problem.
+# Of the time left: for one choice while others are open, and for a first turn at a reduced problem that dominates.
 _SHARE_WITH_MORE_TO_COME, _SHARE_FOR_A_LOOK = 0.5, 0.12
 # Most of the time left, since a second choice seldom takes long once the first has a plan.
 _SHARE_FOR_PIECES = 0.8
@@ -38,7 +38,7 @@ _LATE_SECONDS, _SHARE_FOR_THE_LATE = 0.3, 0.6
 
 
 class Wanted(NamedTuple):
-    """What a search by subproblems is to find."""
+    """What a search of the subproblems must find, and under what series failure."""
 
     series_failure: float = 0.0
     cutoff: float = math.inf

@@ -10,6 +10,7 @@ subsystem is better off in any state than in the first. A choice may fare as it 
 So the ages of a blackout, in which a battery is flat or not by its size, can be states as well.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -48,35 +49,22 @@ class States:
         self.pieces = pieces
         self._starts = options.start.tolist()
         self._steps = options.step[:, None]
-        self._weights: dict[Risks, np.ndarray] = {}
-        self._projections: dict[tuple[Risks, Risks], np.ndarray] = {}
-        self._conditionals: dict[tuple[Risks, Risks], np.ndarray] = {}
+        self.weights = cache(self._weights)
+        self.projection = cache(_projection)
+        self.conditional = cache(self._conditional)
 
-    def weights(self, risks: Risks) -> np.ndarray:
+    def _weights(self, risks: Risks) -> np.ndarray:
         """The chance of each state."""
-        if risks not in self._weights:
-            weights = np.ones(1)
-            for chance in self._chances(risks).tolist():
-                weights = np.concatenate((weights * (1 - chance), weights * chance))
-            self._weights[risks] = weights
-        return self._weights[risks]
+        weights = np.ones(1)
+        for chance in self._chances(risks).tolist():
+            weights = np.concatenate((weights * (1 - chance), weights * chance))
+        return weights
 
-    def projection(self, risks: Risks, some: Risks) -> np.ndarray:
-        """For each state of the risks, the state of some of them."""
-        if (risks, some) not in self._projections:
-            found = np.zeros(1, np.int64)
-            for risk in each_of(risks):
-                found = np.concatenate((found, found + (1 << (some & risk - 1).bit_count() if risk & some else 0)))
-            self._projections[risks, some] = found
-        return self._projections[risks, some]
-
-    def conditional(self, risks: Risks, some: Risks) -> np.ndarray:
+    def _conditional(self, risks: Risks, some: Risks) -> np.ndarray:
         """The chance of each state of the risks, in a row for each given state of some of them."""
-        if (risks, some) not in self._conditionals:
-            others = risks & ~some
-            agrees = self.projection(risks, some) == np.arange(1 << some.bit_count())[:, None]
-            self._conditionals[risks, some] = agrees * self.weights(others)[self.projection(risks, others)]
-        return self._conditionals[risks, some]
+        others = risks & ~some
+        agrees = self.projection(risks, some) == np.arange(1 << some.bit_count())[:, None]
+        return agrees * self.weights(others)[self.projection(risks, others)]
 
     def subsystem(self, bundles: list[int], risks: Risks) -> Subsystem | None:
         """A subsystem in these risks' states; None if it has too many choices. No other may share its other risks."""
@@ -121,6 +109,14 @@ class States:
             q = either(any_of(self._chances(lying_on_it & ~risks)), q)
         down = np.where(self.projection(risks, lying_on_it & risks)[:, None] > 0, 1.0, q) if risks else q[None]
         return Subsystem([bundle], self._steps[own], self.options.uses[own, 0], down)
+
+
+def _projection(risks: Risks, some: Risks) -> np.ndarray:
+    """For each state of the risks, the state of some of them."""
+    found = np.zeros(1, np.int64)
+    for risk in each_of(risks):
+        found = np.concatenate((found, found + (1 << (some & risk - 1).bit_count() if risk & some else 0)))
+    return found
 
 
 def _in_parallel(one: Subsystem, other: Subsystem) -> Subsystem:

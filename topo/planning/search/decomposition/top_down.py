@@ -258,7 +258,7 @@ class _Search:
         for number, (model, feed) in enumerate(zip(self.below, feeds, strict=True)):
             limit = most_broken[number] if number < len(most_broken) else np.ones(len(feed))
             others = float(bounds[:number].sum() + bounds[number + 1 :].sum())
-            # Only a lone piece knows what would be enough of it, and then only if it backs up nothing.
+            # ``enough`` carries over only to a sole piece below, and not to a chain that backs up the parent.
             enough = self.request.enough - cost if len(feeds) == 1 and not self.model.alongside else -math.inf
             found = yield _Request(model, feed, limit, left_of(self.cutoff(), cost + others), enough)
             bounds[number] = max(bounds[number], found.bound)
