@@ -120,7 +120,7 @@ class BottomUp:
         ring = model.shape
         assert isinstance(ring, Chain)
         if model.risks:
-            ring = Chain([subsystem._replace(down=subsystem.down[:1]) for subsystem in ring.subsystems], np.ones(1))
+            ring = Chain([component._replace(down=component.down[:1]) for component in ring.components], np.ones(1))
             ring.serve(needs)
         model.is_separable = not model.risks and all(child.model.is_separable for child in model.hanging)
         model.front, picks = ring_front(ring, needs, clock)

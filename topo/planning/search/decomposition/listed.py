@@ -11,32 +11,32 @@ import numpy as np
 from topo.engine.structure import truth_table
 from topo.engine.system import System
 from topo.engine.weighing import weighed
-from topo.planning.search.decomposition.states import Subsystem
+from topo.planning.search.decomposition.states import Component
 
 
 class Listed:
-    """``subsystems`` are its nodes, then its spans. A *place* numbers its ends, and then its nodes."""
+    """``components`` are its nodes, then its spans. A *place* numbers its ends, and then its nodes."""
 
-    def __init__(self, subsystems: list[Subsystem], end_count: int, spans: tuple[tuple[int, int], ...]) -> None:
-        self.subsystems = subsystems
+    def __init__(self, components: list[Component], end_count: int, spans: tuple[tuple[int, int], ...]) -> None:
+        self.components = components
         self.end_count = end_count
-        self.joined = _ends_joined(end_count, len(subsystems) - len(spans), spans)
-        self.counts = [len(subsystem.cost) for subsystem in subsystems]
-        self.downs = [subsystem.down for subsystem in subsystems]
+        self.joined = _ends_joined(end_count, len(components) - len(spans), spans)
+        self.counts = [len(component.cost) for component in components]
+        self.downs = [component.down for component in components]
 
     def costs(self) -> np.ndarray:
-        """The cost of each choice. The first subsystem's pick changes slowest."""
-        costs = self.subsystems[0].cost
-        for subsystem in self.subsystems[1:]:
-            costs = (costs[:, None] + subsystem.cost).ravel()
+        """The cost of each choice. The first component's pick changes slowest."""
+        costs = self.components[0].cost
+        for component in self.components[1:]:
+            costs = (costs[:, None] + component.cost).ravel()
         return costs
 
     def picks(self, rows: np.ndarray | int) -> np.ndarray:
-        """Each subsystem's pick in the choice with this number, or in each of several."""
+        """Each component's pick in the choice with this number, or in each of several."""
         return np.array(np.unravel_index(rows, self.counts)).T
 
     def nodes_unfed(self, feed: np.ndarray, downs: list[np.ndarray]) -> np.ndarray:
-        """The chance of being unfed, by state, choice and node. ``downs`` is by subsystem, state and pick."""
+        """The chance of being unfed, by state, choice and node. ``downs`` is by component, state and pick."""
         return _unfed(feed, self.joined[:, self.end_count :], downs)
 
     def feed_between(self, places: tuple[int, int], feed: np.ndarray, downs: list[np.ndarray]) -> np.ndarray:

@@ -31,7 +31,7 @@ class Alongside(NamedTuple):
     model: "PieceModel"
     chain: Chain
     span: int
-    """Its position among the parent's subsystems."""
+    """Its position among the parent's components."""
     places: tuple[int, int]
 
 
@@ -133,7 +133,7 @@ class PiecePlan(NamedTuple):
 
     model: PieceModel
     picks: np.ndarray
-    """Each subsystem's choice."""
+    """Each component's choice."""
     points: list[int]
     """The point of each node's front."""
     below: tuple["PiecePlan", ...] = ()
@@ -143,8 +143,8 @@ class PiecePlan(NamedTuple):
         waiting = [self]
         while waiting:
             model, picks, points, below = waiting.pop()
-            for subsystem, pick in zip(model.shape.subsystems, picks.tolist(), strict=True):
-                for bundle, level in zip(subsystem.bundles, subsystem.levels[pick].tolist(), strict=True):
+            for component, pick in zip(model.shape.components, picks.tolist(), strict=True):
+                for bundle, level in zip(component.bundles, component.levels[pick].tolist(), strict=True):
                     levels[bundle] = level
             waiting += below
             for settled, front, point in zip(model.settled, model.needs, points, strict=True):

@@ -6,10 +6,10 @@ from topo.planning.search.decomposition.chains.chain import Chain
 from topo.planning.search.decomposition.listed import Listed
 from topo.planning.search.decomposition.piece_models import MOST_ENTRIES, Alongside, PieceModel
 from topo.planning.search.decomposition.pieces import Piece, Risks, spans_along
-from topo.planning.search.decomposition.states import MOST_RISKS, States, Subsystem
+from topo.planning.search.decomposition.states import MOST_RISKS, Component, States
 
 # Each node and span doubles the table of outcomes, and each end the feed.
-_MOST_LISTED_SUBSYSTEMS, _MOST_ENDS = 13, 6
+_MOST_LISTED_COMPONENTS, _MOST_ENDS = 13, 6
 # Listing this many takes about as long as one search of a short chain, which gives only one point of its front.
 _FEW_CHOICES = 5_000
 # Listing this many takes some milliseconds, and a piece is listed again for each feed.
@@ -24,7 +24,7 @@ def model_of(piece: Piece, states: States, lists_loops: bool) -> PieceModel | No
     if piece.is_top and states.risks_of_sources(piece.ends, piece.shared).bit_count() > MOST_RISKS:
         return None
     whole = _listed(piece, [], states) if lists_loops or len(piece.nodes) == 1 else None
-    if whole is not None and _choices(whole.shape.subsystems) <= _FEW_CHOICES:
+    if whole is not None and _choices(whole.shape.components) <= _FEW_CHOICES:
         return whole
     rest, chains = pieces.chains_of(piece)
     if not rest.nodes and len(chains) == 1:
@@ -37,22 +37,22 @@ def model_of(piece: Piece, states: States, lists_loops: bool) -> PieceModel | No
 
 
 def _risks_of(piece: Piece, groups: list[list[int]], states: States) -> Risks:
-    """The risks that tie a piece's subsystems to one another, or to what hangs on it."""
+    """The risks that tie a piece's components to one another, or to what hangs on it."""
     risks = states.on_several(groups)
     for child in piece.children:
         risks |= child.shared
     return risks
 
 
-def _subsystems(groups: list[list[int]], risks: Risks, states: States) -> list[Subsystem] | None:
+def _components(groups: list[list[int]], risks: Risks, states: States) -> list[Component] | None:
     if risks.bit_count() > MOST_RISKS:
         return None
-    subsystems = [subsystem for bundles in groups if (subsystem := states.subsystem(bundles, risks)) is not None]
-    return subsystems if len(subsystems) == len(groups) else None
+    components = [component for bundles in groups if (component := states.component(bundles, risks)) is not None]
+    return components if len(components) == len(groups) else None
 
 
-def _choices(subsystems: list[Subsystem]) -> int:
-    return math.prod(len(subsystem.cost) for subsystem in subsystems)
+def _choices(components: list[Component]) -> int:
+    return math.prod(len(component.cost) for component in components)
 
 
 def _chain(chain: Piece, shared: Risks, states: States, ends: list[int]) -> PieceModel | None:
@@ -60,10 +60,10 @@ def _chain(chain: Piece, shared: Risks, states: States, ends: list[int]) -> Piec
     groups = [[node] for node in run for _ in range(2)][1:-2]
     groups[::2] = [spans[span] for span in spans_along(run)]
     risks = shared | _risks_of(chain, groups, states)
-    if (subsystems := _subsystems(groups, risks, states)) is None:
+    if (components := _components(groups, risks, states)) is None:
         return None
     chain.ends = ends
-    return PieceModel(chain, Chain(subsystems, states.weights(risks)), states, risks, shared)
+    return PieceModel(chain, Chain(components, states.weights(risks)), states, risks, shared)
 
 
 def _listed(piece: Piece, chains: list[PieceModel], states: States) -> PieceModel | None:
@@ -72,23 +72,23 @@ def _listed(piece: Piece, chains: list[PieceModel], states: States) -> PieceMode
     for span in beside:
         spans.setdefault(span, [])
     groups = [*([node] for node in piece.nodes), *spans.values()]
-    if len(groups) > _MOST_LISTED_SUBSYSTEMS:
+    if len(groups) > _MOST_LISTED_COMPONENTS:
         return None
     risks = piece.shared | _risks_of(piece, groups, states)
     for model in chains:  # a chain's breaks are held to a limit in each of its own states
         model.shared = model.risks
         risks |= model.risks
-    if (subsystems := _subsystems(groups, risks, states)) is None:
+    if (components := _components(groups, risks, states)) is None:
         return None
-    entries = max(_choices(subsystems), 1 << len(groups)) * (len(piece.nodes) + 3 * len(chains)) << risks.bit_count()
-    if _choices(subsystems) > _MOST_CHOICES or entries > MOST_ENTRIES:
+    entries = max(_choices(components), 1 << len(groups)) * (len(piece.nodes) + 3 * len(chains)) << risks.bit_count()
+    if _choices(components) > _MOST_CHOICES or entries > MOST_ENTRIES:
         return None
     place = {node: number for number, node in enumerate((*piece.ends, *piece.nodes))}
-    shape = Listed(subsystems, len(piece.ends), tuple((place[one], place[other]) for one, other in spans))
+    shape = Listed(components, len(piece.ends), tuple((place[one], place[other]) for one, other in spans))
     listed = PieceModel(piece, shape, states, risks, piece.shared)
     for model, span in zip(chains, beside, strict=True):
         assert isinstance(model.shape, Chain)
         first, last = model.piece.ends
-        subsystem = len(piece.nodes) + list(spans).index(span)
-        listed.alongside.append(Alongside(model, model.shape, subsystem, (place[first], place[last])))
+        component = len(piece.nodes) + list(spans).index(span)
+        listed.alongside.append(Alongside(model, model.shape, component, (place[first], place[last])))
     return listed

@@ -1,12 +1,12 @@
-"""The states that a piece is planned in, and each subsystem's chance of being down in each.
+"""The states that a piece is planned in, and each component's chance of being down in each.
 
-Within one state, all subsystems fail independently, and independently of the piece's *feed*. A feed has a row for each
+Within one state, all components fail independently, and independently of the piece's *feed*. A feed has a row for each
 state, and a column for each non-empty set of the piece's ends, numbered by a bit for each: the chance that every end
 of the set is unfed, were the piece not there. So a chain's columns are its first end, its last, and both. Each site's
 unavailability is linear in the feed, and rises with it. Hence a piece costs no less under a worse one.
 
 A state is an outcome of some risks. The other stages ask less: that the states have fixed weights, and that no
-subsystem is better off in any state than in the first. A choice may fare as it will in each, and choices have no order.
+component is better off in any state than in the first. A choice may fare as it will in each, and choices have no order.
 So the ages of a blackout, in which a battery is flat or not by its size, can be states as well.
 """
 
@@ -30,7 +30,7 @@ _MOST_PAIRINGS = 20_000
 _FEW_LEVELS = 4
 
 
-class Subsystem(NamedTuple):
+class Component(NamedTuple):
     """A node or a span, with its choices of redundancy."""
 
     bundles: list[int]
@@ -66,13 +66,13 @@ class States:
         agrees = self.projection(risks, some) == np.arange(1 << some.bit_count())[:, None]
         return agrees * self.weights(others)[self.projection(risks, others)]
 
-    def subsystem(self, bundles: list[int], risks: Risks) -> Subsystem | None:
-        """A subsystem in these risks' states; None if it has too many choices. No other may share its other risks."""
+    def component(self, bundles: list[int], risks: Risks) -> Component | None:
+        """A component in these risks' states; None if it has too many choices. No other may share its other risks."""
         own = risks | self.on_several([[bundle] for bundle in bundles]) if len(bundles) > 1 else risks
         if own.bit_count() > _MOST_RISKS_OF_A_SPAN:
             return None
         if not bundles:
-            return Subsystem([], np.empty((1, 0), np.int64), np.zeros(1), np.ones((len(self.weights(risks)), 1)))
+            return Component([], np.empty((1, 0), np.int64), np.zeros(1), np.ones((len(self.weights(risks)), 1)))
         found = self._of_bundle(bundles[0], own)
         for bundle in bundles[1:]:
             if len(found.cost) * (self.options.top[bundle] + 1) > _MOST_PAIRINGS:
@@ -102,13 +102,13 @@ class States:
     def _chances(self, risks: Risks) -> np.ndarray:
         return self.options.q[[self._starts[self.pieces.variable_of(risk)] for risk in each_of(risks)]]
 
-    def _of_bundle(self, bundle: int, risks: Risks) -> Subsystem:
+    def _of_bundle(self, bundle: int, risks: Risks) -> Component:
         own = slice(self._starts[bundle], self._starts[bundle + 1])
         q, lying_on_it = self.options.q[own], self.pieces.risks_of.get(bundle, 0)
         if lying_on_it & ~risks:
             q = either(any_of(self._chances(lying_on_it & ~risks)), q)
         down = np.where(self.projection(risks, lying_on_it & risks)[:, None] > 0, 1.0, q) if risks else q[None]
-        return Subsystem([bundle], self._steps[own], self.options.uses[own, 0], down)
+        return Component([bundle], self._steps[own], self.options.uses[own, 0], down)
 
 
 def _projection(risks: Risks, some: Risks) -> np.ndarray:
@@ -119,9 +119,9 @@ def _projection(risks: Risks, some: Risks) -> np.ndarray:
     return found
 
 
-def _in_parallel(one: Subsystem, other: Subsystem) -> Subsystem:
+def _in_parallel(one: Component, other: Component) -> Component:
     first, second = np.divmod(np.arange(len(one.cost) * len(other.cost)), len(other.cost))
-    return Subsystem(
+    return Component(
         one.bundles + other.bundles,
         np.concatenate((one.levels[first], other.levels[second]), axis=1),
         one.cost[first] + other.cost[second],
@@ -129,11 +129,11 @@ def _in_parallel(one: Subsystem, other: Subsystem) -> Subsystem:
     )
 
 
-def _undominated(subsystem: Subsystem) -> Subsystem:
-    """The subsystem without each choice for which another is no dearer, and no worse in any state."""
-    if len(subsystem.cost) <= _FEW_LEVELS:
-        return subsystem
-    figures = np.column_stack((subsystem.cost, subsystem.down.T))
+def _undominated(component: Component) -> Component:
+    """The component without each choice for which another is no dearer, and no worse in any state."""
+    if len(component.cost) <= _FEW_LEVELS:
+        return component
+    figures = np.column_stack((component.cost, component.down.T))
     order = np.lexsort(figures.T[::-1])
     kept = order[undominated(figures[order])]
-    return Subsystem(subsystem.bundles, subsystem.levels[kept], subsystem.cost[kept], subsystem.down[:, kept])
+    return Component(component.bundles, component.levels[kept], component.cost[kept], component.down[:, kept])

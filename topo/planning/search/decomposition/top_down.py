@@ -27,7 +27,7 @@ _CLEAR = 1e-12
 _LEAST_HIDDEN = 1e-30
 
 
-class _Request(NamedTuple):
+class _Query(NamedTuple):
     model: PieceModel
     feed: np.ndarray
     most_broken: np.ndarray
@@ -39,8 +39,8 @@ class _Request(NamedTuple):
 
 
 Result = TypeVar("Result")
-Steps = Generator[_Request, Incumbent[PiecePlan], Result]
-"""Yields requests for the pieces below, and is sent their answers. A tree can be deeper than Python's stack."""
+Steps = Generator[_Query, Incumbent[PiecePlan], Result]
+"""Yields queries for the pieces below, and is sent their answers. A tree can be deeper than Python's stack."""
 
 
 def cheapest_for(
@@ -52,23 +52,23 @@ def cheapest_for(
     enough: float = -math.inf,
 ) -> Incumbent[PiecePlan]:
     """The cheapest plan for a feed. Past ``soft_limit`` each piece takes its first plan; past ``clock`` it gives up."""
-    stack = [_answer(_Request(model, feed, np.ones(len(feed)), cutoff, enough), soft_limit, clock)]
+    stack = [_answer(_Query(model, feed, np.ones(len(feed)), cutoff, enough), soft_limit, clock)]
     found = None
     while True:
         try:
-            request = next(stack[-1]) if found is None else stack[-1].send(found)
+            query = next(stack[-1]) if found is None else stack[-1].send(found)
         except StopIteration as end:
             stack.pop()
             if not stack:
                 return end.value
             found = end.value
         else:
-            stack.append(_answer(request, soft_limit, clock))
+            stack.append(_answer(query, soft_limit, clock))
             found = None
 
 
-def _answer(request: _Request, soft_limit: Clock, clock: Clock) -> Steps[Incumbent[PiecePlan]]:
-    model, feed, most_broken, cutoff, enough = request
+def _answer(query: _Query, soft_limit: Clock, clock: Clock) -> Steps[Incumbent[PiecePlan]]:
+    model, feed, most_broken, cutoff, enough = query
     if model.stored is not None and model.front is not None:
         point = int(model.front.point_for(feed[0, 0]))
         cost = float(model.front.cost_at(np.array(point)))
@@ -77,7 +77,7 @@ def _answer(request: _Request, soft_limit: Clock, clock: Clock) -> Steps[Incumbe
     known = model.memo.recall(key)
     if known.settles(cutoff) or known.cost <= enough or clock.expired():
         return known
-    found = yield from _Search(request, known, soft_limit, clock).run()
+    found = yield from _Search(query, known, soft_limit, clock).run()
     model.memo.keep(key, found)
     return found
 
@@ -107,24 +107,24 @@ class _Branch(NamedTuple):
 
 
 class _Search:
-    def __init__(self, request: _Request, known: Incumbent[PiecePlan], soft_limit: Clock, clock: Clock) -> None:
-        self.request = request
-        self.model = model = request.model
-        self.feed = model.in_own_states(request.feed)
+    def __init__(self, query: _Query, known: Incumbent[PiecePlan], soft_limit: Clock, clock: Clock) -> None:
+        self.query = query
+        self.model = model = query.model
+        self.feed = model.in_own_states(query.feed)
         self.below = [side.model for side in model.alongside] + [child.model for child in model.hanging]
         self.best = known
         self.soft_limit = soft_limit
         self.clock = clock
 
     def cutoff(self) -> float:
-        return min(self.request.cutoff, self.best.cost * NEARLY)
+        return min(self.query.cutoff, self.best.cost * NEARLY)
 
     def run(self) -> Steps[Incumbent[PiecePlan]]:
         shape = self.model.shape
         for choices in self._offered_by(shape) if isinstance(shape, Chain) else self._all_listed(shape):
             bound = yield from self._try_in_turn(choices)
             self.best = self.best._replace(bound=max(self.best.bound, min(bound, choices.rest_bound, self.best.cost)))
-            if self.best.settles(self.request.cutoff) or self.best.cost <= self.request.enough:
+            if self.best.settles(self.query.cutoff) or self.best.cost <= self.query.enough:
                 break
         return self.best
 
@@ -136,7 +136,7 @@ class _Search:
             self.best = Incumbent(built, cost, self.best.bound)
 
     def _offered_by(self, chain: Chain) -> Iterator[_Candidates]:
-        most_broken = self.model.in_own_states(self.request.most_broken[:, None])[:, 0].copy()
+        most_broken = self.model.in_own_states(self.query.most_broken[:, None])[:, 0].copy()
         for offer in chain.offers(self.feed, most_broken, self.cutoff, bool(self.below), self.soft_limit):
             if not self.below or not len(offer.costs):
                 yield _Candidates(offer.picks, offer.points, offer.costs, [], offer.costs, offer.rest_bound)
@@ -151,8 +151,8 @@ class _Search:
         yield self._choices(listed.picks(np.arange(len(costs))), costs, unfed, feeds, math.inf)
 
     def _downs(self, picks: np.ndarray) -> list[np.ndarray]:
-        """Each subsystem's chance of being down under one choice, by state."""
-        return [each.down[:, [pick]] for each, pick in zip(self.model.shape.subsystems, picks.tolist(), strict=True)]
+        """Each component's chance of being down under one choice, by state."""
+        return [each.down[:, [pick]] for each, pick in zip(self.model.shape.components, picks.tolist(), strict=True)]
 
     def _with_chains(self, downs: list[np.ndarray], breaks: list[np.ndarray]) -> tuple[np.ndarray, list[np.ndarray]]:
         """The chance that each node is unfed, and each chain's feed, where the chains have these chances of a break."""
@@ -220,7 +220,7 @@ class _Search:
         The most available goes first where a piece below has no front, since the bounds then say little. Past the soft
         limit it is the only further try, and only for a first plan.
         """
-        if not len(open_rows) or self.best.cost <= self.request.enough or self.clock.expired():
+        if not len(open_rows) or self.best.cost <= self.query.enough or self.clock.expired():
             return None
         sturdiest = int(open_rows[choices.unfed[open_rows].argmin()])
         if not tried:
@@ -259,8 +259,8 @@ class _Search:
             limit = most_broken[number] if number < len(most_broken) else np.ones(len(feed))
             others = float(bounds[:number].sum() + bounds[number + 1 :].sum())
             # ``enough`` carries over only to a sole piece below, and not to a chain that backs up the parent.
-            enough = self.request.enough - cost if len(feeds) == 1 and not self.model.alongside else -math.inf
-            found = yield _Request(model, feed, limit, left_of(self.cutoff(), cost + others), enough)
+            enough = self.query.enough - cost if len(feeds) == 1 and not self.model.alongside else -math.inf
+            found = yield _Query(model, feed, limit, left_of(self.cutoff(), cost + others), enough)
             bounds[number] = max(bounds[number], found.bound)
             if found.plan is None or cost + bounds.sum() >= self.cutoff():
                 return None
@@ -292,7 +292,7 @@ class _Search:
         choice, built, _ = yield from self._solve_with_breaks(picks, held_to, held_to)
         if built is not None:
             self._keep(choice, 0, built)
-        if self.best._replace(bound=branch.bound).settles(self.request.cutoff):
+        if self.best._replace(bound=branch.bound).settles(self.query.cutoff):
             return []
         errors = self._branching_scores(picks, branch.lows, breaks)
         number = max(range(len(chains)), key=lambda number: errors[number].max())
@@ -326,7 +326,7 @@ class _Search:
     ) -> Steps[tuple[_Candidates, list[Incumbent[PiecePlan]] | None, float]]:
         """One choice, the plans below it and a bound, where each chain breaks as given and is held to a limit."""
         unfed, feeds = self._with_chains(self._downs(picks), breaks)
-        own_cost = sum(each.cost[pick] for each, pick in zip(self.model.shape.subsystems, picks.tolist(), strict=True))
+        own_cost = sum(each.cost[pick] for each, pick in zip(self.model.shape.components, picks.tolist(), strict=True))
         choice = self._choices(picks[None], np.array([own_cost]), unfed, feeds, math.inf)
         if not len(choice.costs):
             return choice, None, choice.rest_bound

@@ -2,7 +2,7 @@
 
 A site on a chain is unfed when it is down, or when on each side the chain is broken or the end is unfed. So of a
 partial plan the programme needs only a *label*: its cost, the chance of a break so far, and the greatest chance of a
-break in the rest that the sites already passed allow. It follows the first state, and takes the subsystems at their
+break in the rest that the sites already passed allow. It follows the first state, and takes the components at their
 best in the others; with one state it is exact.
 
 Where a stage has too many labels, they are rounded outwards until they fit. A label is dropped when none from a sweep
@@ -221,7 +221,7 @@ def _merge(labels: np.ndarray, size: int, run: np.ndarray) -> int:
 
 @inline
 def _rest_may_break(feed: np.ndarray, so_far: float, broken: float, q: float, room: float) -> float:
-    """The greatest chance of a break after this subsystem that both it and the earlier sites allow."""
+    """The greatest chance of a break after this component that both it and the earlier sites allow."""
     left = 1.0 if so_far >= 1 else (so_far - q) / (1 - q)
     unfed, slope = cut_off(feed, 0, broken)
     return min(left, (room - unfed) / slope) if unfed + slope > room else left

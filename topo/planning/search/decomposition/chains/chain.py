@@ -15,7 +15,7 @@ from topo.equipment.series import from_neg_log, neg_log
 from topo.planning.search.decomposition.chains.bounds import WORK_AT_A_TIME, Labels, Outlook, Stages, look_ahead, sweep
 from topo.planning.search.decomposition.chains.branching import branch, trail_for
 from topo.planning.search.decomposition.fronts import ANYTHING, Front, running_sums
-from topo.planning.search.decomposition.states import Subsystem
+from topo.planning.search.decomposition.states import Component
 
 # Labels for a stage in the first round. A ring of seven districts seldom has more that matter.
 _FIRST_WIDTH = 64
@@ -31,7 +31,7 @@ class Offer(NamedTuple):
     """Some plans of a chain."""
 
     picks: np.ndarray
-    """A row for each plan, with each subsystem's choice."""
+    """A row for each plan, with each component's choice."""
     points: np.ndarray
     """A row for each plan, with the point of each node's front."""
     costs: np.ndarray
@@ -41,30 +41,30 @@ class Offer(NamedTuple):
 
 
 class Chain:
-    """``subsystems`` are its spans and nodes in turn, from its first end."""
+    """``components`` are its spans and nodes in turn, from its first end."""
 
-    def __init__(self, subsystems: list[Subsystem], weights: np.ndarray) -> None:
-        self.subsystems = subsystems
+    def __init__(self, components: list[Component], weights: np.ndarray) -> None:
+        self.components = components
         self.weights = weights
 
     def serve(self, needs: list[Front]) -> None:
         """Give each node the front of its own target, and of all that hangs on it."""
-        fronts = [ANYTHING] * len(self.subsystems)
+        fronts = [ANYTHING] * len(self.components)
         fronts[1::2] = needs
-        pairs = list(zip(self.subsystems, fronts, strict=True))
+        pairs = list(zip(self.components, fronts, strict=True))
         self._points_each = np.array([len(front.cost) for front in fronts])
-        self._ends = np.cumsum([len(subsystem.cost) * len(front.cost) for subsystem, front in pairs])
+        self._ends = np.cumsum([len(component.cost) * len(front.cost) for component, front in pairs])
         self._firsts = np.append(0, self._ends[:-1])
-        self._cost = np.concatenate([(subsystem.cost[:, None] + front.cost).ravel() for subsystem, front in pairs])
-        downs = [subsystem.down.repeat(len(front.cost), axis=1) for subsystem, front in pairs]
+        self._cost = np.concatenate([(component.cost[:, None] + front.cost).ravel() for component, front in pairs])
+        downs = [component.down.repeat(len(front.cost), axis=1) for component, front in pairs]
         self._down = np.ascontiguousarray(np.concatenate(downs, axis=1).T)
-        self._allowed = np.concatenate([front.allowed for subsystem, front in pairs for _ in subsystem.cost])
+        self._allowed = np.concatenate([front.allowed for component, front in pairs for _ in component.cost])
 
     def offers(
         self, feed: np.ndarray, most_broken: np.ndarray, cutoff: Callable[[], float], several: bool, clock: Clock
     ) -> Iterator[Offer]:
         """Ever better offers of plans under the cutoff, until the clock expires. There is always a first offer."""
-        count = len(self.subsystems)
+        count = len(self.components)
         if not self._points_each.all():
             yield Offer(np.empty((0, count), np.int64), np.empty((0, count // 2), np.int64), np.empty(0), np.inf)
             return
@@ -92,12 +92,12 @@ class Chain:
         return _broken_before(self._downs(picks[None]))[:, 0, -1]
 
     def least_breaks(self) -> np.ndarray:
-        best = np.column_stack([subsystem.down.min(axis=1) for subsystem in self.subsystems])
+        best = np.column_stack([component.down.min(axis=1) for component in self.components])
         return _broken_before(best[:, None])[:, 0, -1]
 
     def costs(self, picks: np.ndarray) -> np.ndarray:
-        """The cost of each plan's own subsystems."""
-        return np.sum([subsystem.cost[own] for subsystem, own in zip(self.subsystems, picks.T, strict=True)], axis=0)
+        """The cost of each plan's own components."""
+        return np.sum([component.cost[own] for component, own in zip(self.components, picks.T, strict=True)], axis=0)
 
     def nodes_unfed(self, feed: np.ndarray, picks: np.ndarray) -> np.ndarray:
         """The chance of being unfed, by state, plan and node."""
@@ -109,7 +109,7 @@ class Chain:
         return np.asarray(downs[:, :, 1::2] + (1 - downs[:, :, 1::2]) * cut_off)
 
     def _downs(self, picks: np.ndarray) -> np.ndarray:
-        """The chance of being down, by state, plan and subsystem."""
+        """The chance of being down, by state, plan and component."""
         return self._down[self._firsts + picks * self._points_each].transpose(2, 0, 1)
 
     def _search(
@@ -133,5 +133,5 @@ def _of_two_ends(feed: np.ndarray) -> np.ndarray:
 
 
 def _broken_before(downs: np.ndarray) -> np.ndarray:
-    """Along the last axis, the chance that any earlier subsystem is down; and then that any at all is."""
+    """Along the last axis, the chance that any earlier component is down; and then that any at all is."""
     return from_neg_log(running_sums(neg_log(downs)))

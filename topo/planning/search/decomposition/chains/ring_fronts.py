@@ -21,10 +21,10 @@ def ring_front(ring: Chain, needs: list[Front], clock: Clock) -> tuple[Front, np
     Once half the time is gone, the steps grow long enough to finish. Each step then has the bound of its near end,
     so the front is rounded outwards, and no plans are given.
     """
-    plans = np.empty((0, len(ring.subsystems)), np.int64)
+    plans = np.empty((0, len(ring.components)), np.int64)
     if not all(len(front.cost) for front in needs):
         return NOTHING, plans
-    sturdiest = np.array([subsystem.down[0].argmin() for subsystem in ring.subsystems])
+    sturdiest = np.array([component.down[0].argmin() for component in ring.components])
     utmost, _ = _allowed_at_the_head(ring, sturdiest, np.array([front.allowed[-1] for front in needs]))
     soft_limit, is_exact, head = clock.share(0.5), True, 0.0
     allowed: list[float] = []
