@@ -169,7 +169,7 @@ class _GraphBuilder:
         """The parsed keys of a node or a link, which must have those that it ``needs``."""
         keys = (kind, *raw) if type(raw) is dict and None not in raw.values() else None
         if keys in self.sound_keys:
-            return SCHEMAS[kind].checked(raw, path, self.problems)
+            return SCHEMAS[kind].parsed(raw, path, self.problems)
         before = len(self.problems)
         values = checked_level(kind, raw, path, self.problems)
         if self.sound_header and len(self.problems) == before:

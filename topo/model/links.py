@@ -63,6 +63,8 @@ def second_listings(
     if directions.kind == "native":
         template = "{option.both_ways} was not used: in this kind of file each link is a channel."
         return set(), [Notice("both_ways_unused", template)] if both_ways else []
+    if directions.kind == "marked" and not directions.arcs and both_ways is None:
+        return set(), []
     arcs = {position: (link["from"], link["to"], link) for position, link in links.items()}
     ends = {(start, end) for start, end, _ in arcs.values()}
     opposed = sorted(f"{start}--{end}" for start, end in ends if start < end and (end, start) in ends)
@@ -71,7 +73,7 @@ def second_listings(
         return set(), notice_of("both_ways_two", template, opposed)
     if directions.arcs and both_ways is None:
         return _twins({position: arcs[position] for position in directions.arcs if position in arcs})
-    if not opposed or (directions.kind == "marked" and both_ways is None):
+    if not opposed:
         return set(), []
     if both_ways == "one":
         twins, notices = _twins(arcs)

@@ -108,7 +108,7 @@ class NetworkTables:
                     self._add(str(role), sheet)
         if "links" not in self.tables:
             raise InputError(f"{self.name}: no sheet holds links. Name one Links, with the columns from and to.")
-        self.notices += notice_of("sheets_unused", "Sheets not used: {items:list}.", unread)
+        self.notices += notice_of("sheets_not_used", "Sheets not used: {items:list}.", unread)
 
     def _role_of(self, sheet: Sheet) -> str | None:
         role = _role(sheet.title)

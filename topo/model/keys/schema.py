@@ -31,6 +31,10 @@ class Schema:
             problems.append((path, f"expected keys with values, such as {{cost: 1}}, but found {quote(raw)}."))
             return {}
         given = {key: value for key, value in raw.items() if value is not None or key not in self.types}
+        return self.parsed(given, path, problems)
+
+    def parsed(self, given: Values, path: Path, problems: list[Problem]) -> Values:
+        """The same for a dict that is known to hold no None, which spares a copy."""
         try:
             return self._validate(given)
         except ValidationError as failure:

@@ -13,7 +13,7 @@ from topo.formats.tables.sheets.sheet import Cell, Row, Sheet, is_word, text_of
 
 def stacked_tables(sheet: Sheet, choices: Choices) -> list[Sheet]:
     """The sheet alone; or its tables, each titled by the line above its header."""
-    starts = _Finder(sheet.rows, choices).starts()
+    starts = _HeaderFinder(sheet.rows, choices).starts()
     if len(starts) < 2:
         return [sheet]
     parts = []
@@ -35,7 +35,7 @@ def _title(rows: list[Row], position: int) -> str:
     return title if set_off or title.startswith(("#", "[")) or (names_a_table and len(words_of(title)) < 3) else ""
 
 
-class _Finder:
+class _HeaderFinder:
     def __init__(self, rows: list[Row], choices: Choices) -> None:
         self.rows = rows
         named = Choices(columns=choices.named)
