@@ -1,6 +1,7 @@
 """XML as a tree with line numbers and without namespaces. Entities are refused, and size is limited."""
 
 from collections.abc import Iterator
+from typing import Any
 from xml.etree.ElementTree import ParseError
 
 from defusedxml import DefusedXmlException
@@ -17,18 +18,19 @@ class Tag:
 
     def __init__(self, name: str, attributes: dict[str, str], line: int) -> None:
         self.name, self.attributes, self.line = name, attributes, line
-        self.content: list[Tag | str] = []
+        self.content: tuple[Tag | str, ...] = ()
 
     def children(self, *names: str) -> list["Tag"]:
         """The children with any of these names, or all."""
-        return [child for child in self.content if isinstance(child, Tag) and (not names or child.name in names)]
+        if not self.content:
+            return []
+        return [child for child in self.content if type(child) is Tag and (not names or child.name in names)]
 
     def descendants(self, name: str) -> Iterator["Tag"]:
         """All the elements of this name at any depth, in the file's order."""
-        waiting = self.content[::-1]
+        waiting = list(reversed(self.content))
         while waiting:
-            part = waiting.pop()
-            if isinstance(part, Tag):
+            if type(part := waiting.pop()) is Tag:
                 if part.name == name:
                     yield part
                 waiting += part.content[::-1]
@@ -36,32 +38,42 @@ class Tag:
     @property
     def text(self) -> str:
         """The element's own text, without its children's."""
-        return "".join(part for part in self.content if isinstance(part, str))
+        return "".join([part for part in self.content if type(part) is str])
 
 
 class _TreeBuilder:
+    """The target of a parser. It takes the elements straight from expat, which is twice as quick."""
+
     def __init__(self, name: str) -> None:
-        self.name, self.count, self.open = name, 0, [Tag("", {}, 0)]
+        self.name, self.count = name, 0
+        self.parts: list[Any] = []
+        """Each open element, followed by its content so far."""
+        self.starts: list[int] = []
+        """Where the content of each begins."""
+        self.data = self.parts.append
         self.parser = DefusedXMLParser(target=self)
+        self.expat = expat = self.parser.parser
+        expat.StartElementHandler, expat.EndElementHandler, expat.ordered_attributes = self.start, self.end, False
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        line, self.count = self.parser.parser.CurrentLineNumber, self.count + 1
-        if len(self.open) > MOST_NESTING:
+        line, self.count = self.expat.CurrentLineNumber, self.count + 1
+        if len(self.starts) >= MOST_NESTING:
             raise past_limit(f"{self.name}, line {line}", "levels of nesting", MOST_NESTING)
         if self.count > MOST_VALUES:
             raise past_limit(self.name, "XML elements", MOST_VALUES)
-        child = Tag(tag.rpartition("}")[2], {key.rpartition("}")[2]: value for key, value in attributes.items()}, line)
-        self.open[-1].content.append(child)
-        self.open.append(child)
+        if "}" in "".join(attributes):
+            attributes = {key.rpartition("}")[2]: value for key, value in attributes.items()}
+        self.parts.append(Tag(tag.rpartition("}")[2], attributes, line))
+        self.starts.append(len(self.parts))
 
     def end(self, tag: str) -> None:
-        self.open.pop()
-
-    def data(self, text: str) -> None:
-        self.open[-1].content.append(text)
+        start = self.starts.pop()
+        self.parts[start - 1].content = tuple(self.parts[start:])
+        del self.parts[start:]
 
     def close(self) -> Tag:
-        return self.open[0].children()[0]
+        # The builder and its parser hold each other, and would keep the tree long after it is read.
+        return self.parts.pop()
 
 
 def parse_xml(text: str, name: str) -> Tag:

@@ -43,7 +43,8 @@ def read_edge_list(text: str, found: Collector) -> Document:
     """One link a line, perhaps after lines that count the nodes and the links."""
     numbered = found.choices.numbered
     ends = numbered.get("from", 1) - 1, numbered.get("to", 2) - 1
-    lines = _lines(text, found.name)
+    with warnings.catch_warnings(action="ignore"):  # of what Python finds odd in a line's attributes
+        lines = _lines(text, found.name)
     lone_counts: list[int] = []
     while len(lines) > 1 and len(lone_counts) < 2 and (count := _COUNT.fullmatch(lines[0].text)):
         lone_counts.append(int(count[1]))
@@ -99,8 +100,7 @@ def _lines(text: str, name: str) -> list[_Line]:
 
 def _attributes(literal: str) -> dict[str, Any] | None:
     try:
-        with warnings.catch_warnings(action="ignore"):
-            values = ast.literal_eval(_NAN.sub("None", _NUMPY.sub("", literal)))
+        values = ast.literal_eval(_NAN.sub("None", _NUMPY.sub("", literal)))
     except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
         return None
     return {str(key): value for key, value in values.items()} if isinstance(values, dict) else None

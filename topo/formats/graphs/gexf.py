@@ -30,6 +30,7 @@ class _Spell(NamedTuple):
 
 
 _ALWAYS = _Spell(math.inf, True, -math.inf)
+_AT_ALL_TIMES = [_ALWAYS]
 
 
 def read_gexf(root: Tag, found: Collector) -> Document:
@@ -87,13 +88,16 @@ class _Snapshot:
         self.now = last.end if last.closed else math.nextafter(last.end, -math.inf)
 
     def exists(self, tag: Tag) -> bool:
-        return any(spell.holds(self.now) for spell in self._spells(tag))
+        spells = self._spells(tag)
+        return spells is _AT_ALL_TIMES or any(spell.holds(self.now) for spell in spells)
 
     def values(self, tag: Tag) -> Values:
         values = dict(self.defaults[tag.name])
         given = [each for section in tag.children("attvalues") for each in section.children()]
         given += tag.children("attvalue")  # Gephi also reads them with no list around them
-        for each in sorted(given, key=lambda value: (self.exists(value), max(self._spells(value)))):
+        if any(self._spells(each) is not _AT_ALL_TIMES for each in given):
+            given.sort(key=lambda value: (self.exists(value), max(self._spells(value))))
+        for each in given:
             ident = each.attributes.get("for", each.attributes.get("id", ""))
             values[self.titles.get((tag.name, ident), ident)] = each.attributes.get("value")
         values.pop("networkx_key", None)
@@ -101,6 +105,8 @@ class _Snapshot:
 
     def _spells(self, tag: Tag) -> list[_Spell]:
         """When an element exists, or a value holds."""
+        if _TIMES.isdisjoint(tag.attributes) and not tag.children("spells", "slices"):
+            return _AT_ALL_TIMES
         parts = [spell for section in tag.children("spells", "slices") for spell in section.children()] or [tag]
         try:
             spells = [spell for part in parts for spell in _spells_of(part.attributes)]
@@ -108,13 +114,11 @@ class _Snapshot:
             raise InputError(
                 f"{self.name}, line {tag.line}: {quote(error)} is no time. Write a number, or a date as 2025-03-31."
             ) from None
-        self.dynamic = self.dynamic or spells != [_ALWAYS]
+        self.dynamic = self.dynamic or spells != _AT_ALL_TIMES
         return spells
 
 
 def _spells_of(own: Mapping[str, str]) -> list[_Spell]:
-    if _TIMES.isdisjoint(own):
-        return [_ALWAYS]
     bounds = _INTERVAL.findall(own.get("intervals", ""))
     stamps = own.get("timestamps", own.get("timestamp", "")).strip("<[]> ")
     bounds += [(stamp, stamp) for stamp in stamps.split(",") if stamp]

@@ -12,7 +12,7 @@ from topo.formats.graphs.foreign import Collector, Values, from_screen, header_o
 from topo.formats.limits import MOST_NESTING, MOST_VALUES, past_limit
 from topo.model.document import Document
 
-# A list of (key, value, line); a value is text or another such list.
+# A list of (key, value, line). A value is text; or a block: at the top another such list, and below it a mapping.
 Entries = list[tuple[str, Any, int]]
 
 _TOKEN = re.compile(r'\s*(?:#[^\n]*|("[^"]*"|[^\s\[\]"]+|.))', re.DOTALL)
@@ -31,14 +31,16 @@ def _character(entity: re.Match[str]) -> str:
 
 def _parse(text: str, name: str) -> Entries:
     stack: list[Entries] = [[]]
+    opened: list[tuple[str, int]] = []
     key, line, counted_to = None, 1, 0
     for count, match in enumerate(_TOKEN.finditer(text.rstrip())):
         if (token := match[1]) is None:
             continue
         if key is None:
-            line, counted_to = line + text.count("\n", counted_to, match.start(1)), match.start(1)
-            if token == "]" and len(stack) > 1:
-                stack.pop()
+            line, counted_to = line + text.count("\n", counted_to, at := match.start(1)), at
+            if token == "]" and opened:
+                block, (title, first_line) = stack.pop(), opened.pop()
+                stack[-1].append((title, _attributes(block) if opened else block, first_line))
             elif _KEY.fullmatch(token):
                 key = token
             else:
@@ -48,16 +50,17 @@ def _parse(text: str, name: str) -> Entries:
             continue
         if token in ("]", '"'):
             raise InputError(f"{name}, line {line}: {key} has no value, or its quote is never closed. Mend it.")
-        value: Any = [] if token == "[" else _ENTITY.sub(_character, token[1:-1]) if token[0] == '"' else token
-        stack[-1].append((key, value, line))
-        key = None
         if token == "[":
-            stack.append(value)
+            stack.append([])
+            opened.append((key, line))
             if len(stack) > MOST_NESTING:
                 raise past_limit(f"{name}, line {line}", "levels of nesting", MOST_NESTING)
+        else:
+            stack[-1].append((key, _ENTITY.sub(_character, token[1:-1]) if token[0] == '"' else token, line))
+        key = None
         if count > 2 * MOST_VALUES:
             raise past_limit(name, "values", MOST_VALUES)
-    if key or len(stack) > 1:
+    if key or opened:
         raise InputError(
             f"{name}, line {line}: the file ends before its brackets close. It may be cut short; get a whole copy."
         )
@@ -65,14 +68,12 @@ def _parse(text: str, name: str) -> Entries:
 
 
 def _attributes(entries: Entries) -> dict[str, Any]:
-    """A repeated key is a list, as networkx writes one."""
+    """A block as a mapping. A repeated key is a list, as networkx writes one."""
     values: dict[str, Any] = {}
     for key, value, _ in entries:
         if value == "_networkx_list_start" or (key in LISTS and value in ("[]", "()")):
             values[key] = []
-        elif isinstance(value, list):
-            values[key] = _attributes(value)
-        elif key in values:
+        elif key in values and not isinstance(value, dict):
             values[key] = [*(values[key] if isinstance(values[key], list) else [values[key]]), value]
         else:
             values[key] = value
@@ -113,10 +114,11 @@ def read_gml(text: str, found: Collector) -> Document:
 
 def _elements(graph: Entries, kind: str, name: str) -> list[tuple[Values, int]]:
     elements = []
-    for _, entries, line in (entry for entry in graph if entry[0] == kind):
-        if not isinstance(entries, list):
+    for _, values, line in (entry for entry in graph if entry[0] == kind):
+        if not isinstance(values, dict):
             raise InputError(f"{name}, line {line}: expected {kind} [ ... ]. Add the brackets.")
-        elements.append((_attributes([entry for entry in entries if entry[0] != "LabelGraphics"]), line))
+        values.pop("LabelGraphics", None)
+        elements.append((values, line))
     return elements
 
 

@@ -10,6 +10,7 @@ from topo.messages import Notice
 from topo.model.document import Document
 
 _GROUPS = "groups"
+_BLOCKS = ("properties", "attributes", "metadata")
 _TOPOHUB_KEY = re.compile(r"[\w-][\w.-]*(/[\w-][\w.-]*)+")
 
 
@@ -130,22 +131,26 @@ def _graph(content: Values, found: Collector) -> Document:
     degrees = "stats" in own and geographic(list(points.values()))
     groups = content[_GROUPS] if isinstance(content.get(_GROUPS), set) else set()
     for place, (node_id, node) in enumerate(zip(ids, nodes, strict=True)):
-        values = {key: value for key, value in _opened(node).items() if key != "pos" or place not in points}
-        position = dict(zip(("lon", "lat") if degrees else ("x", "y"), points.get(place, ()), strict=False))
-        found.node(node_id, position | values, 0, group=str(node_id) in groups)
+        values = _opened(node)
+        if place in points:
+            del values["pos"]
+            values = dict(zip(("lon", "lat") if degrees else ("x", "y"), points[place], strict=True)) | values
+        found.node(node_id, values, 0, group=str(node_id) in groups)
     for link in links:
-        values = {"length_km" if degrees and key == "dist" else key: value for key, value in _opened(link).items()}
-        one, other = (_id(values.pop(end, None)) for end in ("source", "target"))
+        values = _opened(link)
+        if degrees:
+            values = {"length_km" if key == "dist" else key: value for key, value in values.items()}
+        one, other = _id(values.pop("source", None)), _id(values.pop("target", None))
         directed = values.pop("directed", content.get("directed")) is True
         found.link(places.get(str(one), one), places.get(str(other), other), values, 0, directed)
     return found.document("unmarked")
 
 
 def _opened(element: Values) -> Values:
-    """With the attributes that NetJSON and others keep one level down."""
-    blocks = [key for key in ("properties", "attributes", "metadata") if isinstance(element.get(key), dict)]
-    if not blocks:
-        return element
+    """A copy, with the attributes that NetJSON and others keep one level down."""
+    if element.keys().isdisjoint(_BLOCKS):
+        return dict(element)
+    blocks = [key for key in _BLOCKS if isinstance(element.get(key), dict)]
     inner = {key: value for block in blocks for key, value in element[block].items()}
     return inner | {key: value for key, value in element.items() if key not in blocks}
 
@@ -164,8 +169,9 @@ def _node_ids(nodes: list[Values], links: list[Values], notices: list[str]) -> t
     ends = {str(_id(link.get(end))) for link in links for end in ("source", "target")}
     by_name = all("id" not in node for node in nodes) and ends <= {str(node.get("name")) for node in nodes}
     ids = [_id(node.get("id", node.get("name") if by_name else str(place))) for place, node in enumerate(nodes)]
-    places = {str(place): node_id for place, node_id in enumerate(ids)}
-    if ends and ends.isdisjoint(map(str, ids)) and ends <= places.keys():
+    by_id = not ends or not ends.isdisjoint(map(str, ids))
+    places = {} if by_id else {str(place): node_id for place, node_id in enumerate(ids)}
+    if places and ends <= places.keys():
         notices.append(
             Notice("ends_by_position", "The links name their ends by position in the list of nodes, from 0.")
         )
