@@ -17,7 +17,6 @@ from topo.formats.registry import Kind
 from topo.formats.structured import read_structured_file
 from topo.formats.tables.network import NetworkTables
 from topo.messages import Assumption, Message, Notice
-from topo.model.bulk import collector_paused
 from topo.model.document import Document, checked_header, raise_problems, to_graph
 from topo.model.filling import fill_availabilities
 from topo.model.keys import schema
@@ -27,7 +26,6 @@ from topo.model.links import BOTH_WAYS
 Source = str | os.PathLike[str]
 
 
-@collector_paused()
 def load(
     path: Source,
     node_availability: float | str | None = None,
