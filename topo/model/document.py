@@ -101,22 +101,27 @@ class _GraphBuilder:
         # A fault in the defaults would otherwise be reported again on every element that inherits it.
         self.sound_header = not problems
         # With no defaults, the keys of a plain element alone decide whether they go together. Each set is checked once.
-        self.sound_keys: set[tuple[str, ...]] = set()
+        # Its values then need only their parsers, unless one is a mapping.
+        self.parsers: dict[object, list[tuple[str, Any]] | None] = {}
 
     def add_nodes(self, raw_nodes: list[Any]) -> None:
-        parents = []
+        nodes, parents = {}, []
         for position, raw in enumerate(raw_nodes):
             path = ("nodes", position)
-            node = self._element("node", raw, path, needs=("id",))
-            for one, other in COORDINATES:
+            node = self._element("node", raw, path, ("id",))
+            node_id = node.pop("id", None)
+            for one, other in COORDINATES if node else ():
                 if (one in node or other in node) and None in (raw.get(one), raw.get(other)):
                     self.problems.append((path, f"{one} and {other} go together. Give both or neither."))
             if "parent" in node:
                 parents.append(((*path, "parent"), node["parent"]))
-            if (node_id := node.pop("id", None)) in self.graph:
+            if node_id in nodes:
                 self.problems.append(((*path, "id"), f"two nodes have the id {quote(node_id)}. Rename one."))
             elif node_id is not None:
-                self.graph.add_node(node_id, **node)
+                nodes[node_id] = node
+        self.graph.add_nodes_from(nodes)
+        for attributes, node in zip(self.graph.nodes.values(), nodes.values(), strict=True):
+            attributes.update(node)
         twins = (Message("{ids[0]:quoted} and {ids[1]:quoted}", ids=pair) for pair in spelt_alike(self.graph))
         template = "These ids differ only by case or spaces, and are separate nodes: {items:list}."
         self.notices += notice_of("ids_alike", template, twins)
@@ -127,13 +132,14 @@ class _GraphBuilder:
         links, loops, known = {}, [], set(self.graph)
         for position, raw in enumerate(raw_links):
             path = ("links", position)
-            link = self._element("link", raw, path, needs=("from", "to"))
-            for end in ("from", "to"):
-                if end in link and link[end] not in known:
+            link = self._element("link", raw, path, ("from", "to"))
+            one, other = link.get("from"), link.get("to")
+            if one not in known or other not in known:
+                for end in filter(link.__contains__, ("from", "to")):
                     self._refer((*path, end), link[end], "node")
-            if link.get("from") == link.get("to"):
-                loops.append(link.get("from"))
-            elif "from" in link and "to" in link:
+            if one == other:
+                loops.append(one)
+            elif one is not None and other is not None:
                 links[position] = link
         twins, notices = second_listings(links, directions, both_ways)
         for position in twins:
@@ -142,10 +148,15 @@ class _GraphBuilder:
         if self.problems:
             return
         self.notices += notices + self_loops(loops)
-        named = link_ids([(link["from"], link["to"], link.get("operator"), link.get("id")) for link in links.values()])
-        for link, link_id in zip(links.values(), named, strict=True):
-            link["id"] = link_id
-            self.graph.add_edge(link.pop("from"), link.pop("to"), **link)
+        if not all("id" in link for link in links.values()):
+            given = [(link["from"], link["to"], link.get("operator"), link.get("id")) for link in links.values()]
+            for link, link_id in zip(links.values(), link_ids(given), strict=True):
+                link["id"] = link_id
+        for position in list(links):
+            link = links.pop(position)  # freed as the graph grows, which spares the cycle collector a round
+            one, other = link.pop("from"), link.pop("to")
+            # networkx is slow to find the key of a first channel.
+            self.graph.add_edge(one, other, None if self.graph.has_edge(one, other) else 0, **link)
 
     def _check_link_ids(self, links: Mapping[int, Values]) -> None:
         ids = set()
@@ -168,7 +179,12 @@ class _GraphBuilder:
     def _element(self, kind: str, raw: Any, path: Path, needs: tuple[str, ...]) -> Values:
         """The parsed keys of a node or a link, which must have those that it ``needs``."""
         keys = (kind, *raw) if type(raw) is dict and None not in raw.values() else None
-        if keys in self.sound_keys:
+        if keys in self.parsers:
+            try:
+                if parsers := self.parsers[keys]:
+                    return {key: parse(raw[key]) for key, parse in parsers}
+            except ValueError:
+                pass  # the schema says what is wrong
             return SCHEMAS[kind].parsed(raw, path, self.problems)
         before = len(self.problems)
         values = checked_level(kind, raw, path, self.problems)
@@ -182,7 +198,9 @@ class _GraphBuilder:
         self._check_risks(path, values)
         plain = _CHECKED_BY_VALUE.isdisjoint(values) and not self.header.get("defaults")
         if keys and plain and len(self.problems) == before:
-            self.sound_keys.add(keys)
+            types = {key: each for key, each in SCHEMAS[kind].types.items() if key in raw}
+            is_flat = all(each.form != "mapping" for each in types.values())
+            self.parsers[keys] = [(key, each.parse) for key, each in types.items()] if is_flat else None
         return values
 
     def _check_risks(self, path: Path, values: Values) -> None:
