@@ -2,19 +2,26 @@
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 
-class _Pauses:
-    """The time that no limit counts."""
+class Pauses:
+    """The time that one caller's limits do not count. Each thread has its own, unless it works for another."""
 
     def __init__(self) -> None:
         self.lock = threading.RLock()
-        self.seconds = 0.0
+        self.seconds = self.began = 0.0
         self.depth = 0
-        self.began = 0.0
+
+    def __reduce__(self) -> tuple[Callable[[], "Pauses"], tuple[()]]:
+        """In another process they are those of the thread that receives them."""
+        return pauses, ()
+
+    def now(self) -> float:
+        with self.lock:
+            return (self.began if self.depth else time.monotonic()) - self.seconds
 
     def start(self) -> None:
         with self.lock:
@@ -29,19 +36,34 @@ class _Pauses:
                 self.seconds += time.monotonic() - self.began
 
     def add(self, seconds: float) -> None:
-        """Count a pause that took place on another machine."""
+        """Count a pause that is over: one on another machine, or a wait for another caller's compiling."""
         with self.lock:
             self.seconds += seconds
 
 
-pauses = _Pauses()
+class _OfThread(threading.local):
+    def __init__(self) -> None:
+        self.pauses = Pauses()
+
+
+_thread = _OfThread()
 _limits_begin: ContextVar[float | None] = ContextVar("limits_begin", default=None)
 
 
+def pauses() -> Pauses:
+    """Those of the caller for whom this thread works."""
+    return _thread.pauses
+
+
+def work_for(caller: Pauses) -> Pauses:
+    """Let this thread share a caller's pauses. Returns those that it had."""
+    before, _thread.pauses = _thread.pauses, caller
+    return before
+
+
 def now() -> float:
-    """Seconds on a clock that leaves out compiling, so that a first run gets its whole time limit."""
-    with pauses.lock:
-        return (pauses.began if pauses.depth else time.monotonic()) - pauses.seconds
+    """Seconds on the caller's clock, which leaves out compiling, so that a first run gets its whole time limit."""
+    return _thread.pauses.now()
 
 
 @contextmanager
@@ -58,7 +80,8 @@ class Clock:
     """A deadline. It passes early if the clock, or one that it is a share of, is stopped."""
 
     def __init__(self, seconds: float, whole: "Clock | None" = None) -> None:
-        self.deadline = now() + seconds
+        self.pauses: Pauses = pauses() if whole is None else whole.pauses
+        self.deadline = self.pauses.now() + seconds
         self.whole = whole
         self.stopped = False
 
@@ -79,7 +102,7 @@ class Clock:
         return self.stopped or (self.whole is not None and self.whole.interrupted)
 
     def left(self) -> float:
-        return 0.0 if self.interrupted else max(self.deadline - now(), 0.0)
+        return 0.0 if self.interrupted else max(self.deadline - self.pauses.now(), 0.0)
 
     def left_of_the_whole(self) -> float:
         """The time left on the clock from which all these shares were taken."""

@@ -59,7 +59,7 @@ def test_ctrl_c_while_the_solver_runs_gives_a_plan_and_a_clean_exit(hard, ending
 @pytest.mark.skipif(not hasattr(signal, "SIGHUP"), reason="needs POSIX signals")
 def test_ctrl_c_while_compiling_is_status_130(tmp_path):
     with subprocess.Popen(
-        [sys.executable, "-m", "topo", "plan", topo.example("chain")],
+        [sys.executable, "-m", "topo", "plan", topo.example("national")],
         stderr=subprocess.PIPE,
         text=True,
         env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)},
@@ -99,7 +99,7 @@ def test_a_damaged_cache_is_renewed(tmp_path, ending):
     code = """
 import numpy as np
 from topo.planning.search.pareto import _undominated
-print(_undominated(np.eye(3)[::-1].copy()).sum(), len(_undominated.stats.cache_hits))
+print(_undominated(np.eye(3)[::-1].copy()).sum(), len(_undominated.compiled.stats.cache_hits))
 """
     assert python(code, NUMBA_CACHE_DIR=str(tmp_path)).stdout.split()[1] == "0"
     (file,) = tmp_path.rglob(f"*.{ending}")
@@ -144,7 +144,7 @@ def test_a_slow_start_of_the_workers_does_not_change_a_seeds_result(monkeypatch)
     lost = iter([100.0])
 
     def late(future):
-        workers.pauses.add(-next(lost, 0.0))
+        workers.pauses().add(-next(lost, 0.0))
         return wait(future)
 
     monkeypatch.setattr(workers, "result_of", late)

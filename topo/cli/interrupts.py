@@ -50,7 +50,7 @@ def _on_interrupt(number: int, frame: FrameType | None) -> None:
     """In fragile code, try again in a moment, so that a search still gives its plan. Compiling is not waited for."""
     if not _is_fragile(frame):
         raise KeyboardInterrupt
-    if pauses.depth or next(_retries) > _MOST_RETRIES:
+    if pauses().depth or next(_retries) > _MOST_RETRIES:
         _leave_interrupted()
     again = threading.Timer(_SECONDS_TO_RETRY, _thread.interrupt_main)
     again.daemon = True

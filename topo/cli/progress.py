@@ -11,7 +11,7 @@ from contextlib import contextmanager
 
 import click
 
-from topo.clock import now
+from topo.clock import Pauses, now, pauses, work_for
 from topo.render.text import plain
 
 _QUIET_SECONDS = 1.5
@@ -46,7 +46,7 @@ class Progress(logging.Handler):
         self.limit, self.stage, self.compiling, self.planning = None, "", "", False
         self.began = self.last_line = now()
         done = threading.Event()
-        ticker = threading.Thread(target=self._tick, args=(done, as_bar), daemon=True)
+        ticker = threading.Thread(target=self._tick, args=(done, as_bar, pauses()), daemon=True)
         logger.setLevel(logging.INFO)
         logger.addHandler(self)
         ticker.start()
@@ -83,7 +83,8 @@ class Progress(logging.Handler):
                 click.echo(_ERASE_LINE, err=True, nl=False)
                 self.on_screen = False
 
-    def _tick(self, done: threading.Event, as_bar: bool) -> None:
+    def _tick(self, done: threading.Event, as_bar: bool, command: Pauses) -> None:
+        work_for(command)
         started = time.monotonic()
         while not done.wait(_TICK_SECONDS):
             with self.drawing:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from topo.engine.jit import fill, kernel
+from topo.engine.jit import SMALL_NETWORK, fill, kernel_unless
 from topo.engine.routes import UNREACHED, Routes, routes_of
 from topo.engine.system import System
 
@@ -10,7 +10,7 @@ _MOST_STEPS = 200_000_000
 _PIVOTS = 32
 
 
-@kernel
+@kernel_unless(SMALL_NETWORK)
 def spread(routes: Routes, down: np.ndarray, origins: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each vertex's steps to the nearest origin, and that origin, the earliest among equals; else UNREACHED."""
     super_source = len(routes.start) - 2

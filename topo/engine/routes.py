@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from topo.engine.jit import fill, kernel
+from topo.engine.jit import SMALL_NETWORK, fill, kernel_unless
 from topo.engine.system import System
 
 UNREACHED = -1
@@ -46,7 +46,7 @@ def _routes_of(system: System) -> Routes:
     return Routes(np.searchsorted(tails[order], np.arange(system.first_risk + 2)), heads[order])
 
 
-@kernel
+@kernel_unless(SMALL_NETWORK)
 def flood(routes: Routes, down: np.ndarray, origin: int, reached: np.ndarray, queue: np.ndarray) -> int:
     """Mark and list what ``origin`` reaches without passing a vertex that is down. Returns how many."""
     super_source = len(routes.start) - 2
@@ -78,7 +78,7 @@ def nearest_first(routes: Routes, origin: int) -> np.ndarray:
     return found[found != routes.super_source]
 
 
-@kernel
+@kernel_unless(SMALL_NETWORK)
 def find_blocks(routes: Routes, down: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each vertex's dominator, the reached vertices in depth-first order, and each vertex's block.
 

@@ -13,7 +13,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from topo.clock import Clock, now, pauses
+from topo.clock import Clock, Pauses, now, pauses, work_for
 
 Outcome = TypeVar("Outcome")
 
@@ -26,7 +26,7 @@ _MACHINE = uuid.uuid4()
 @contextmanager
 def threads(count: int = CORES) -> Iterator[Executor]:
     """Threads on this machine: the kernels release the GIL. Work not yet begun is dropped on leaving."""
-    pool = ThreadPoolExecutor(count, thread_name_prefix=_NAME)
+    pool = ThreadPoolExecutor(count, _NAME, initializer=work_for, initargs=(pauses(),))
     try:
         yield pool
     finally:
@@ -72,7 +72,7 @@ def results_in_order(
 
     What other processes spend on compiling is kept off the clock here.
     """
-    futures = [executor.submit(_with_pauses, work, *task) for task in tasks]
+    futures = [executor.submit(_with_pauses, pauses(), work, *task) for task in tasks]
     paused: defaultdict[Any, float] = defaultdict(float)
     try:
         for future in futures:
@@ -84,7 +84,7 @@ def results_in_order(
             if process != _this_process():
                 longest = max(paused.values(), default=0.0)
                 paused[process] += seconds
-                pauses.add(max(paused[process] - longest, 0.0))
+                pauses().add(max(paused[process] - longest, 0.0))
             yield outcome
     finally:
         for future in futures:
@@ -95,7 +95,10 @@ def _this_process() -> tuple[uuid.UUID, int]:
     return _MACHINE, os.getpid()
 
 
-def _with_pauses(work: Callable[..., Outcome], *arguments: Any) -> tuple[Outcome, Any, float]:
-    before = pauses.seconds
-    outcome = work(*arguments)
-    return outcome, _this_process(), pauses.seconds - before
+def _with_pauses(caller: Pauses, work: Callable[..., Outcome], *arguments: Any) -> tuple[Outcome, Any, float]:
+    """The outcome of work done on the caller's clock, the process that did it, and the seconds spent on compiling."""
+    own, before = work_for(caller), caller.seconds
+    try:
+        return work(*arguments), _this_process(), caller.seconds - before
+    finally:
+        work_for(own)

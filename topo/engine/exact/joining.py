@@ -30,7 +30,7 @@ from topo.engine.exact.record import (
 )
 from topo.engine.exact.schedule import Schedule
 from topo.engine.exact.states import DOWN, FAILED, FED, FIRST_BLOCK, TOP_RISK_BIT, label_of
-from topo.engine.jit import at, fill, inline, kernel, wide
+from topo.engine.jit import SMALL_TABLES, at, fill, inline, kernel_unless, wide
 
 # Entries of the cursor: the next table, and how much of each array is in use or, after a stop, needed.
 NEXT_TABLE, STATES, PAIRS, FATES, INDEXES = range(5)
@@ -71,7 +71,7 @@ def _place(schedule: Schedule, role: np.ndarray, slots: np.ndarray, big: int, sm
         slot = -1
         for i in range(start[big], start[big + 1]):
             if scope[i] == scope[j]:
-                slot = slots[i]
+                slot = wide(slots[i])
                 shared |= 1 << slot * step
         if slot < 0:
             slot = TOP_RISK_BIT if step == 1 else 0
@@ -85,7 +85,7 @@ def _place(schedule: Schedule, role: np.ndarray, slots: np.ndarray, big: int, sm
 @inline
 def _cell(cells: np.ndarray, size: int, keys: np.ndarray, key: int) -> int:
     """Where a key stands in an open-addressing table of positions in ``keys``, or the empty cell for it."""
-    mixed = key * _MIX
+    mixed = wide(key) * _MIX
     cell = ((mixed ^ mixed >> 29) * _MIX >> 34) & (size - 1)
     while cells[at(cell)] >= 0 and keys[at(cells[at(cell)])] != key:
         cell = (cell + 1) & (size - 1)
@@ -214,7 +214,7 @@ def _finished(state: int, step: _Step, question: Question) -> tuple[int, int]:
     return state, fates
 
 
-@kernel
+@kernel_unless(SMALL_TABLES)
 def join_tables(
     schedule: Schedule,
     role: np.ndarray,

@@ -5,7 +5,7 @@ import numpy as np
 from topo.engine.exact.leaves import BLANK, FALLIBLE, IS_RISK, LINK, NODE, PROBE, RISK, SOURCE, TERMINAL, Leaves
 from topo.engine.exact.record import CERTAIN, FAILING, FEEDS, FIRST_STATE, HELD, NEVER, STATE_COUNT, UP
 from topo.engine.exact.states import FED, FIRST_BLOCK, TOP_RISK_BIT, label_of, marked, merged
-from topo.engine.jit import inline, kernel, wide
+from topo.engine.jit import SMALL_TABLES, inline, kernel_unless, wide
 
 
 @inline
@@ -13,7 +13,7 @@ def _up_label(role: int, slot: int) -> int:
     return FED if role & SOURCE else slot + FIRST_BLOCK
 
 
-@kernel
+@kernel_unless(SMALL_TABLES)
 def leaf_states(
     leaves: Leaves, marks_at: int, ones: int, tables: np.ndarray, slots: np.ndarray, room: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topo.engine.jit import inline, kernel
+from topo.engine.jit import SMALL_NETWORK, inline, kernel_unless
 
 # Kinds of leaf. BLANK has an empty scope and one state, so that there is always a root.
 NODE, LINK, RISK, PROBE, BLANK = range(5)
@@ -39,7 +39,7 @@ def _is_perfect_source(role: int) -> bool:
     return role & (SOURCE | FALLIBLE) == SOURCE
 
 
-@kernel
+@kernel_unless(SMALL_NETWORK)
 def make_leaves(
     node_count: int,
     ends: np.ndarray,

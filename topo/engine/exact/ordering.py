@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from topo.engine.exact.leaves import IS_RISK, SOURCE, Leaves
-from topo.engine.jit import fill, inline, kernel
+from topo.engine.jit import SMALL_NETWORK, fill, inline, kernel_unless, wide
 
 MOST_NEIGHBOURS = 30
 NEVER_SWEEP = MOST_NEIGHBOURS
@@ -137,7 +137,7 @@ def _sweep_choice(facts: np.ndarray, candidates: np.ndarray, count: int, fairnes
     return best
 
 
-@kernel
+@kernel_unless(SMALL_NETWORK)
 def eliminate(leaves: Leaves, strategy: Strategy, room: int) -> tuple[int, np.ndarray]:
     """An outcome and an order. ``room``, a power of two, is twice the number of edges that may arise."""
     start, scope, role = leaves.start, leaves.scope, leaves.role
@@ -148,7 +148,7 @@ def eliminate(leaves: Leaves, strategy: Strategy, room: int) -> tuple[int, np.nd
     variables, stale, total = np.empty(len(role), np.int64), np.empty(len(role), np.int64), 0
     for variable in scope:
         if not facts[variable, _REMAINS]:
-            seed = seed * 6364136223846793005 + 1442695040888963407
+            seed = wide(seed) * 6364136223846793005 + 1442695040888963407
             facts[variable, _HEAD], facts[variable, _REMAINS] = _EMPTY, True
             facts[variable, _WEIGHT] = _BINARY_WEIGHT if role[variable] & (SOURCE | IS_RISK) else _NODE_WEIGHT
             facts[variable, _NOISE] = (seed >> 33 & 0xFFFFF) % noise

@@ -28,7 +28,7 @@ from topo.engine.exact.record import (
     Record,
 )
 from topo.engine.exact.states import FIRST_BLOCK, MOST_NODE_SLOTS, label_of
-from topo.engine.jit import at, inline, kernel
+from topo.engine.jit import SMALL_TABLES, at, inline, kernel_unless
 
 
 @inline
@@ -64,7 +64,7 @@ def _columns(record: Record, table: int, width: int, forgets: np.ndarray, moves:
     return forget_count, move_count + 1
 
 
-@kernel
+@kernel_unless(SMALL_TABLES)
 def up_pass(record: Record, leaves: Leaves, q: np.ndarray) -> np.ndarray:
     """The weight of every state."""
     tables = record.tables
@@ -92,7 +92,7 @@ def up_pass(record: Record, leaves: Leaves, q: np.ndarray) -> np.ndarray:
     return weights
 
 
-@kernel
+@kernel_unless(SMALL_TABLES)
 def down_pass(record: Record, weights: np.ndarray, root: np.ndarray, width: int) -> np.ndarray:
     """The rows of the leaves' states, given the outside weights of the root's. A row has ``width`` columns."""
     tables = record.tables
@@ -144,7 +144,7 @@ def down_pass(record: Record, weights: np.ndarray, root: np.ndarray, width: int)
     return leaf_rows
 
 
-@kernel
+@kernel_unless(SMALL_TABLES)
 def readings(
     record: Record,
     leaves: Leaves,
@@ -163,7 +163,7 @@ def readings(
                 probes[leaves.subject[leaf]] += rows[state, record.reads[state]]
 
 
-@kernel
+@kernel_unless(SMALL_TABLES)
 def weighted_adjoint(record: Record, leaves: Leaves, weights: np.ndarray, worth: np.ndarray, width: int) -> np.ndarray:
     """For each state of a leaf, the derivative of Σ worth × unavailability by its weight.
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from topo.engine.exact.leaves import FALLIBLE, IS_RISK, LINK, NODE, RISK, SOURCE, TERMINAL, Leaves
-from topo.engine.jit import fill, inline, kernel
+from topo.engine.jit import SMALL_NETWORK, fill, inline, kernel_unless
 
 _NONE = -1
 _LONGEST_SCOPE = 64
@@ -114,7 +114,7 @@ def _join(
     totals[3] = max(totals[3], risks)
 
 
-@kernel
+@kernel_unless(SMALL_NETWORK)
 def make_schedule(leaves: Leaves, order: np.ndarray) -> Schedule:
     """The joins that eliminate the variables in this order."""
     role, leaf_count = leaves.role, len(leaves.kind)

@@ -11,29 +11,18 @@ then a few operations on the whole word. A mark, on a block's lowest slot, says 
 terminal; marks exist only in questions about terminals. A risk's bit is set while the risk is up.
 """
 
-from typing import Any
-
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
-
 from topo.engine.jit import inline
 
 DOWN, FED, FIRST_BLOCK = 0, 1, 2
 MOST_NODE_SLOTS = 14
 TOP_RISK_BIT = 61
 FAILED = 1 << 62
-_intrinsic: Any = intrinsic
+_LOW_BITS = 0x1111111111111111
 
 
 def fits(node_slots: int, risk_slots: int, marked: bool) -> bool:
     """Whether states of this many slots fit in one integer."""
     return node_slots <= MOST_NODE_SLOTS and node_slots * (4 + marked) + risk_slots <= TOP_RISK_BIT + 1
-
-
-@_intrinsic
-def _trailing_zeros(context: Any, word: Any) -> Any:
-    return types.int64(types.int64), lambda _, builder, __, args: builder.cttz(args[0], ir.IntType(1)(0))
 
 
 @inline
@@ -56,8 +45,8 @@ def slots_with(state: int, label: int, ones: int) -> int:
 
 @inline
 def lowest(slots: int) -> int:
-    """The number of the lowest slot in a set of low bits."""
-    return _trailing_zeros(slots) >> 2
+    """The number of the lowest slot in a set of low bits. The product adds up the slots below it."""
+    return ((slots & -slots) - 1 & _LOW_BITS) * _LOW_BITS >> 60 & 15
 
 
 @inline
