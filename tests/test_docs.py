@@ -9,7 +9,7 @@ import pytest
 import topo
 from tests.conftest import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 
 
@@ -57,3 +57,10 @@ def test_the_papers_charts_are_drawn():
     charts = dict(runpy.run_path(str(ROOT / "scripts" / "paper_charts.py"))["charts"]())
     assert len(charts) == 10
     assert charts["element"].lines[0].get_ydata()[0] == pytest.approx(0.9690446547)
+
+
+@pytest.mark.parametrize("page", ["CONTRIBUTING.md", "docs/architecture.md"])
+def test_the_files_that_a_page_sends_its_reader_to_exist(page):
+    paths = re.findall(r"`((?:topo|tests|scripts)/[\w./-]+)`", (ROOT / page).read_text(encoding="utf-8"))
+    assert len(paths) > 5
+    assert [path for path in paths if not (ROOT / path).exists()] == []

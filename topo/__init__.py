@@ -7,7 +7,7 @@ first use, so that ``topo --help`` loads nothing heavy.
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Type checkers read the same names from __init__.pyi, and a test holds the two together.
 _NAMES = {
