@@ -24,6 +24,7 @@ def pair(*others, kind=nx.MultiGraph):
         ({"Status": "Under construction", "units": math.nan}, 0.9, "not built yet"),
         ({"status": "decommissioned", "units": 2}, 0.9, 'gone for good, for the status "decommissioned"'),
         ({"status": "planned", "units": 1}, 0.9, 'not built yet, for the status "planned"'),
+        ({"status": "planned", "units": 1, "max_units": 2}, 0.9, "not built yet"),
         ({"status": "mothballed"}, 0.98, 'unknown status "mothballed"'),
     ],
 )

@@ -10,6 +10,7 @@ from topo.analysis.names import Named
 from topo.errors import InputError, listing
 from topo.model.graphs import attributes_of_links
 from topo.model.keys.failure import form_of
+from topo.model.keys.service import put_in_service
 from topo.model.network import Network
 from topo.model.resolving import ASSUMED_AVAILABILITY, network_of
 from topo.results import Record, Result, optional
@@ -140,6 +141,7 @@ def upgraded(graph: nx.Graph, network: Network, plan: Plan) -> nx.Graph:
             most = max(units, network.elements[variable].max_units)
             for values in directions:
                 values.update(units=units, max_units=most)
+                put_in_service(values)
     new_links = [each.new_link | {"units": each.units_after} for each in plan.additions if each.new_link]
     ends = {link[end] for link in new_links for end in ("from", "to")}
     if lacking := [*(name for _, name in wanted), *sorted(ends.difference(network.ids[: network.node_count]))]:

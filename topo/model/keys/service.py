@@ -52,7 +52,6 @@ _FATES = {
     "status_unbuilt": "Taken as not built yet, for the status",
     "status_left_out": "Left out, for the status",
     "status_gone": "Taken as gone for good, for the status",
-    "status_overruled": "Counted as built, since units are given, despite the status",
     "status_unknown": "Counted as in service, until units is set to 0, despite the unknown status",
 }
 
@@ -102,10 +101,14 @@ def as_in_service(kind: str, attributes: Mapping[str, Any]) -> Mapping[str, Any]
     service = None if word is None else MEANINGS.get(plain(word))
     if service is Service.LEFT_OUT:
         return {**attributes, **never_built(kind)}
-    # A plan builds by setting both keys, and leaves the status as it was.
-    if service is Service.UNBUILT and any(is_missing(attributes.get(key)) for key in ("units", "max_units")):
-        return {**attributes, **not_built(attributes)}
-    return attributes
+    return {**attributes, **not_built(attributes)} if service is Service.UNBUILT else attributes
+
+
+def put_in_service(attributes: Values) -> None:
+    """Change a status that says that an element is not built yet, now that it is."""
+    for key in ("status", "Status"):
+        if MEANINGS.get(plain(attributes.get(key))) is Service.UNBUILT:
+            attributes[key] = "in service"
 
 
 def with_unknown_status_noted(attributes: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -120,7 +123,7 @@ def status_notices(kind: str, elements: Iterable[tuple[str, Mapping[str, Any]]])
     """What became of a graph's named elements whose status does not say that they are in service."""
     names: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
     for name, attributes in elements:
-        if (word := status_of(attributes)) is not None and (fate := _fate(kind, word, attributes)):
+        if (word := status_of(attributes)) is not None and (fate := _fate(word, attributes)):
             names[fate, word].append(name)
     return fate_notices(kind, names)
 
@@ -133,13 +136,8 @@ def fate_notices(kind: str, names: Mapping[tuple[str, str], list[str]]) -> list[
     ]
 
 
-def _fate(kind: str, word: str, attributes: Mapping[str, Any]) -> str | None:
+def _fate(word: str, attributes: Mapping[str, Any]) -> str | None:
     """The kind of notice that an element's status calls for, if any."""
-    service = MEANINGS.get(plain(word))
-    if service is Service.IN_SERVICE:
-        return None
-    if service is Service.LEFT_OUT:
-        return "status_gone"
-    if as_in_service(kind, attributes).get("units") in (0, "0"):
-        return "status_unbuilt" if service else None
-    return "status_overruled" if service else "status_unknown"
+    if service := MEANINGS.get(plain(word)):
+        return {Service.UNBUILT: "status_unbuilt", Service.LEFT_OUT: "status_gone"}.get(service)
+    return None if attributes.get("units") in (0, "0") else "status_unknown"
