@@ -10,7 +10,7 @@ A template is a format string over the message's values. Besides the usual specs
 """
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from string import Formatter
 from typing import Any, Literal, NamedTuple, Self
 
@@ -113,6 +113,12 @@ class Notice(Message):
 
 class Assumption(Notice):
     """A notice of something taken for want of data. Pictures repeat these under their title."""
+
+
+def notice_of(kind: str, template: str, items: Iterable[Any], **values: Any) -> list[str]:
+    """A notice whose template has these ``items``, in a list; or an empty list where there are none."""
+    listed = list(items)
+    return [Notice(kind, template, items=listed, **values)] if listed else []
 
 
 def _filled(template: str, place: str, values: Mapping[str, Any], front_end: FrontEnd) -> str:

@@ -7,7 +7,7 @@ import pytest
 
 import topo
 from topo.render.pictures.figures import bare_axes
-from topo.render.tables import Table
+from topo.render.tables import TextTable
 from topo.render.views import view_of
 
 
@@ -48,7 +48,7 @@ def test_weak_points_show_each_cut_once_and_nothing_that_never_fails():
     graph = spur()
     graph.add_edges_from([("Mill", "Farm"), ("Farm", "Lake"), ("Lake", "Mill")])
     view = view_of(topo.weak_points(graph, "Lake"), None)
-    chances = {part.title: [float(row[1]) for row in part.rows] for part in view if isinstance(part, Table)}
+    chances = {part.title: [float(row[1]) for row in part.rows] for part in view if isinstance(part, TextTable)}
     assert view[0] == "Lake has 1 single point of failure."
     assert chances["Single points of failure"] == [0.1]
     assert chances["Likeliest cuts that take several failures"] == [0.01, 0.01]

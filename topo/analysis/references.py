@@ -7,12 +7,7 @@ from topo.analysis.names import described
 from topo.analysis.structure import system_of, unbuilt
 from topo.engine.centrality import most_central
 from topo.errors import InputError, did_you_mean, listing, quote
-from topo.messages import (
-    Assumption,
-    Message,
-    Wording,
-    flag,
-)
+from topo.messages import Assumption, Message, Wording, flag
 from topo.model.network import Network
 
 References = Iterable[object] | int

@@ -9,10 +9,7 @@ from topo.engine.structure import Structure
 from topo.engine.system import System
 from topo.equipment.standby import warnings
 from topo.errors import listing
-from topo.messages import (
-    Notice,
-    placed,
-)
+from topo.messages import Notice, placed
 from topo.model.element import STEADY, When
 from topo.model.network import Network
 

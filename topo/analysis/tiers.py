@@ -5,9 +5,7 @@ import networkx as nx
 from topo.analysis.references import References, as_names, choose_sources
 from topo.analysis.structure import system_of, unbuilt
 from topo.engine.structure import Structure
-from topo.messages import (
-    Assumption,
-)
+from topo.messages import Assumption
 from topo.model.resolving import network_of
 
 _HUB_NEIGHBOURS = 3

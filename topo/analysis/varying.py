@@ -11,12 +11,7 @@ from topo.clock import Clock
 from topo.engine.evaluator import Evaluator
 from topo.engine.questions import Question
 from topo.errors import InputError, did_you_mean, listing, quote
-from topo.messages import (
-    Message,
-    Notice,
-    Wording,
-    flag,
-)
+from topo.messages import Message, Notice, Wording, flag
 from topo.model.element import STEADY, Element, When
 from topo.model.keys import quantities
 from topo.model.keys.failure import Failure

@@ -14,7 +14,7 @@ import click
 from topo import results
 from topo.cli.progress import Progress
 from topo.messages import worded
-from topo.render.tables import Table, View
+from topo.render.tables import TextTable, View
 from topo.render.text import plain
 from topo.render.views import view_of
 
@@ -90,9 +90,9 @@ def show(view: View) -> None:
     """Print a view: its first sentence in bold on a terminal, and a blank line around each table."""
     progress.end_stage()
     for position, part in enumerate(view):
-        if position and (isinstance(part, Table) or isinstance(view[position - 1], Table)):
+        if position and (isinstance(part, TextTable) or isinstance(view[position - 1], TextTable)):
             click.echo()
-        if isinstance(part, Table):
+        if isinstance(part, TextTable):
             _show_table(part)
         else:
             click.echo(
@@ -100,7 +100,7 @@ def show(view: View) -> None:
             )
 
 
-def _show_table(table: Table) -> None:
+def _show_table(table: TextTable) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table as Grid

@@ -11,14 +11,13 @@ from typing import Any
 import networkx as nx
 
 from topo.errors import InputError, counted, did_you_mean, quote
-from topo.messages import Message, placed
+from topo.messages import Message, notice_of, placed
 from topo.model.keys.defaults import Values, checked_defaults, checked_level, flaw, inherited, underlaid
 from topo.model.keys.failure import shortfall
 from topo.model.keys.quantities import spelt_alike
 from topo.model.keys.schema import FORMAT_VERSION, SCHEMAS, Path, Problem
 from topo.model.keys.table import COORDINATES
 from topo.model.links import Directions, link_ids, second_listings, self_loops
-from topo.model.notices import notice_of
 
 MOST_PROBLEMS = 100
 _REMEDIES = {"node": "Add it under nodes.", "risk": "Give its failure data under risks."}

@@ -4,10 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
-from topo.messages import Notice
+from topo.messages import Notice, notice_of
 from topo.model.keys.failure import FAILURE_KEYS
 from topo.model.keys.table import KEYS_AT, Values
-from topo.model.notices import notice_of
 
 Arc = tuple[Hashable, Hashable, Mapping[str, Any]]
 Kind = Literal["native", "marked", "unmarked", "numbered"]

@@ -6,14 +6,13 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from topo.errors import InputError, listing
-from topo.messages import Assumption
+from topo.messages import Assumption, notice_of
 from topo.model.element import Element
 from topo.model.geography import seems_swapped
 from topo.model.keys.defaults import Values
 from topo.model.keys.failure import remainder
 from topo.model.keys.routes import route_km
 from topo.model.network import Network
-from topo.model.notices import notice_of
 
 # Corridors that cover a whole channel are down a little more than it is, since their repairs overlap less.
 _MOST_EXCESS = 1.05

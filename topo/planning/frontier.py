@@ -15,10 +15,7 @@ from topo.analysis.study import study_of
 from topo.clock import Clock
 from topo.docstrings import with_shared_parameters
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate
-from topo.messages import (
-    Notice,
-    kind_of,
-)
+from topo.messages import Notice, kind_of
 from topo.model.keys.quantities import complement
 from topo.planning.plans import THINNED
 from topo.planning.problem import Problem, problem_of

@@ -17,11 +17,7 @@ from topo.docstrings import with_shared_parameters
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate
 from topo.equipment.series import from_neg_log, neg_log
 from topo.errors import InputError
-from topo.messages import (
-    Message,
-    Notice,
-    option,
-)
+from topo.messages import Message, Notice, option
 from topo.planning.catalogue import COST
 from topo.planning.problem import Problem, problem_of
 from topo.planning.records import Plan

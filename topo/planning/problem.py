@@ -9,11 +9,7 @@ import numpy as np
 from topo.analysis.sites.margins import worsened_network
 from topo.analysis.study import Study
 from topo.errors import InputError
-from topo.messages import (
-    Assumption,
-    Message,
-    Notice,
-)
+from topo.messages import Assumption, Message, Notice
 from topo.model.element import When
 from topo.model.network import Network
 from topo.planning.catalogue import Catalogue, catalogue_of, worthwhile_units

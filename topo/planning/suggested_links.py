@@ -8,9 +8,7 @@ from scipy.spatial import KDTree
 
 from topo.analysis.study import Study
 from topo.errors import InputError
-from topo.messages import (
-    Notice,
-)
+from topo.messages import Notice
 from topo.model.document import checked_header
 from topo.model.geography import distance_km
 from topo.model.graphs import raw_header

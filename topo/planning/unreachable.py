@@ -11,9 +11,7 @@ from topo.analysis.names import findable
 from topo.engine.cuts.listing import Cut, likeliest_cuts
 from topo.equipment.series import from_neg_log
 from topo.errors import listing
-from topo.messages import (
-    Message,
-)
+from topo.messages import Message
 from topo.planning.problem import Problem
 from topo.planning.records import Unreachable
 from topo.planning.search.goal import Goal

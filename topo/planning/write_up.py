@@ -14,9 +14,7 @@ from topo.analysis.names import readable_names
 from topo.analysis.sites.margins import chances_of, margin_of
 from topo.clock import Clock
 from topo.engine.questions import Estimate
-from topo.messages import (
-    Notice,
-)
+from topo.messages import Notice
 from topo.planning.problem import Problem
 from topo.planning.records import Addition, Plan, Unreachable, UsualRule
 from topo.planning.search.goal import Goal

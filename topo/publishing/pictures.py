@@ -11,11 +11,7 @@ from topo.analysis.study import Study, study_of
 from topo.analysis.terminals.reliability import Reliability, reliability_of, study_of_terminals
 from topo.docstrings import with_shared_parameters
 from topo.errors import InputError
-from topo.messages import (
-    Message,
-    Wording,
-    flag,
-)
+from topo.messages import Message, Wording, flag
 from topo.model.element import when_of
 from topo.planning.records import Plan
 from topo.publishing.findings import states_of

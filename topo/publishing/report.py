@@ -10,9 +10,7 @@ from topo.analysis.study import Study, study_of
 from topo.docstrings import with_shared_parameters
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS
 from topo.errors import InputError
-from topo.messages import (
-    flag,
-)
+from topo.messages import flag
 from topo.publishing.findings import gather
 from topo.render.report.commands import Origin
 from topo.render.report.page import write_page

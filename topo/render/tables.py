@@ -4,16 +4,12 @@ import html
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from topo.messages import (
-    Message,
-    Wording,
-    flag,
-)
+from topo.messages import Message, Wording, flag
 from topo.render.text import plain
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """Rows of text under headers. A header that starts with ``>`` marks a column of figures."""
 
     headers: Sequence[str]
@@ -22,11 +18,11 @@ class Table:
 
 
 # Sentences and tables, in the order of reading. The first sentence is the verdict.
-View = list[str | Table]
+View = list[str | TextTable]
 _ALL_ROWS = Wording("to_dict() has", f"{flag('all')} shows")
 
 
-def cut_short(table: Table, most: int | None, what: str = "rows") -> View:
+def cut_short(table: TextTable, most: int | None, what: str = "rows") -> View:
     """A table's first rows, with a line that counts the rest. None shows all."""
     if most is None or len(table.rows) <= most:
         return [table] if table.rows else []
@@ -36,7 +32,7 @@ def cut_short(table: Table, most: int | None, what: str = "rows") -> View:
 
 def as_html(view: View) -> str:
     """A view as HTML for a notebook, with users' text escaped."""
-    return "\n".join(_html_table(part) if isinstance(part, Table) else f"<p>{_escaped(part)}</p>" for part in view)
+    return "\n".join(_html_table(part) if isinstance(part, TextTable) else f"<p>{_escaped(part)}</p>" for part in view)
 
 
 def _escaped(text: str) -> str:
@@ -44,7 +40,7 @@ def _escaped(text: str) -> str:
     return html.escape(plain(text, "python")).replace("$", "<span>$</span>")
 
 
-def _html_table(table: Table) -> str:
+def _html_table(table: TextTable) -> str:
     sides = ["right" if header.startswith(">") else "left" for header in table.headers]
 
     def row(tag: str, cells: Sequence[str]) -> str:

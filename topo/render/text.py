@@ -6,10 +6,7 @@ import unicodedata
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from topo.errors import short_uuids
-from topo.messages import (
-    FrontEnd,
-    worded,
-)
+from topo.messages import FrontEnd, worded
 from topo.model.keys.quantities import HOURS_PER_YEAR
 
 VERDICTS = {True: "ok", False: "MISS", None: "unsure"}

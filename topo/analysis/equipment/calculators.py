@@ -5,13 +5,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from topo.docstrings import with_shared_parameters
 from topo.equipment import standby as standby_model
 from topo.equipment.repairable import ElementAvailability, element_availability
 from topo.equipment.spares import Spares, cheapest_spares, with_spares
 from topo.errors import InputError, quote
-from topo.messages import (
-    Notice,
-)
+from topo.messages import Notice
 from topo.model.document import Document, raise_problems
 from topo.model.element import when_of
 from topo.model.keys import quantities, schema
@@ -27,6 +26,7 @@ def _needed(name: str, parse: Callable[[object], Any], value: object) -> Any:
     return argument(name, parse, value)
 
 
+@with_shared_parameters
 def element(
     mtbf: Quantity,
     mttr: Quantity,
@@ -41,9 +41,6 @@ def element(
     ----------
     mtbf, mttr : float or str
         A unit's mean time up, and its mean time to repair. Hours, or a duration such as ``"2 years"``.
-    at, mission : float or str, optional
-        Ask about this time after start, or about readiness for a mission this long, and not about the steady
-        state. Hours, or a duration such as ``"30 min"``.
     units : int
         How many stand in parallel.
 

@@ -5,9 +5,7 @@ from typing import NamedTuple
 
 from topo.errors import InputError, did_you_mean, listing, quote
 from topo.formats.equipment.outage_log import Entry
-from topo.messages import (
-    Notice,
-)
+from topo.messages import Notice, notice_of
 from topo.model.keys.quantities import folded
 from topo.model.network import Network
 
@@ -74,9 +72,8 @@ def watched(entries: list[Entry], network: Network | None, by: str, notices: lis
     if by != "element" and all(entry.start for entry in entries):
         sentence = "Elements that never failed are not in the log, so the pools understate the MTBF."
         notices.append(Notice("pools_without_network", sentence + " Give {option.network}."))
-    if twins := {entry.element for entry in entries} - found.outages.keys():
-        sentence = "Names that differ only by case or spaces are one: {names:quoted list}."
-        notices.append(Notice("twin_names", sentence, names=sorted(twins)))
+    twins = sorted({entry.element for entry in entries} - found.outages.keys())
+    notices += notice_of("twin_names", "Names that differ only by case or spaces are one: {items:quoted list}.", twins)
     return found
 
 
@@ -88,9 +85,8 @@ def _is_one_unit(network: Network, variable: int) -> bool | None:
 def _keep_single_units(found: Watched, single: dict[str, bool | None], by: str, notices: list[str]) -> None:
     """Take elements of several units out of the pools, where their rare outages would flatter a single unit."""
     if by == "element":
-        if whole := [name for name, one in single.items() if one is False]:
-            sentence = "These rates are of the whole element, and not of one of its units: {elements:list}."
-            notices.append(Notice("rates_of_whole_elements", sentence, elements=whole))
+        sentence = "These rates are of the whole element, and not of one of its units: {items:list}."
+        notices += notice_of("whole_elements", sentence, (name for name, one in single.items() if one is False))
         return
     others = [name for name, one in single.items() if not one and found.pools[name]]
     for name in others:
@@ -99,6 +95,5 @@ def _keep_single_units(found: Watched, single: dict[str, bool | None], by: str, 
         raise InputError(
             f"no {by} has an element of a single unit, so one unit's rates cannot be pooled. Fit by element."
         )
-    if others:
-        sentence = "Left out of the pools, whose rates are those of single units: {elements:list}."
-        notices.append(Notice("not_single_units", sentence, elements=others))
+    sentence = "Left out of the pools, whose rates are those of single units: {items:list}."
+    notices += notice_of("not_single_units", sentence, others)

@@ -16,10 +16,7 @@ from topo.errors import InputError, quote
 from topo.formats.choices import choices_of, one_of, path_of
 from topo.formats.equipment.moments import DATE_ORDERS, moment, naive
 from topo.formats.equipment.outage_log import Entry, read_outage_log
-from topo.messages import (
-    Message,
-    Notice,
-)
+from topo.messages import Message, Notice, notice_of
 from topo.model.graphs import two_way_edges
 from topo.model.keys.failure import FAILURE_KEYS
 from topo.model.keys.quantities import argument, probability
@@ -242,9 +239,8 @@ def _tallies(elements: Watched, first: datetime, last: datetime, notices: list[s
         notices.append(Notice("overlaps", "Merged {outages:count outage} that overlapped another.", outages=overlaps))
     if outside := sum(len(spans[name]) - seen.repairs - seen.still_down for name, seen in tallies.items()):
         notices.append(Notice("outside_period", "Left out {outages:count outage} outside the period.", outages=outside))
-    if still := [name for name, seen in tallies.items() if seen.still_down]:
-        sentence = "Still down at the end, and counted as down until then: {elements:list}."
-        notices.append(Notice("still_down", sentence, elements=still))
+    still = [name for name, seen in tallies.items() if seen.still_down]
+    notices += notice_of("still_down", "Still down at the end, and counted as down until then: {items:list}.", still)
     return tallies
 
 

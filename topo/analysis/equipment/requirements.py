@@ -12,10 +12,7 @@ from topo.analysis.varying import SECONDS_A_POINT, Varied
 from topo.docstrings import with_shared_parameters
 from topo.equipment.series import SeriesRequirement, least_availability, least_units
 from topo.errors import InputError
-from topo.messages import (
-    Notice,
-    Wording,
-)
+from topo.messages import Notice, Wording
 from topo.model.keys import quantities
 from topo.model.keys.quantities import argument, complement
 from topo.model.network import DEFAULT_TARGET

@@ -14,10 +14,7 @@ from topo.analysis.study import study_of
 from topo.analysis.varying import BETA_MEANINGS, PARAMETERS, SECONDS_A_POINT, Varied
 from topo.docstrings import with_shared_parameters
 from topo.errors import InputError, did_you_mean, quote
-from topo.messages import (
-    Notice,
-    placed,
-)
+from topo.messages import Notice, placed
 from topo.model.keys.quantities import argument, complement, several
 from topo.results import Record, Result, availability_beside, meets
 

@@ -16,9 +16,7 @@ from topo.formats.loading import load
 from topo.geography import distances
 from topo.geography.joining import InputNode, metres_apart
 from topo.geography.merging import overlay
-from topo.messages import (
-    Notice,
-)
+from topo.messages import Notice
 from topo.model.keys.quantities import argument
 from topo.results import Record, Result
 

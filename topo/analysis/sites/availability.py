@@ -20,20 +20,9 @@ from topo.analysis.study import Study, study_of
 from topo.clock import Clock
 from topo.docstrings import with_shared_parameters
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate, Groups, Question
-from topo.messages import (
-    Notice,
-)
+from topo.messages import Notice
 from topo.model.keys.quantities import HOURS_PER_YEAR, complement
-from topo.results import (
-    Record,
-    Result,
-    availability_beside,
-    availability_of,
-    later,
-    on_first_use,
-    optional,
-    verdict_on,
-)
+from topo.results import Record, Result, availability_beside, availability_of, later, on_first_use, optional, verdict_on
 
 _RANKS = {False: 0, None: 1, True: 2}
 _SHARE_FOR_VALUES = 0.9

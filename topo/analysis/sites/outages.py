@@ -6,9 +6,7 @@ import numpy as np
 
 from topo.analysis.study import Study
 from topo.engine.questions import Estimate
-from topo.messages import (
-    Notice,
-)
+from topo.messages import Notice
 from topo.model.element import STEADY
 from topo.model.keys.quantities import HOURS_PER_YEAR
 

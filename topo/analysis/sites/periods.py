@@ -11,10 +11,7 @@ from topo.engine.periods.simulation import FULL_PERIODS, SHARE_OF_TIME, Periods,
 from topo.engine.sampling import CONFIDENCE
 from topo.equipment.standby import solve
 from topo.errors import InputError, listing
-from topo.messages import (
-    Message,
-    Notice,
-)
+from topo.messages import Message, Notice
 from topo.model.element import STEADY, Element
 from topo.model.keys.quantities import complement
 

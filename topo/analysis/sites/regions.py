@@ -6,9 +6,7 @@ from topo.analysis.structure import unbuilt
 from topo.analysis.study import Study
 from topo.engine.centrality import spread
 from topo.engine.routes import UNREACHED, routes_of
-from topo.messages import (
-    Notice,
-)
+from topo.messages import notice_of
 
 
 def regionals_of(study: Study, notices: list[str]) -> dict[int, int]:
@@ -32,10 +30,9 @@ def regionals_of(study: Study, notices: list[str]) -> dict[int, int]:
             orphans.append(network.ids[site])
             parent = None
         found[site] = nearest[site] if parent is None else parent
-    if orphans:
-        sentence = "Their parent is not built, so the nearest regional node stands in for: {sites:list}."
-        notices.append(Notice("unbuilt_parent", sentence, sites=orphans))
-    if regional and (alone := [network.ids[site] for site in districts if found[site] == UNREACHED]):
-        sentence = "With no regional node in reach, the three-terminal value is the availability: {sites:list}."
-        notices.append(Notice("no_regional_node", sentence, sites=alone))
+    sentence = "Their parent is not built, so the nearest regional node stands in for: {items:list}."
+    notices += notice_of("unbuilt_parent", sentence, orphans)
+    alone = [network.ids[site] for site in districts if regional and found[site] == UNREACHED]
+    sentence = "With no regional node in reach, the three-terminal value is the availability: {items:list}."
+    notices += notice_of("no_regional_node", sentence, alone)
     return {site: node for site, node in found.items() if node not in (UNREACHED, site)}

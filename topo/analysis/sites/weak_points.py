@@ -1,4 +1,7 @@
-"""Why sites are weak: single points of failure, likely cuts, shared risks, and each element's importance."""
+"""Why sites are weak: single points of failure, likely cuts, shared risks, and each element's importance.
+
+The importance is that of Birnbaum (1969); the other measures follow from it.
+"""
 
 import math
 from collections import Counter, defaultdict
@@ -16,9 +19,7 @@ from topo.docstrings import with_shared_parameters
 from topo.engine.cuts.listing import Cut, likeliest_cuts, ranked
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate, Groups, Question
 from topo.errors import InputError, quote
-from topo.messages import (
-    Notice,
-)
+from topo.messages import Notice
 from topo.model.keys.quantities import argument, several
 from topo.model.network import Network
 from topo.results import Record, Result, optional

@@ -22,9 +22,7 @@ from topo.engine.evaluator import CHOICES, Evaluator
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate, Groups, Question, Settings
 from topo.engine.system import System
 from topo.engine.workers import executor_or_local, results_in_order
-from topo.messages import (
-    Notice,
-)
+from topo.messages import Notice
 from topo.model.keys.quantities import switch
 from topo.results import Result, availability_of, later, optional
 

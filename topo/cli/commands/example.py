@@ -10,7 +10,7 @@ from topo.cli.console import show, show_json
 from topo.errors import InputError
 from topo.formats.examples import bundled, example
 from topo.formats.files import write_atomically
-from topo.render.tables import Table
+from topo.render.tables import TextTable
 
 
 @click.command("example")
@@ -44,7 +44,7 @@ def command(name: str | None, output: str | None, as_json: bool) -> None:
         show_json({"files": [str(path) for path in copies]})
     else:
         rows = [[str(path), _about(data)] for path, data in copies.items()]
-        show([Table(["Wrote", "What it is"], rows)])
+        show([TextTable(["Wrote", "What it is"], rows)])
 
 
 def _about(data: bytes) -> str:

@@ -11,10 +11,9 @@ from topo.formats.elements.status import FLAG, deciding_title, is_flag, mentions
 from topo.formats.tables.columns import vocabulary
 from topo.formats.tables.columns.cells import NAMES, CellReader
 from topo.formats.tables.columns.headers import Column, Headers
-from topo.messages import Message
+from topo.messages import Message, notice_of
 from topo.model.document import MOST_PROBLEMS
 from topo.model.keys.routes import is_geometry
-from topo.model.notices import notice_of
 
 # The format itself says what a node's id and a link's ends are.
 _STRUCTURAL = {"node": {"id"}, "link": {"from", "to"}}

@@ -5,8 +5,7 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
-from topo.messages import Message
-from topo.model.notices import notice_of
+from topo.messages import Message, notice_of
 
 # Names that differ in a number or in a lone letter, as "Site 1" and "Site A" do from their fellows, are meant to.
 _SERIAL = re.compile(r"\d+|(?<![^\W\d_])[^\W\d_](?![^\W\d_])|(?<=[a-z])[A-Z]$")

@@ -11,11 +11,10 @@ from itertools import chain
 from topo.errors import InputError, quote
 from topo.formats.elements.items import Item
 from topo.formats.tables.columns.vocabulary import words_of
-from topo.messages import Message, Wording, flag, option
+from topo.messages import Message, Wording, flag, notice_of, option
 from topo.model.document import MOST_PROBLEMS
 from topo.model.keys.service import HEADINGS, MEANINGS, Service, fate_notices, not_built, plain
 from topo.model.keys.words import ANY_NO, ANY_YES, BLANKS
-from topo.model.notices import notice_of
 
 FLAG = "status flag"
 """The key of a column that says yes or no about being in service. A table may have several, beside its status."""

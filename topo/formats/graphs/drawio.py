@@ -19,10 +19,9 @@ from topo.formats.elements.status import mentions_status
 from topo.formats.graphs.foreign import Collector, Values, from_screen
 from topo.formats.limits import MOST_BYTES, MOST_NESTING, past_limit
 from topo.formats.xml_tree import Tag, parse_xml
-from topo.messages import Assumption
+from topo.messages import Assumption, notice_of
 from topo.model.document import Document
 from topo.model.keys.service import IDLE_IN_A_TITLE
-from topo.model.notices import notice_of
 
 _BREAK = re.compile(r"<(?:br|/?div|/?p|/?li|/?tr|/?td|/?h\d)\b[^<>]*>", re.IGNORECASE)
 _MARKUP = re.compile(r"<[^<>]*>")

@@ -12,12 +12,11 @@ from topo.formats.elements.items import Item, document_of, ends_listed
 from topo.formats.elements.prices import drop_routing_costs, names_routing
 from topo.formats.elements.status import Statuses, without_nodes
 from topo.formats.limits import MOST_ELEMENTS, past_limit
-from topo.messages import Notice
+from topo.messages import Notice, notice_of
 from topo.model.document import Document
 from topo.model.graphs import HEADER_KEYS
 from topo.model.keys import quantities
 from topo.model.keys.table import COORDINATES, Values
-from topo.model.notices import notice_of
 
 # These are read for the Zoo's sake, or repeat what the format says elsewhere.
 _ACCOUNTED_FOR = frozenset({"label", "internal", "hyperedge", "id", "key"})

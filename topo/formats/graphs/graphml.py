@@ -11,9 +11,9 @@ from topo.formats.elements.flat import flattened, unshielded
 from topo.formats.elements.prices import declares_routing
 from topo.formats.graphs.foreign import Collector, Values, from_screen, header_of
 from topo.formats.xml_tree import Tag
+from topo.messages import notice_of
 from topo.model.document import Document
 from topo.model.keys.table import COUNT, keys_with
-from topo.model.notices import notice_of
 
 # The graph attribute in which topo keeps, as JSON, what belongs to no node or edge.
 _HEADER = "topo"

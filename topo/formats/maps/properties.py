@@ -9,10 +9,10 @@ from topo.formats.choices import Choices
 from topo.formats.elements.attributes import WORDS, Attributes, check_chosen, renamed_notices
 from topo.formats.elements.items import Item
 from topo.formats.tables.columns import vocabulary
+from topo.messages import notice_of
 from topo.model.keys import quantities
 from topo.model.keys.failure import FAILURE_KEYS
 from topo.model.keys.table import KEYS_AT, Key, Values
-from topo.model.notices import notice_of
 
 KIND = "kind"
 """The property in which topo says what a feature is: a site, a junction, a link or a corridor."""

@@ -8,7 +8,7 @@ from topo.formats.elements.items import Item
 from topo.formats.tables.columns.table import Table
 from topo.formats.tables.columns.vocabulary import words_of
 from topo.formats.tables.sheets.sheet import Cell, cell_at, text_of
-from topo.model.notices import notice_of
+from topo.messages import notice_of
 
 _MARKS = ("circuit id", "cid", "device a", "side a device", "termination a", "termination a device")
 _KINDS = ("type", "side a type", "side b type", "termination a type", "termination b type")

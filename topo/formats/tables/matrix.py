@@ -12,10 +12,9 @@ from topo.formats.tables.columns.headers import Column
 from topo.formats.tables.columns.table import Table
 from topo.formats.tables.sheets.delimited import DELIMITERS, read_delimited
 from topo.formats.tables.sheets.sheet import Cell, Fault, Row, Sheet, cell_at, is_word, text_of
-from topo.messages import Message, Notice
+from topo.messages import Message, Notice, notice_of
 from topo.model.keys.quantities import folded
 from topo.model.keys.words import BLANKS, NO, TICKS
-from topo.model.notices import notice_of
 
 CELLS = "cells"
 """What a choice of column calls the values of a matrix."""

@@ -6,9 +6,8 @@ from typing import Any
 
 from topo.errors import InputError, listing, quote
 from topo.formats.elements.items import Item
-from topo.messages import Message
+from topo.messages import Message, notice_of
 from topo.model.keys.quantities import folded
-from topo.model.notices import notice_of
 
 
 class _Spellings:

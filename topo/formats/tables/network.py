@@ -16,9 +16,8 @@ from topo.formats.tables.matrix import CELLS, Matrix, as_links, matrix_in, node_
 from topo.formats.tables.records import tables_document
 from topo.formats.tables.sheets.opening import open_sheets
 from topo.formats.tables.sheets.sheet import Cell, Sheet
-from topo.messages import Notice
+from topo.messages import Notice, notice_of
 from topo.model.document import Document
-from topo.model.notices import notice_of
 
 _TABLE_FILE = re.compile(r"\.(csv|tsv|txt|xlsx?|ods)(\.gz)?$", re.IGNORECASE)
 # A table of demands has two ends a row as well, but is never one of links.

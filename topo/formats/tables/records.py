@@ -16,10 +16,10 @@ from topo.formats.tables.columns.cells import rows_of
 from topo.formats.tables.columns.table import Table
 from topo.formats.tables.names import match_names
 from topo.formats.tables.sheets.sheet import cell_at, text_of
+from topo.messages import notice_of
 from topo.model.document import MOST_PROBLEMS, Document
 from topo.model.keys import schema
 from topo.model.links import Kind
-from topo.model.notices import notice_of
 
 RECORD_KINDS = {
     "network": "network",

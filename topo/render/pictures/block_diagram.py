@@ -10,10 +10,7 @@ from topo.analysis.names import shown_name
 from topo.analysis.terminals.blocks import Block
 from topo.analysis.terminals.reliability import Reliability
 from topo.errors import listing
-from topo.messages import (
-    Assumption,
-    FrontEnd,
-)
+from topo.messages import Assumption, FrontEnd
 from topo.render import text
 from topo.render.pictures import figures
 from topo.render.pictures.figures import INK

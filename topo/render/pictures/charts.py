@@ -8,10 +8,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from topo.analysis.equipment.sweeps import Sweep
 from topo.errors import InputError
-from topo.messages import (
-    Assumption,
-    FrontEnd,
-)
+from topo.messages import Assumption, FrontEnd
 from topo.planning.frontier import Frontier
 from topo.render import text
 from topo.render.pictures import figures

@@ -18,7 +18,7 @@ from topo.render.pictures.projection import Course, joined, placed_by_routes
 from topo.render.pictures.scene import OPERATOR_COLOURS, Band, Scene, Spot, Strand
 from topo.render.views.names import taken_out, with_names
 from topo.render.views.plans import before_and_after, headline, margin_of
-from topo.render.views.sites import METHOD_NAMES, verdict
+from topo.render.views.sites import METHOD_NAMES, margin_in, verdict
 
 _ROUTES = 3
 _NEAR = 0.02
@@ -44,7 +44,7 @@ def compose(before: State, after: State, plan: Plan | None, *, layout: str = "au
     if focus is not None:
         kept = _in_focus(network, after.analysis, roots, network.node(focus))
         title += f": {network.label(network.node(focus))} and its routes"
-    sheet, marks = _Sheet(network, kept, roots, layout), _Marker(before, after)
+    sheet, marks = _Arrangement(network, kept, roots, layout), _Marker(before, after)
     strands = [marks.strand(link, ends, *sheet.course(link)) for link, ends in sheet.links.items()]
     notices = list(dict.fromkeys([*(plan.notices if plan else ()), *before.analysis.notices]))
     return Scene(
@@ -65,7 +65,7 @@ def compose(before: State, after: State, plan: Plan | None, *, layout: str = "au
     )
 
 
-class _Sheet:
+class _Arrangement:
     """Some of a network's nodes, the channels between them and their corridors, laid out."""
 
     def __init__(self, network: Network, kept: list[int], roots: list[int], layout: str) -> None:
@@ -155,11 +155,6 @@ def _operator_colours(standing: Network, strands: list[Strand]) -> dict[str | No
     operators = dict.fromkeys([*uses, *(strand.operator for strand in strands)])
     ranked = sorted(operators, key=lambda operator: -uses[operator])
     return {operator: OPERATOR_COLOURS[rank % len(OPERATOR_COLOURS)] for rank, operator in enumerate(ranked)}
-
-
-def margin_in(analysis: Analysis) -> str:
-    """The sentence on an analysis's margin; empty where no site has a target."""
-    return text.margin(analysis.margin, analysis.method) if any(site.target for site in analysis.sites) else ""
 
 
 def final_margin(after: Analysis, plan: Plan | None) -> str:

@@ -9,9 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from scipy.spatial import KDTree
 
-from topo.messages import (
-    FrontEnd,
-)
+from topo.messages import FrontEnd
 from topo.render.pictures import figures, labels
 from topo.render.pictures.canvas import Canvas, marker
 from topo.render.pictures.diagram_links import draw_channels, draw_corridors, draw_risks

@@ -15,9 +15,7 @@ from matplotlib.legend import Legend
 
 from topo.errors import InputError
 from topo.formats.files import write_atomically
-from topo.messages import (
-    FrontEnd,
-)
+from topo.messages import FrontEnd
 from topo.render.text import brief
 
 INK, FAINT_INK = "#1a1a1a", "#5c5c5c"

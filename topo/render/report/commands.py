@@ -6,9 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
 
-from topo.messages import (
-    flag,
-)
+from topo.messages import flag
 from topo.planning.records import Plan
 from topo.render import text
 

@@ -22,16 +22,12 @@ from topo.analysis.sites.availability import Analysis
 from topo.analysis.sites.weak_points import MinimalCut, WeakPoints
 from topo.errors import listing
 from topo.formats.files import write_atomically
-from topo.messages import (
-    Assumption,
-    kind_of,
-    placed,
-)
+from topo.messages import Assumption, kind_of, placed
 from topo.planning.frontier import Frontier
 from topo.planning.records import Plan
 from topo.render import text
 from topo.render.pictures.charts import paint_chart
-from topo.render.pictures.composing import State, final_margin, margin_in
+from topo.render.pictures.composing import State, final_margin
 from topo.render.pictures.figures import picture
 from topo.render.pictures.scene import Scene
 from topo.render.report.commands import Origin
@@ -41,7 +37,7 @@ from topo.render.report.what_if import what_if_of
 from topo.render.views import plans, weak_points
 from topo.render.views.names import with_names
 from topo.render.views.periods import period_name, period_sentence
-from topo.render.views.sites import METHOD_NAMES, single_points_table, verdict
+from topo.render.views.sites import METHOD_NAMES, margin_in, single_points_table, verdict
 
 _NAMES_A_CELL = 3
 _LONGEST_PLAIN_DATA = 2_000_000

@@ -7,7 +7,7 @@ from topo.analysis.sites.availability import Analysis, Site
 from topo.analysis.sites.weak_points import MinimalCut
 from topo.render import text
 from topo.render.pictures.scene import Scene
-from topo.render.tables import Table
+from topo.render.tables import TextTable
 from topo.render.views.periods import miss_chance_of, period_name, period_table
 from topo.render.views.sites import outages_of, single_points_of, status_of, value_of
 from topo.render.views.weak_points import members
@@ -106,13 +106,13 @@ def site_columns(rows: list[dict[str, Any]], has_additions: bool) -> list[tuple[
     return [("name", "Site", ""), *(column for column in columns if any(row[column[0]] for row in rows))]
 
 
-def periods_table(before: Analysis, after: Analysis | None) -> Table:
+def periods_table(before: Analysis, after: Analysis | None) -> TextTable:
     """Each site's chance of a miss in one period. With a plan, the likeliest to miss after it come first."""
     last = after if after and any(site.miss_chance is not None for site in after.sites) else before
     table = period_table(last, {site.id: site.id for site in last.sites})
     if last is before:
-        return Table(table.headers, [[last.name_of(ident), *rest] for ident, *rest in table.rows], table.title)
+        return TextTable(table.headers, [[last.name_of(ident), *rest] for ident, *rest in table.rows], table.title)
     earlier = {site.id: miss_chance_of(site) for site in before.sites}
     headers = ["Site", ">Chance of a miss, as it stands", ">After the plan", table.headers[2]]
     rows = [[last.name_of(ident), earlier[ident], *rest] for ident, *rest in table.rows]
-    return Table([*headers, f"{table.headers[3]}, after the plan"], rows, table.title)
+    return TextTable([*headers, f"{table.headers[3]}, after the plan"], rows, table.title)

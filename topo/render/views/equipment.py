@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from topo.errors import counted
 from topo.render import text
-from topo.render.tables import Table, View, cut_short
+from topo.render.tables import TextTable, View, cut_short
 
 if TYPE_CHECKING:  # a calculator's answer should not wait for the engine to load
     from topo.analysis.equipment.fitting import Fit
@@ -72,7 +72,7 @@ def standby_view(found: StandbyAvailability, most_rows: int | None) -> View:
     method = "the exact Markov chain" if found.method == "markov" else "the fast-repair approximation"
     return [
         f"Availability: {text.availability(found.unavailability, _DIGITS)}, by {method}.",
-        Table(["Figure", ">Value"], rows),
+        TextTable(["Figure", ">Value"], rows),
     ]
 
 
@@ -97,7 +97,7 @@ def spares_view(found: Spares, most_rows: int | None) -> View:
     ]
     return [
         first,
-        *([Table(["Group", ">Spares", ">Cost", ">Time", ">Probability"], rows)] if len(rows) > 1 else []),
+        *([TextTable(["Group", ">Spares", ">Cost", ">Time", ">Probability"], rows)] if len(rows) > 1 else []),
     ]
 
 
@@ -117,7 +117,7 @@ def sweep_view(found: Sweep, most_rows: int | None) -> View:
     ]
     return [
         *view,
-        Table([f">{PARAMETER_NAMES[found.parameter]}", *(f">{each.name}" for each in found.series)], rows),
+        TextTable([f">{PARAMETER_NAMES[found.parameter]}", *(f">{each.name}" for each in found.series)], rows),
     ]
 
 
@@ -142,7 +142,7 @@ def fit_view(found: Fit, most_rows: int | None) -> View:
     return [
         first,
         *cut_short(
-            Table([found.by.capitalize(), ">Outages", ">MTBF, h", ">MTTR, h", ">Availability"], rows),
+            TextTable([found.by.capitalize(), ">Outages", ">MTBF, h", ">MTTR, h", ">Availability"], rows),
             most_rows,
         ),
     ]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from topo.errors import counted, listing
 from topo.geography import distances
 from topo.render import text
-from topo.render.tables import Table, View, cut_short
+from topo.render.tables import TextTable, View, cut_short
 
 if TYPE_CHECKING:  # a merge needs no engine, and would be slow to load one
     from topo.analysis.maps.corridors import Corridor, Corridors, SiteBothWays
@@ -21,7 +21,7 @@ def merge_view(merge: "Merge", most_rows: int | None) -> View:
         f"Merged {counted(len(merge.networks), 'network')} into {counted(merge.nodes, 'node')} and"
         f" {counted(merge.links, 'link')}, joined at {counted(len(merge.joined), 'site')}."
     )
-    table = Table(["Site", "Made of", ">Apart"], [row(join) for join in merge.joined])
+    table = TextTable(["Site", "Made of", ">Apart"], [row(join) for join in merge.joined])
     return [verdict, *cut_short(table, most_rows, "sites")]
 
 
@@ -35,12 +35,12 @@ def corridors_view(found: "Corridors", most_rows: int | None) -> View:
     in_full = display_names((site.id, site.name) for site in found.sites)
     names = {ident: text.brief(name) for ident, name in in_full.items()}
     sources = [found._network.label(found._network.node(each)) if found._network else each for each in found.sources]
-    corridors = Table(
+    corridors = TextTable(
         ["Corridor", "Operators", ">km", "Near", "Cuts off", ">Adds a year"],
         [_corridor_row(corridor, names) for corridor in found.corridors],
         "To put to the operators, by the downtime that each adds, summed over sites:",
     )
-    sites = Table(
+    sites = TextTable(
         ["Site", ">If apart", ">If shared", ">Down a year, shared", "Target"],
         [_site_row(site, names[site.id]) for site in found.sites],
     )

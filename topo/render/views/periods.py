@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from topo.analysis.sites.availability import Analysis, Site
 from topo.render import text
-from topo.render.tables import Table
+from topo.render.tables import TextTable
 
 _PERIOD_NAMES: dict[float, str] = {24: "day", 168: "week", 730: "month", 2190: "quarter", 8760: "year"}
 
@@ -48,7 +48,7 @@ def period_sentence(analysis: Analysis, names: Mapping[str, str]) -> str:
     )
 
 
-def period_table(analysis: Analysis, names: Mapping[str, str]) -> Table:
+def period_table(analysis: Analysis, names: Mapping[str, str]) -> TextTable:
     """Each site's figures for a period; no rows if none was asked about. ``names`` go by id."""
     hours = analysis.period_hours or 0
     rows = [
@@ -56,7 +56,7 @@ def period_table(analysis: Analysis, names: Mapping[str, str]) -> Table:
         for site in likeliest_to_miss(analysis)
     ]
     headers = ["Site", ">Chance of a miss", ">Downtime allowed", ">Downtime passed 1 time in 20"]
-    return Table(headers, rows, f"In one {period_name(hours)}, simulated")
+    return TextTable(headers, rows, f"In one {period_name(hours)}, simulated")
 
 
 def _worst_downtime(site: Site) -> str:

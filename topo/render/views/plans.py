@@ -6,13 +6,11 @@ from dataclasses import replace
 
 from topo.analysis.names import shown_name
 from topo.errors import counted, listing
-from topo.messages import (
-    Message,
-)
+from topo.messages import Message
 from topo.planning.frontier import Frontier
 from topo.planning.records import Addition, Plan
 from topo.render import text
-from topo.render.tables import Table, View, cut_short
+from topo.render.tables import TextTable, View, cut_short
 from topo.render.text import money
 from topo.render.views.names import called_by_id, taken_out
 
@@ -141,7 +139,7 @@ def summary(plan: Plan) -> list[str]:
     return [*lines, *plan.assumptions]
 
 
-def unreachable_table(plan: Plan) -> Table:
+def unreachable_table(plan: Plan) -> TextTable:
     rows = [
         [
             site.name if plan.terminals else plan.name_of(site.id),
@@ -151,10 +149,10 @@ def unreachable_table(plan: Plan) -> Table:
         ]
         for site in plan.unreachable
     ]
-    return Table(["Site", ">At best", "Capped by", "What would lift it"], rows, "Out of reach")
+    return TextTable(["Site", ">At best", "Capped by", "What would lift it"], rows, "Out of reach")
 
 
-def additions_table(plan: Plan, few: int, with_worst: bool = False) -> Table:
+def additions_table(plan: Plan, few: int, with_worst: bool = False) -> TextTable:
     """The shopping list. A cell lists at most ``few`` names; ``with_worst`` adds the worst site after each step."""
     headers = [">#", "Do", "Where", ">Units", text.priced(">Cost", plan.currency), "Needed by", ">Worst site then"]
     rows = [
@@ -170,7 +168,9 @@ def additions_table(plan: Plan, few: int, with_worst: bool = False) -> Table:
         for place, each in enumerate(plan.additions, start=1)
     ]
     width = None if with_worst else -1
-    return Table(headers[:width], [row[:width] for row in rows], "In the order to build, best gain for the money first")
+    return TextTable(
+        headers[:width], [row[:width] for row in rows], "In the order to build, best gain for the money first"
+    )
 
 
 def plan_view(plan: Plan, most_rows: int | None) -> View:
@@ -184,7 +184,7 @@ def plan_view(plan: Plan, most_rows: int | None) -> View:
     return view + (list(summary(plan)) if plan.additions else [])
 
 
-def frontier_table(frontier: Frontier) -> Table:
+def frontier_table(frontier: Frontier) -> TextTable:
     rows = [
         [
             money(point.cost),
@@ -196,7 +196,7 @@ def frontier_table(frontier: Frontier) -> Table:
         ]
         for point in frontier.points
     ]
-    return Table([text.priced(">Cost", frontier.currency), ">Worst availability", ">Down a year", "Proof"], rows)
+    return TextTable([text.priced(">Cost", frontier.currency), ">Worst availability", ">Down a year", "Proof"], rows)
 
 
 def frontier_headline(frontier: Frontier) -> str:

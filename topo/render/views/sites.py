@@ -6,7 +6,7 @@ from topo.analysis.names import display_names
 from topo.analysis.sites.availability import Analysis, Site
 from topo.errors import counted, listing
 from topo.render import text
-from topo.render.tables import Table, View, cut_short
+from topo.render.tables import TextTable, View, cut_short
 from topo.render.views.names import called, taken_out
 from topo.render.views.periods import likeliest_to_miss, miss_chance_of, period_sentence, period_table
 
@@ -54,6 +54,11 @@ def verdict(analysis: Analysis) -> tuple[str, str]:
     return count, f"The worst is {name}: {value_of(worst)}{down}."
 
 
+def margin_in(analysis: Analysis) -> str:
+    """The sentence on an analysis's margin; empty where no site has a target."""
+    return text.margin(analysis.margin, analysis.method) if any(site.target for site in analysis.sites) else ""
+
+
 def analysis_view(analysis: Analysis, most_rows: int | None) -> View:
     sites, names = analysis.sites, display_names((site.id, site.name) for site in analysis.sites)
     columns: dict[str, Callable[[Site], str]] = {"Site": lambda site: names[site.id]}
@@ -84,15 +89,14 @@ def analysis_view(analysis: Analysis, most_rows: int | None) -> View:
         lost = sum(site.unavailability == 1 for site in worse)
         out = taken_out(analysis.failed, analysis)
         view.append(f"With {out} out: {counted(len(worse), 'site')} worse off, {lost:,} of them cut off.")
-    if any(site.target for site in sites):
-        view += filter(None, [text.margin(analysis.margin, analysis.method)])
-    view += filter(None, [text.moment(analysis.at_hours, analysis.mission_hours), period_sentence(analysis, names)])
+    moment = text.moment(analysis.at_hours, analysis.mission_hours)
+    view += filter(None, [margin_in(analysis), moment, period_sentence(analysis, names)])
     view.append(
         f"Sources: {listing(map(analysis.name_of, analysis.sources))}. Method: {METHOD_NAMES[analysis.method]}."
     )
     shown = sites if most_rows is None else sites[:most_rows]
     rows = [[cell(site) for cell in columns.values()] for site in shown] + [[]] * (len(sites) - len(shown))
-    view += cut_short(Table(list(columns), rows), most_rows, "sites")
+    view += cut_short(TextTable(list(columns), rows), most_rows, "sites")
     view += cut_short(period_table(analysis, names), most_rows, "sites")
     return view + cut_short(single_points_table(analysis, 3 if most_rows else 10**9), most_rows, "sites")
 
@@ -103,11 +107,11 @@ def single_points_of(site: Site, analysis: Analysis, few: int) -> str:
     return listing((called(kind, ident, analysis) for kind, ident in points), few) or "it is not connected"
 
 
-def single_points_table(analysis: Analysis, few: int) -> Table:
+def single_points_table(analysis: Analysis, few: int) -> TextTable:
     """The sites that are not diverse. A cell lists at most ``few`` names."""
     exposed = [site for site in analysis.sites if site.diverse is False]
     rows = [[analysis.name_of(site.id), single_points_of(site, analysis, few)] for site in exposed]
-    return Table(["Site", "Cut off by one failure of"], rows, "Not diverse")
+    return TextTable(["Site", "Cut off by one failure of"], rows, "Not diverse")
 
 
 def outages_of(site: Site, method: str | None) -> str:
@@ -138,5 +142,5 @@ def batch_view(results: list[tuple[str, Analysis]]) -> View:
             row.append(miss_chance_of(ranked[0]) if ranked else "")
     return [
         f"{failing:,} of {counted(len(rows), 'network')} have sites that do not meet the target.",
-        Table(headers, rows),
+        TextTable(headers, rows),
     ]

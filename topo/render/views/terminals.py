@@ -5,7 +5,7 @@ from topo.analysis.terminals.blocks import Block, Explanation
 from topo.analysis.terminals.reliability import Reliability, ReliabilityMatrix
 from topo.errors import counted, listing
 from topo.render import text
-from topo.render.tables import Table, View, cut_short
+from topo.render.tables import TextTable, View, cut_short
 from topo.render.views.names import taken_out
 from topo.render.views.sites import METHOD_NAMES
 
@@ -47,7 +47,7 @@ def _explanation(explanation: Explanation, named: Named) -> View:
         else:
             made_of = _element_in_words(block, named)
         rows.append([block.id, made_of, text.availability(block.unreliability, _DIGITS)])
-    view: View = [Table(["Block", "What it is", ">Reliability"], rows, "Series and parallel steps")]
+    view: View = [TextTable(["Block", "What it is", ">Reliability"], rows, "Series and parallel steps")]
     if explanation.formula:
         view.append(f"R = {explanation.formula}")
         view.append("p[x] is the availability of one unit of x.")
@@ -89,6 +89,6 @@ def matrix_view(found: ReliabilityMatrix, most_rows: int | None) -> View:
             [name, *("" if row == column else cell(row, column) for column in range(len(names)))]
             for row, name in enumerate(names)
         ]
-        return [*view, Table(["", *(f">{name}" for name in names)], rows)]
+        return [*view, TextTable(["", *(f">{name}" for name in names)], rows)]
     listed = [[names[row], names[column], cell(row, column)] for row, column in pairs]
-    return view + cut_short(Table(["From", "To", ">Reliability"], listed), most_rows, "pairs")
+    return view + cut_short(TextTable(["From", "To", ">Reliability"], listed), most_rows, "pairs")

@@ -6,7 +6,7 @@ from topo.analysis.names import Named
 from topo.analysis.sites.weak_points import Importance, MinimalCut, WeakPoints
 from topo.errors import counted, listing
 from topo.render import text
-from topo.render.tables import Table, View, cut_short
+from topo.render.tables import TextTable, View, cut_short
 from topo.render.views.names import called
 
 
@@ -15,7 +15,7 @@ def members(cut: MinimalCut, result: Named) -> str:
     return " + ".join(called(kind, ident, result) for kind, ident in zip(cut.kinds, cut.elements, strict=True))
 
 
-def cuts_table(title: str, cuts: Iterable[MinimalCut], found: WeakPoints, few: int) -> Table:
+def cuts_table(title: str, cuts: Iterable[MinimalCut], found: WeakPoints, few: int) -> TextTable:
     """Cuts, with the sites that each cuts off. A cell lists at most ``few`` names."""
     rows = [
         [
@@ -27,10 +27,10 @@ def cuts_table(title: str, cuts: Iterable[MinimalCut], found: WeakPoints, few: i
         for cut in cuts
     ]
     width = 4 if found.site is None else 2
-    return Table(["Failure of", ">Chance", ">Sites", "Cut off"][:width], [row[:width] for row in rows], title)
+    return TextTable(["Failure of", ">Chance", ">Sites", "Cut off"][:width], [row[:width] for row in rows], title)
 
 
-def single_points_table(found: WeakPoints, few: int) -> Table:
+def single_points_table(found: WeakPoints, few: int) -> TextTable:
     # A junction, or anything else that never fails, is no weak point.
     fallible = [cut for cut in found.single_points if cut.probability]
     # That a site depends on its own node goes without saying, unless it is the one site asked about.
@@ -38,13 +38,13 @@ def single_points_table(found: WeakPoints, few: int) -> Table:
     return cuts_table("Single points of failure", points, found, few)
 
 
-def joint_cuts_table(cuts: Iterable[MinimalCut], found: WeakPoints, few: int) -> Table:
+def joint_cuts_table(cuts: Iterable[MinimalCut], found: WeakPoints, few: int) -> TextTable:
     """Those of the cuts that can happen, and that are not single points."""
     joint = [cut for cut in cuts if len(cut.elements) > 1 and cut.probability]
     return cuts_table("Likeliest cuts that take several failures", joint, found, few)
 
 
-def shared_risks_table(found: WeakPoints, few: int) -> Table:
+def shared_risks_table(found: WeakPoints, few: int) -> TextTable:
     rows = [
         [
             found.name_of(risk.risk, "risk"),
@@ -54,7 +54,9 @@ def shared_risks_table(found: WeakPoints, few: int) -> Table:
         ]
         for risk in found.shared_risks
     ]
-    return Table(["Risk", "Operators", "Channels", ">Cuts off"], rows, "Channels that look separate but share a risk")
+    return TextTable(
+        ["Risk", "Operators", "Channels", ">Cuts off"], rows, "Channels that look separate but share a risk"
+    )
 
 
 def _criticality(each: Importance) -> str:
@@ -62,7 +64,7 @@ def _criticality(each: Importance) -> str:
     return "–".join(dict.fromkeys(f"{each.criticality if end is None else end:.1%}" for end in ends))
 
 
-def importance_table(found: WeakPoints) -> Table:
+def importance_table(found: WeakPoints) -> TextTable:
     rows = [
         [
             called(each.kind, each.id, found),
@@ -74,7 +76,7 @@ def importance_table(found: WeakPoints) -> Table:
         for each in found.elements
     ]
     title = "Importance" if found.method == "exact" else "Estimated importance"
-    return Table(
+    return TextTable(
         ["Element", ">Birnbaum", ">Criticality", ">RAW", ">RRW"],
         rows,
         f"{title} (RAW: times worse when it is down; RRW: better if it never were)",

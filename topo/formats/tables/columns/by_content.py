@@ -8,8 +8,8 @@ from topo.formats.tables.columns.table import Table
 from topo.formats.tables.columns.units import UNIT_COLUMNS, unit_scale
 from topo.formats.tables.columns.vocabulary import NODES, TIERS, words_of
 from topo.formats.tables.sheets.sheet import cell_at
+from topo.messages import notice_of
 from topo.model.keys.words import BLANKS
-from topo.model.notices import notice_of
 
 _KINDS = frozenset({"type", "kind", "class", "category", "тип"})
 _UNITS = frozenset({"unit", "uom", "unitofmeasure", "одиниця", "одиницявиміру", "одвиміру"})

@@ -7,8 +7,7 @@ from topo.errors import quote
 from topo.formats.tables.columns.headers import Column
 from topo.formats.tables.columns.vocabulary import words_of
 from topo.formats.tables.sheets.sheet import Row, Sheet, text_of
-from topo.messages import Notice, placed
-from topo.model.notices import notice_of
+from topo.messages import Notice, notice_of, placed
 
 
 @dataclass

@@ -11,7 +11,7 @@ from topo.formats.tables.columns.finding import HEADER_WITHIN
 from topo.formats.tables.sheets.aligned import ALIGNED, aligned_rows, cells_of
 from topo.formats.tables.sheets.quoting import Splitter
 from topo.formats.tables.sheets.sheet import Cell, Row, Sheet, is_word, sheet_of
-from topo.model.notices import notice_of
+from topo.messages import notice_of
 
 Score = Callable[[list[Cell]], int]
 
