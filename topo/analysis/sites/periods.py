@@ -6,8 +6,8 @@ import numpy as np
 
 from topo.analysis.names import findable, names_of
 from topo.analysis.study import Study
-from topo.engine.periods.events import Rates
-from topo.engine.periods.simulation import FULL_PERIODS, SHARE_OF_TIME, Periods, simulated_periods
+from topo.engine.periods.events import UnitRates
+from topo.engine.periods.simulation import FULL_PERIODS, SHARE_OF_TIME, SimulatedPeriods, simulated_periods
 from topo.engine.sampling import CONFIDENCE
 from topo.equipment.standby import solve
 from topo.errors import InputError, listing
@@ -42,7 +42,7 @@ def period_figures(study: Study, hours: float) -> tuple[list[dict[str, Any]], li
     return fields, _run_notices(found, study.settings.seed) + _standby_notices(study, rates)
 
 
-def _rates_of(study: Study) -> Rates:
+def _rates_of(study: Study) -> UnitRates:
     network = study.network
     rows = [
         _ALWAYS_DOWN if down == 1 else _units_and_rates(element)
@@ -53,7 +53,7 @@ def _rates_of(study: Study) -> Rates:
         remedy = " Give each an mtbf and an mttr, in the file or with {option.defaults}."
         raise InputError(Message(problem + remedy, bare=bare))
     units, failures_per_hour, mttr_hours = np.array(rows).T.copy()
-    return Rates(units.astype(np.int64), failures_per_hour, mttr_hours)
+    return UnitRates(units.astype(np.int64), failures_per_hour, mttr_hours)
 
 
 def _units_and_rates(element: Element) -> tuple[int, float, float] | None:
@@ -70,7 +70,7 @@ def _units_and_rates(element: Element) -> tuple[int, float, float] | None:
     return 1 if element.fails_together else element.units, rate, mttr
 
 
-def _run_notices(found: Periods, seed: int) -> list[str]:
+def _run_notices(found: SimulatedPeriods, seed: int) -> list[str]:
     sentence = (
         "The figures for a period come from {periods:count simulated period} with seed {seed}, in which"
         " times up and repair times are exponential. Each interval has {confidence:.0%} confidence."
@@ -85,7 +85,7 @@ def _run_notices(found: Periods, seed: int) -> list[str]:
     return notices
 
 
-def _standby_notices(study: Study, rates: Rates) -> list[str]:
+def _standby_notices(study: Study, rates: UnitRates) -> list[str]:
     network = study.network
     groups = [
         variable

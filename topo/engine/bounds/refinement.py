@@ -8,7 +8,7 @@ from scipy.sparse import csr_array, vstack
 
 from topo.clock import Clock, now
 from topo.engine.bounds.contraction import Contraction, contracted
-from topo.engine.bounds.core import NO_HOME, core_of
+from topo.engine.bounds.series_parallel import NO_HOME, reduced
 from topo.engine.cuts.separators import Separators, find_separators, on_routes_of, route_tree
 from topo.engine.exact.elimination import Elimination, exact_groups
 from topo.engine.questions import NEGLIGIBLE, Budget, Groups, Question, Settings, TooWide
@@ -46,7 +46,7 @@ class Refinement:
         self.usable = reached[system.node_count :] & reached[system.ends].all(axis=1)
         self.low = np.array([float(not reached[list(group)].all()) for group in groups])
         self.high = np.ones(len(groups))
-        self.core = core_of(system, q, reached)
+        self.core = reduced(system, q, reached)
         self.routes = routes_of(self.core.system)
         size = self.core.system.variable_count
         self.tree = route_tree(Structure(self.core.system, np.zeros(size, np.bool_)), self.core.ceilings)

@@ -21,13 +21,13 @@ from topo.engine.cuts.cases import (
     UNKNOWN,
     WORK,
     Cases,
-    Maze,
     Scratch,
+    SearchGraph,
     begin,
     deepen,
     finish,
-    maze_of,
     room_for,
+    search_graph,
     suits,
 )
 from topo.engine.jit import inline, kernel
@@ -91,13 +91,13 @@ class RouteSplitting:
 
     def assess(self, question: Question) -> Estimate:
         count, q = len(question.groups), question.q
-        maze, asked = maze_of(self.system, q, question.of_perfect), _asked(question)
+        graph, asked = search_graph(self.system, q, question.of_perfect), _asked(question)
         found = _Found(np.zeros(count), np.ones(count), np.full((3, count), np.nan), np.zeros(count, np.bool_))
-        birnbaum = np.zeros((3, len(maze.q)))
+        birnbaum = np.zeros((3, len(graph.q)))
         for work in _WORK_IN_ROUNDS:
             affordable = int(question.clock.left() * _WORK_A_SECOND)
             is_last = work == _WORK_IN_ROUNDS[-1] or work > affordable
-            birnbaum += self._round(question, maze, asked, found, min(work, affordable), is_last)
+            birnbaum += self._round(question, graph, asked, found, min(work, affordable), is_last)
             is_fruitless = work > _WORK_IN_ROUNDS[0] and found.done.mean() < _FEW and not self.goes_first(question)
             if is_last or is_fruitless or found.done.all():
                 break
@@ -107,14 +107,14 @@ class RouteSplitting:
         # A group that the time cut short has not added its part to the sum yet. A few can still do so.
         unfinished = (~found.done).nonzero()[0]
         if question.worth is not None and len(unfinished) * _WORK_IN_ROUNDS[0] <= 2 * _WORK_A_TASK:
-            birnbaum += self._work_through([unfinished], maze, asked, found, _WORK_IN_ROUNDS[0], True)
+            birnbaum += self._work_through([unfinished], graph, asked, found, _WORK_IN_ROUNDS[0], True)
             value, low, high = birnbaum[:, :-1]
             sensitivity = Sensitivity.from_slopes(float(question.worth @ estimate.value), q, value, "bounds")
             estimate = estimate._replace(sensitivity=sensitivity._replace(birnbaum_low=low, birnbaum_high=high))
         return estimate
 
     def _round(
-        self, question: Question, maze: Maze, asked: _Asked, found: _Found, work: int, is_last: bool
+        self, question: Question, graph: SearchGraph, asked: _Asked, found: _Found, work: int, is_last: bool
     ) -> np.ndarray:
         """Give each group that is not done this much work. Returns the Birnbaum rows of those that finish."""
         waiting = (~found.done).nonzero()[0]
@@ -130,7 +130,7 @@ class RouteSplitting:
                     return
                 _log.info("Bounds: %d of %d values settled", found.done.sum(), len(found.done))
 
-        run = partial(self._work_through, maze=maze, asked=asked, found=found, work=work, is_last=is_last)
+        run = partial(self._work_through, graph=graph, asked=asked, found=found, work=work, is_last=is_last)
         if len(tasks) == 1 and work <= _WORK_A_TASK:
             return run(tasks)
         with threads() as pool:
@@ -141,14 +141,14 @@ class RouteSplitting:
                 tasks.clear()
 
     def _work_through(
-        self, tasks: Iterable[np.ndarray], maze: Maze, asked: _Asked, found: _Found, work: int, is_last: bool
+        self, tasks: Iterable[np.ndarray], graph: SearchGraph, asked: _Asked, found: _Found, work: int, is_last: bool
     ) -> np.ndarray:
         """Bound the groups of each task, in the arrays of one thread."""
-        cases, scratch = room_for(maze, min(self.most_forks, max(work, _WORK_IN_ROUNDS[0])))
+        cases, scratch = room_for(graph, min(self.most_forks, max(work, _WORK_IN_ROUNDS[0])))
         weights = np.empty((3, len(cases.variable)))
-        birnbaum = np.zeros((3, len(maze.q)))
+        birnbaum = np.zeros((3, len(graph.q)))
         for groups in tasks:
-            _bound_groups(maze, cases, scratch, weights, asked, groups, work, is_last, found, birnbaum)
+            _bound_groups(graph, cases, scratch, weights, asked, groups, work, is_last, found, birnbaum)
         return birnbaum
 
 
@@ -213,7 +213,7 @@ def _differentiate(
 
 @kernel
 def _bound_groups(
-    maze: Maze,
+    graph: SearchGraph,
     cases: Cases,
     scratch: Scratch,
     weights: np.ndarray,
@@ -227,11 +227,11 @@ def _bound_groups(
     """Deepen each group's tree until its interval will do, or its work or its room is spent."""
     for group in groups:
         nodes = asked.nodes[asked.start[group] : asked.start[group + 1]]
-        begin(maze, cases, scratch, nodes)
+        begin(graph, cases, scratch, nodes)
         threshold, settled, spent = 2.0, False, False
         while not (settled or spent):
-            left = deepen(maze, cases, scratch, nodes, threshold, asked.floor, most_work)
-            _weigh(maze.q, cases, weights[0], weights[1])
+            left = deepen(graph, cases, scratch, nodes, threshold, asked.floor, most_work)
+            _weigh(graph.q, cases, weights[0], weights[1])
             low, high = weights[0, ROOT], weights[1, ROOT]
             if len(asked.limits):
                 settled = high < asked.limits[group] * (1 - _CLEAR) or low > asked.limits[group] * (1 + _CLEAR)
@@ -240,13 +240,13 @@ def _bound_groups(
                 settled = high - low <= max(asked.share * low, NEGLIGIBLE) * (1 - 1e-6)
             spent = left == 0 or left >= threshold or cases.counts[WORK] >= most_work
             threshold = left / _DEEPENING
-        finish(maze, scratch, nodes)
+        finish(graph, scratch, nodes)
         found.done[group] = settled or is_last
         is_narrower = high - low <= found.high[group] - found.low[group]
         found.low[group] = max(found.low[group], low)
         found.high[group] = min(found.high[group], high)
         worth = asked.worth[group] if len(asked.worth) and found.done[group] else 0.0
         if worth or len(asked.direction):
-            slopes = _differentiate(maze.q, cases, weights, asked.direction, worth, birnbaum)
+            slopes = _differentiate(graph.q, cases, weights, asked.direction, worth, birnbaum)
             for side in range(3 if is_narrower else 0):
                 found.slopes[side, group] = slopes[side]

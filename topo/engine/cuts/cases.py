@@ -33,7 +33,7 @@ _MANY_RISKS = 8
 _FEW_NODES = 300
 
 
-class Maze(NamedTuple):
+class SearchGraph(NamedTuple):
     """A system as the search walks it. Vertices are those of ``routes``."""
 
     start: np.ndarray
@@ -82,13 +82,13 @@ def suits(system: System, q: np.ndarray) -> bool:
     return shared > _MANY_RISKS or (shared > 0 and system.node_count <= _FEW_NODES)
 
 
-def maze_of(system: System, q: np.ndarray, of_perfect: bool = False) -> Maze:
+def search_graph(system: System, q: np.ndarray, of_perfect: bool = False) -> SearchGraph:
     """With ``of_perfect``, variables that never fail get forks too."""
     structure = Structure(system, q >= 1)
     routes, (dominator, _, block) = structure.routes, structure.blocks
     risk_start = np.searchsorted(system.exposures[:, 0], np.arange(system.first_risk + 2))
     fixed = np.where(q >= 1, DOWN, np.where((q > 0) | of_perfect, OPEN, UP))
-    return Maze(
+    return SearchGraph(
         start=routes.start,
         adjacent=routes.adjacent,
         risk_start=risk_start,
@@ -100,14 +100,14 @@ def maze_of(system: System, q: np.ndarray, of_perfect: bool = False) -> Maze:
     )
 
 
-def room_for(maze: Maze, forks: int) -> tuple[Cases, Scratch]:
+def room_for(graph: SearchGraph, forks: int) -> tuple[Cases, Scratch]:
     """The arrays of one thread. Pages that are never written cost nothing."""
-    vertices, variables = len(maze.dominator), len(maze.q) + 1
+    vertices, variables = len(graph.dominator), len(graph.q) + 1
     forks += 2 * variables + ROOT
     variable, if_down, if_up, above = np.empty((4, forks), np.int32)
     cases = Cases(variable, if_down, if_up, above, counts=np.zeros(2, np.int64))
     scratch = Scratch(
-        status=maze.fixed.copy(),
+        status=graph.fixed.copy(),
         wanted=np.zeros(vertices, np.bool_),
         useful=np.zeros(vertices, np.bool_),
         came_from=np.full(vertices, UNREACHED),
@@ -159,9 +159,9 @@ def _step(q: np.ndarray, status: np.ndarray, risk_start: np.ndarray, risks: np.n
 
 
 @inline
-def _search(maze: Maze, scratch: Scratch, origin: int, missing: int) -> tuple[bool, int]:
+def _search(graph: SearchGraph, scratch: Scratch, origin: int, missing: int) -> tuple[bool, int]:
     """Dijkstra, until so many wanted vertices are touched. Gives whether they were, and the count seen."""
-    start, adjacent, risk_start, risks, _, block, q, _ = maze
+    start, adjacent, risk_start, risks, _, block, q, _ = graph
     status, wanted, useful, came_from, seen, lengths, vertices = scratch[:7]
     super_source = len(came_from) - 1
     came_from[origin], seen[0], count = origin, origin, 1
@@ -189,11 +189,11 @@ def _search(maze: Maze, scratch: Scratch, origin: int, missing: int) -> tuple[bo
 
 
 @inline
-def _list_open(maze: Maze, scratch: Scratch, vertex: int, listed: int) -> int:
+def _list_open(graph: SearchGraph, scratch: Scratch, vertex: int, listed: int) -> int:
     """Add a vertex's open variables to the route, and take them as up so that none is listed twice."""
     status, route = scratch.status, scratch.route
-    for row in range(maze.risk_start[vertex] - 1, maze.risk_start[vertex + 1]):
-        variable = vertex if row < maze.risk_start[vertex] else maze.risks[row]
+    for row in range(graph.risk_start[vertex] - 1, graph.risk_start[vertex + 1]):
+        variable = vertex if row < graph.risk_start[vertex] else graph.risks[row]
         if status[variable] == OPEN:
             status[variable], route[listed] = UP, variable
             listed += 1
@@ -201,20 +201,22 @@ def _list_open(maze: Maze, scratch: Scratch, vertex: int, listed: int) -> int:
 
 
 @kernel
-def find_route(maze: Maze, scratch: Scratch, nodes: np.ndarray, counts: np.ndarray, dominators_first: bool) -> int:
+def find_route(
+    graph: SearchGraph, scratch: Scratch, nodes: np.ndarray, counts: np.ndarray, dominators_first: bool
+) -> int:
     """List the open variables of a likely way to feed all these nodes. Gives their number, or NO_ROUTE."""
     came_from, seen, trail = scratch.came_from, scratch.seen, scratch.heap_vertex
     super_source = len(came_from) - 1
-    found, count = _search(maze, scratch, nodes[0], len(nodes))
+    found, count = _search(graph, scratch, nodes[0], len(nodes))
     counts[WORK] += count
     listed = 0 if found else NO_ROUTE
     if found:
         vertex = nodes[0]
-        listed = _list_open(maze, scratch, vertex, listed)
+        listed = _list_open(graph, scratch, vertex, listed)
         # Once the single points are fixed up, no later case needs to ask about them.
-        while dominators_first and maze.dominator[vertex] != super_source:
-            vertex = maze.dominator[vertex]
-            listed = _list_open(maze, scratch, vertex, listed)
+        while dominators_first and graph.dominator[vertex] != super_source:
+            vertex = graph.dominator[vertex]
+            listed = _list_open(graph, scratch, vertex, listed)
         for position in range(len(nodes)):
             vertex, length = nodes[position] if position else super_source, 0
             while came_from[vertex] != vertex:
@@ -223,7 +225,7 @@ def find_route(maze: Maze, scratch: Scratch, nodes: np.ndarray, counts: np.ndarr
                 length += 1
             for step in range(length - 1, -1, -1):
                 if trail[step] != super_source:
-                    listed = _list_open(maze, scratch, trail[step], listed)
+                    listed = _list_open(graph, scratch, trail[step], listed)
         for position in range(listed):
             scratch.status[scratch.route[position]] = OPEN
     for position in range(count):
@@ -232,35 +234,35 @@ def find_route(maze: Maze, scratch: Scratch, nodes: np.ndarray, counts: np.ndarr
 
 
 @inline
-def _mark(maze: Maze, scratch: Scratch, nodes: np.ndarray, mark: np.bool_) -> None:
-    super_source = len(maze.dominator) - 1
+def _mark(graph: SearchGraph, scratch: Scratch, nodes: np.ndarray, mark: np.bool_) -> None:
+    super_source = len(graph.dominator) - 1
     scratch.wanted[super_source] = scratch.useful[super_source] = mark
     for node in nodes:
         scratch.wanted[node], vertex = mark, node
-        while vertex != super_source and maze.dominator[vertex] != UNREACHED:
-            scratch.useful[maze.block[vertex]] = mark
-            vertex = maze.dominator[vertex]
+        while vertex != super_source and graph.dominator[vertex] != UNREACHED:
+            scratch.useful[graph.block[vertex]] = mark
+            vertex = graph.dominator[vertex]
 
 
 @inline
-def begin(maze: Maze, cases: Cases, scratch: Scratch, nodes: np.ndarray) -> None:
+def begin(graph: SearchGraph, cases: Cases, scratch: Scratch, nodes: np.ndarray) -> None:
     """Begin the tree of a group, whose nodes are distinct."""
-    _mark(maze, scratch, nodes, np.bool_(True))
-    cases.variable[ROOT], cases.if_down[ROOT], cases.if_up[ROOT] = len(maze.q) - 1, UNKNOWN, FED
+    _mark(graph, scratch, nodes, np.bool_(True))
+    cases.variable[ROOT], cases.if_down[ROOT], cases.if_up[ROOT] = len(graph.q) - 1, UNKNOWN, FED
     cases.counts[WORK], cases.counts[FORKS] = 0, ROOT + 1
 
 
 @inline
-def finish(maze: Maze, scratch: Scratch, nodes: np.ndarray) -> None:
+def finish(graph: SearchGraph, scratch: Scratch, nodes: np.ndarray) -> None:
     """Leave the scratch ready for another group."""
-    _mark(maze, scratch, nodes, np.bool_(False))
+    _mark(graph, scratch, nodes, np.bool_(False))
 
 
 @inline
-def _split(maze: Maze, cases: Cases, scratch: Scratch, nodes: np.ndarray, fork: int) -> None:
+def _split(graph: SearchGraph, cases: Cases, scratch: Scratch, nodes: np.ndarray, fork: int) -> None:
     """Follow the case in which this fork's variable is down."""
     first = cases.counts[FORKS]
-    listed = find_route(maze, scratch, nodes, cases.counts, fork == ROOT)
+    listed = find_route(graph, scratch, nodes, cases.counts, fork == ROOT)
     cases.if_down[fork] = CUT if listed == NO_ROUTE else first if listed else FED
     for position in range(listed):
         cases.variable[first + position] = scratch.route[position]
@@ -272,7 +274,13 @@ def _split(maze: Maze, cases: Cases, scratch: Scratch, nodes: np.ndarray, fork: 
 
 @kernel
 def deepen(
-    maze: Maze, cases: Cases, scratch: Scratch, nodes: np.ndarray, threshold: float, floor: float, most_work: int
+    graph: SearchGraph,
+    cases: Cases,
+    scratch: Scratch,
+    nodes: np.ndarray,
+    threshold: float,
+    floor: float,
+    most_work: int,
 ) -> float:
     """Follow every case whose failures are together as likely as the threshold. Gives the likeliest one left.
 
@@ -281,18 +289,18 @@ def deepen(
     """
     variable, if_down, if_up, _, counts = cases
     status, forks, reach, urgency = scratch.status, scratch.fork, scratch.reach, scratch.urgency
-    most_forks = len(variable) - len(maze.q)
+    most_forks = len(variable) - len(graph.q)
     depth, fork, likeliest_left = 0, wide(ROOT), 0.0
     reach[0] = urgency[0] = 1.0
     while True:
         if fork != FED:
-            q = maze.q[variable[fork]]
+            q = graph.q[variable[fork]]
             status[variable[fork]] = DOWN
             weight = max(urgency[depth] * q, reach[depth] * floor)
             if if_down[fork] == UNKNOWN:
                 is_due = depth == 0 or ((depth == 1 or weight >= threshold) and counts[WORK] < most_work)
                 if is_due and counts[FORKS] < most_forks:
-                    _split(maze, cases, scratch, nodes, fork)
+                    _split(graph, cases, scratch, nodes, fork)
                 else:
                     likeliest_left = max(likeliest_left, weight)
             if if_down[fork] > ROOT:
@@ -314,7 +322,7 @@ def deepen(
 
 
 @inline
-def _minimal_cuts(maze: Maze, cases: Cases, scratch: Scratch, nodes: np.ndarray, members: np.ndarray) -> int:
+def _minimal_cuts(graph: SearchGraph, cases: Cases, scratch: Scratch, nodes: np.ndarray, members: np.ndarray) -> int:
     """Write the tree's minimal cuts, each closed by NO_ROUTE, and give the length. Each is one leaf's failures."""
     status, size = scratch.status, 0
     for leaf in range(ROOT + 1, cases.counts[FORKS]):
@@ -329,7 +337,7 @@ def _minimal_cuts(maze: Maze, cases: Cases, scratch: Scratch, nodes: np.ndarray,
         # The last to fail is needed, since a route was left without it.
         for position in range(size + 1, end):
             status[members[position]] = OPEN
-            is_minimal = is_minimal and find_route(maze, scratch, nodes, cases.counts, leaf == ROOT) != NO_ROUTE
+            is_minimal = is_minimal and find_route(graph, scratch, nodes, cases.counts, leaf == ROOT) != NO_ROUTE
             status[members[position]] = DOWN
         for position in range(size, end):
             status[members[position]] = OPEN
@@ -340,16 +348,22 @@ def _minimal_cuts(maze: Maze, cases: Cases, scratch: Scratch, nodes: np.ndarray,
 
 @kernel
 def cuts_of_node(
-    maze: Maze, cases: Cases, scratch: Scratch, nodes: np.ndarray, threshold: float, most_work: int, members: np.ndarray
+    graph: SearchGraph,
+    cases: Cases,
+    scratch: Scratch,
+    nodes: np.ndarray,
+    threshold: float,
+    most_work: int,
+    members: np.ndarray,
 ) -> tuple[int, float]:
     """Write the minimal cuts as likely as the threshold. Gives their length, and the likeliest that may be missing."""
-    begin(maze, cases, scratch, nodes)
+    begin(graph, cases, scratch, nodes)
     level = 2.0
-    left = deepen(maze, cases, scratch, nodes, level, 0.0, most_work + _ENDLESS)  # every single point, come what may
+    left = deepen(graph, cases, scratch, nodes, level, 0.0, most_work + _ENDLESS)  # every single point, come what may
     # Level by level, so that running out of work loses only the least likely.
     while threshold <= left < level and left > 0:
         level = max(left / 8, threshold)
-        left = deepen(maze, cases, scratch, nodes, level, 0.0, most_work)
-    size = _minimal_cuts(maze, cases, scratch, nodes, members)
-    finish(maze, scratch, nodes)
+        left = deepen(graph, cases, scratch, nodes, level, 0.0, most_work)
+    size = _minimal_cuts(graph, cases, scratch, nodes, members)
+    finish(graph, scratch, nodes)
     return size, left

@@ -15,7 +15,7 @@ import numpy as np
 
 from topo.clock import Clock, now
 from topo.engine.cuts import cases
-from topo.engine.cuts.separators import Separators, Tree, find_separators, on_routes_of, route_tree
+from topo.engine.cuts.separators import RouteTree, Separators, find_separators, on_routes_of, route_tree
 from topo.engine.routes import UNREACHED, dominator_chain, routes_of
 from topo.engine.structure import Structure
 from topo.engine.system import System
@@ -106,13 +106,13 @@ def _in_a_tree(structure: Structure, q: np.ndarray, sites: Sequence[int]) -> Cut
 
 
 def _from_cases(system: System, q: np.ndarray, sites: Sequence[int], threshold: float, work: int) -> Cuts:
-    maze, chances = cases.maze_of(system, q), q.tolist()
-    tree, scratch = cases.room_for(maze, _MOST_FORKS)
+    graph, chances = cases.search_graph(system, q), q.tolist()
+    tree, scratch = cases.room_for(graph, _MOST_FORKS)
     members = np.empty(4 * _MOST_FORKS, np.int64)
     each = work // max(len(sites), _SITES_FOR_FULL_WORK)
     by_site, left = {}, 0.0
     for site in sites:
-        size, unlisted = cases.cuts_of_node(maze, tree, scratch, np.array([site]), threshold, each, members)
+        size, unlisted = cases.cuts_of_node(graph, tree, scratch, np.array([site]), threshold, each, members)
         runs = groupby(members[:size].tolist(), key=lambda member: member != cases.NO_ROUTE)
         by_site[site] = ranked((frozenset(run) for is_cut, run in runs if is_cut), chances)
         left = max(left, unlisted)
@@ -183,7 +183,7 @@ def _structural(
     return cuts, found.likeliest_left
 
 
-def _sites_behind(tree: Tree, sites: list[int]) -> np.ndarray:
+def _sites_behind(tree: RouteTree, sites: list[int]) -> np.ndarray:
     """For each vertex, how many of the sites are cut off whenever it is."""
     counts, dominator = (
         np.bincount(np.array(sites, dtype=np.int64), minlength=len(tree.dominator)).tolist(),

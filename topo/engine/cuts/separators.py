@@ -25,7 +25,7 @@ _VERTEX_MASK = (1 << _VERTEX_BITS) - 1
 _DEEPEST = 40
 
 
-class Tree(NamedTuple):
+class RouteTree(NamedTuple):
     """Short routes from the super-source. A vertex's descendants are those placed from its place to its end."""
 
     dominator: np.ndarray
@@ -52,13 +52,13 @@ class Separators(NamedTuple):
     """The chance of the likeliest branch that was not followed."""
 
 
-def route_tree(structure: Structure, q: np.ndarray) -> Tree:
+def route_tree(structure: Structure, q: np.ndarray) -> RouteTree:
     """The tree of routes that fail least."""
     routes, dominator = structure.routes, structure.dominator
     live = q[: routes.super_source][~structure.down[: routes.super_source]]
     typical = live.mean() if live.any() else 1.0
     length = np.append(np.ceil(np.minimum(64 * q[: routes.super_source] / typical, 2000)), 0).astype(np.int64)
-    return Tree(dominator, length, *_grow(routes, dominator, length))
+    return RouteTree(dominator, length, *_grow(routes, dominator, length))
 
 
 @kernel
@@ -96,14 +96,14 @@ def _grow(
 
 
 @inline
-def _above(tree: Tree, upper: int, lower: int) -> bool:
+def _above(tree: RouteTree, upper: int, lower: int) -> bool:
     return tree.place[upper] <= tree.place[lower] < tree.end[upper]
 
 
 @inline
 def _detour(
     routes: Routes,
-    tree: Tree,
+    tree: RouteTree,
     root: int,
     origin: int,
     status: np.ndarray,
@@ -159,7 +159,7 @@ def _as_array(values: list, dtype: type) -> np.ndarray:
 @kernel
 def find_separators(
     routes: Routes,
-    tree: Tree,
+    tree: RouteTree,
     q: np.ndarray,
     node_count: int,
     roots: np.ndarray,
@@ -238,7 +238,7 @@ def find_separators(
     )
 
 
-def on_routes_of(tree: Tree, vertices: np.ndarray) -> np.ndarray:
+def on_routes_of(tree: RouteTree, vertices: np.ndarray) -> np.ndarray:
     """The vertices on the tree's routes to any of these."""
     places = np.sort(tree.place[vertices[tree.dominator[vertices] != UNREACHED]])
     below = np.searchsorted(places, tree.end[tree.order]) - np.searchsorted(places, tree.place[tree.order])

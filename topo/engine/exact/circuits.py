@@ -13,7 +13,7 @@ import numpy as np
 from topo.engine.exact import passes
 from topo.engine.exact.compiling import Compiled, compile_leaves
 from topo.engine.exact.leaves import RISK, make_leaves
-from topo.engine.exact.record import FAILING, FIRST_PAIR, STATE_COUNT, UP
+from topo.engine.exact.tape import FAILING, FIRST_PAIR, STATE_COUNT, UP
 from topo.engine.questions import Budget, Sensitivity
 from topo.engine.structure import Structure
 from topo.engine.system import System, any_of, either
@@ -61,7 +61,7 @@ class _Circuit:
     @property
     def pair_count(self) -> int:
         """A measure of the work in one evaluation."""
-        return int(self.compiled.record.tables[-1, FIRST_PAIR])
+        return int(self.compiled.tape.tables[-1, FIRST_PAIR])
 
     def _run(self, work: Callable[[], _Result]) -> _Result:
         return interruptible(work) if self.pair_count > _LONG_PASS_PAIRS else work()
@@ -69,15 +69,15 @@ class _Circuit:
     def _weights(self, q: np.ndarray) -> np.ndarray:
         rest = q.copy()
         rest[self.series] = 0
-        return self._run(lambda: passes.up_pass(self.compiled.record, self.compiled.leaves, rest))
+        return self._run(lambda: passes.up_pass(self.compiled.tape, self.compiled.leaves, rest))
 
     def _sensitivity(self, q: np.ndarray, rest: float, adjoint: np.ndarray, total: float) -> Sensitivity:
         """From the measure of the rest and its adjoint at the leaves. A failure in series costs ``total``."""
-        leaves, record = self.compiled.leaves, self.compiled.record
-        counts = record.tables[: len(leaves.kind), STATE_COUNT]
+        leaves, tape = self.compiled.leaves, self.compiled.tape
+        counts = tape.tables[: len(leaves.kind), STATE_COUNT]
         own = np.repeat(leaves.kind <= RISK, counts)
         subject = np.repeat(leaves.subject, counts)[own]
-        weighs, adjoint = record.weighs[own], adjoint[own]
+        weighs, adjoint = tape.weighs[own], adjoint[own]
         up, down, either_way = (
             np.bincount(subject, adjoint * chosen, len(q))
             for chosen in (weighs == UP, weighs == FAILING, (weighs != UP) & (weighs != FAILING))
@@ -126,7 +126,7 @@ class Terminals(_Circuit):
     def sensitivity(self, q: np.ndarray) -> Sensitivity:
         """Of the unreliability."""
         weights, failed = self._weights(q), self.compiled.failed
-        rows = self._run(lambda: passes.down_pass(self.compiled.record, weights, failed, 1))
+        rows = self._run(lambda: passes.down_pass(self.compiled.tape, weights, failed, 1))
         return self._sensitivity(q, float(weights[-len(failed) :] @ failed), rows[:, 0], 1.0)
 
 
@@ -152,13 +152,13 @@ class Sites(_Circuit):
         self.has_room_for_sensitivity = 8 * (self.compiled.width + 4) * self.compiled.state_count <= budget.memory_bytes
 
     def _rest(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        leaves, record, width, failed, _ = self.compiled
-        rows = self._run(lambda: passes.down_pass(record, weights, 1 - failed, width))
+        leaves, tape, width, failed, _ = self.compiled
+        rows = self._run(lambda: passes.down_pass(tape, weights, 1 - failed, width))
         nodes, both = (
             np.zeros(self.system.node_count, weights.dtype),
             np.zeros(len(self.pairs), weights.dtype),
         )
-        passes.readings(record, leaves, weights, rows, nodes, both)
+        passes.readings(tape, leaves, weights, rows, nodes, both)
         return nodes, nodes[self.pairs[:, 0]] + nodes[self.pairs[:, 1]] - both
 
     def unavailabilities(self, q: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -182,8 +182,8 @@ class Sites(_Circuit):
 
     def sensitivity(self, q: np.ndarray, worth: np.ndarray) -> Sensitivity:
         """Of Σ worth × unavailability over the nodes."""
-        leaves, record, width, *_ = self.compiled
+        leaves, tape, width, *_ = self.compiled
         weights = self._weights(q)
-        adjoint = self._run(lambda: passes.weighted_adjoint(record, leaves, weights, worth, width))
+        adjoint = self._run(lambda: passes.weighted_adjoint(tape, leaves, weights, worth, width))
         # The measure is linear in the weights of any one leaf; the last has a single state, of weight 1.
         return self._sensitivity(q, float(adjoint[-1]), adjoint, float(worth.sum()))

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topo.engine.exact.joining import FATES, INDEXES, NEXT_TABLE, PAIRS, STATES, Question, join_tables
+from topo.engine.exact.joining import FATES, INDEXES, NEXT_TABLE, PAIRS, STATES, Invariants, join_tables
 from topo.engine.exact.leaf_states import leaf_states
 from topo.engine.exact.leaves import TERMINAL, Leaves
 from topo.engine.exact.order_search import best_schedule
-from topo.engine.exact.record import FIRST_STATE, STATE_COUNT, TABLE_COLUMNS, Record
 from topo.engine.exact.schedule import Schedule
 from topo.engine.exact.states import FAILED, FIRST_BLOCK
+from topo.engine.exact.tape import FIRST_STATE, STATE_COUNT, TABLE_COLUMNS, Tape
 from topo.engine.questions import Budget, TooWide
 
 _log = logging.getLogger(__name__)
@@ -25,7 +25,7 @@ _BYTES_EACH = {STATES: 8 * 1.5, PAIRS: 4 * 1.5, FATES: 1 * 1.5, INDEXES: 4 * 1.5
 
 class Compiled(NamedTuple):
     leaves: Leaves
-    record: Record
+    tape: Tape
     width: int
     """The columns of a row in the down pass."""
     failed: np.ndarray
@@ -35,7 +35,7 @@ class Compiled(NamedTuple):
 
     @property
     def state_count(self) -> int:
-        return int(self.record.tables[-1, FIRST_STATE] + len(self.failed))
+        return int(self.tape.tables[-1, FIRST_STATE] + len(self.failed))
 
 
 def compile_leaves(leaves: Leaves, marked: bool, budget: Budget, doubt: float) -> Compiled:
@@ -83,11 +83,11 @@ def _compile(leaves: Leaves, schedule: Schedule, marked: bool, guess: dict[int, 
     arrays[STATES][: len(leaf_keys)] = leaf_keys
     cursor, needs = np.array([leaf_count, len(leaf_keys), 0, 0, 0]), np.zeros(5, np.int64)
     feeds, terminals = np.count_nonzero(leaves.feeds), np.count_nonzero(leaves.role & TERMINAL)
-    question = Question(marks_at, ones, int(feeds), int(terminals))
+    invariants = Invariants(marks_at, ones, int(feeds), int(terminals))
     while True:
-        record = Record(tables, arrays[PAIRS], arrays[FATES], arrays[INDEXES], weighs, reads)
+        tape = Tape(tables, arrays[PAIRS], arrays[FATES], arrays[INDEXES], weighs, reads)
         quota = cursor[PAIRS] + _PAIRS_BETWEEN_REPORTS
-        join_tables(schedule, leaves.role, question, slots, arrays[STATES], record, cursor, needs, quota)
+        join_tables(schedule, leaves.role, invariants, slots, arrays[STATES], tape, cursor, needs, quota)
         # The down pass holds the rows of a table and of its two children.
         row_bytes = 3 * 8 * width * float(tables[:, STATE_COUNT].max())
         memory = _afford({what: max(needs[what], cursor[what]) for what in kinds}, row_bytes, budget)
@@ -98,4 +98,4 @@ def _compile(leaves: Leaves, schedule: Schedule, marked: bool, guess: dict[int, 
             if needs[what] > len(array):  # in place: no view of it is held here, and a copy would double the memory
                 array.resize(int(_GROWTH * needs[what]), refcheck=False)
     root = arrays[STATES][tables[-1, FIRST_STATE] : cursor[STATES]]
-    return Compiled(leaves, record, width, (root & FAILED != 0).astype(np.float64), memory)
+    return Compiled(leaves, tape, width, (root & FAILED != 0).astype(np.float64), memory)

@@ -2,7 +2,7 @@
 
 A join pairs the states of two tables that agree on which shared variables are down, merges their blocks,
 and forgets the variables that no other table mentions. The result keeps the slots of the larger table.
-None of this depends on the probabilities, so the record is made once and replayed by ``passes``.
+None of this depends on the probabilities, so the tape is recorded once and replayed by ``passes``.
 """
 
 from typing import NamedTuple
@@ -11,7 +11,9 @@ import numpy as np
 
 from topo.engine.exact import states
 from topo.engine.exact.leaves import IS_RISK, TERMINAL
-from topo.engine.exact.record import (
+from topo.engine.exact.schedule import Schedule
+from topo.engine.exact.states import DOWN, FAILED, FED, FIRST_BLOCK, TOP_RISK_BIT, label_of
+from topo.engine.exact.tape import (
     BIG,
     FEEDS,
     FIRST_FATE,
@@ -26,10 +28,8 @@ from topo.engine.exact.record import (
     SMALL,
     STATE_COUNT,
     TERMINALS_GONE,
-    Record,
+    Tape,
 )
-from topo.engine.exact.schedule import Schedule
-from topo.engine.exact.states import DOWN, FAILED, FED, FIRST_BLOCK, TOP_RISK_BIT, label_of
 from topo.engine.jit import SMALL_TABLES, at, fill, inline, kernel_unless, wide
 
 # Entries of the cursor: the next table, and how much of each array is in use or, after a stop, needed.
@@ -41,7 +41,7 @@ _ADDS, _MERGES, _PARTNERS, _MARKS, _GROUP = range(5)
 _MIX = 0x2545F4914F6CDD1D
 
 
-class Question(NamedTuple):
+class Invariants(NamedTuple):
     """What holds for every join of one elimination."""
 
     marks_at: int
@@ -113,7 +113,7 @@ def _lay_out(
     table: int,
     moves: np.ndarray,
     shared: int,
-    question: Question,
+    invariants: Invariants,
 ) -> _Step:
     """Write the slots of a join's result and the rest of its row, and say what it forgets."""
     start, scope, row = schedule.start, schedule.scope, tables[table]
@@ -144,8 +144,8 @@ def _lay_out(
                 row[TERMINALS_GONE] += is_terminal
                 row[FORGETS] ^= (NO_SLOT ^ slot) << 4 * forget_count
                 forget_count += 1
-    all_terminals = question.marks_at > 0 and row[TERMINALS_GONE] + terminals_held == question.terminals
-    return _Step(row[FORGETS], dropped_risks, row[FEEDS] == question.feeds, all_terminals)
+    all_terminals = invariants.marks_at > 0 and row[TERMINALS_GONE] + terminals_held == invariants.terminals
+    return _Step(row[FORGETS], dropped_risks, row[FEEDS] == invariants.feeds, all_terminals)
 
 
 @inline
@@ -191,26 +191,26 @@ def _sort_into_groups(scripts: np.ndarray, members: np.ndarray, group_start: np.
 
 
 @inline
-def _combined(state: int, merges: int, partners: int, marks: int, question: Question) -> int:
+def _combined(state: int, merges: int, partners: int, marks: int, invariants: Invariants) -> int:
     while merges:
         far = FED if partners & 15 == NO_SLOT else label_of(state, partners & 15)
-        state = states.merged(state, label_of(state, (merges & 15) - 1), far, question.ones, question.marks_at)
+        state = states.merged(state, label_of(state, (merges & 15) - 1), far, invariants.ones, invariants.marks_at)
         merges, partners = merges >> 4, partners >> 4
     while marks:
-        state, marks = states.marked(state, (marks & 15) - 1, question.marks_at), marks >> 4
+        state, marks = states.marked(state, (marks & 15) - 1, invariants.marks_at), marks >> 4
     return state
 
 
 @inline
-def _finished(state: int, step: _Step, question: Question) -> tuple[int, int]:
+def _finished(state: int, step: _Step, invariants: Invariants) -> tuple[int, int]:
     """The state once the join has forgotten what it forgets, and the fates, 4 bits each from the lowest."""
     forgets, fates, shift = step.forgets, 0, 0
     while forgets & 15 != NO_SLOT:
-        state, fate = states.forgotten(state, forgets & 15, question.ones, question.marks_at)
+        state, fate = states.forgotten(state, forgets & 15, invariants.ones, invariants.marks_at)
         forgets, fates, shift = forgets >> 4, fates | fate << shift, shift + 4
     state &= ~step.dropped_risks
-    if question.marks_at or step.all_feeds:
-        state = states.settled(state, question.ones, question.marks_at, step.all_feeds, step.all_terminals)
+    if invariants.marks_at or step.all_feeds:
+        state = states.settled(state, invariants.ones, invariants.marks_at, step.all_feeds, step.all_terminals)
     return state, fates
 
 
@@ -218,16 +218,16 @@ def _finished(state: int, step: _Step, question: Question) -> tuple[int, int]:
 def join_tables(
     schedule: Schedule,
     role: np.ndarray,
-    question: Question,
+    invariants: Invariants,
     slots: np.ndarray,
     keys: np.ndarray,
-    record: Record,
+    tape: Tape,
     cursor: np.ndarray,
     needs: np.ndarray,
     pair_quota: int,
 ) -> None:
     """Join from the cursor on, until done, past the quota, or out of room; then ``needs`` says how much."""
-    tables, outcome, fate, index = record.tables, record.outcome, record.fate, record.grouping
+    tables, outcome, fate, index = tape.tables, tape.outcome, tape.fate, tape.grouping
     moves, cells = np.empty(64, np.int64), np.empty(1024, np.int32)
     scripts, group_keys = np.empty((256, 5), np.int64), np.empty(256, np.int64)
     while cursor[NEXT_TABLE] < len(tables) and cursor[PAIRS] < pair_quota:
@@ -240,7 +240,7 @@ def join_tables(
         big_count, small_count = tables[big, STATE_COUNT], tables[small, STATE_COUNT]
         big_keys = keys[tables[big, FIRST_STATE] :]
         shared = _place(schedule, role, slots, big, small, moves)
-        step = _lay_out(schedule, role, slots, tables, table, moves, shared, question)
+        step = _lay_out(schedule, role, slots, tables, table, moves, shared, invariants)
         needs[INDEXES] = cursor[INDEXES] + 2 * small_count + 2 + big_count
         if needs[INDEXES] > len(index):
             return
@@ -254,12 +254,12 @@ def join_tables(
         small_slots, groups = slots[schedule.start[small] : schedule.start[small + 1]], 0
         for b in range(small_count):
             alone, scripts[b, _MERGES], scripts[b, _PARTNERS], scripts[b, _MARKS] = _script(
-                keys[tables[small, FIRST_STATE] + b], small_slots, moves, shared, question.marks_at
+                keys[tables[small, FIRST_STATE] + b], small_slots, moves, shared, invariants.marks_at
             )
-            scripts[b, _ADDS] = alone & ~(15 * (shared & question.ones))
-            cell = _cell(cells, size, group_keys, _downs(alone, shared, question.ones))
+            scripts[b, _ADDS] = alone & ~(15 * (shared & invariants.ones))
+            cell = _cell(cells, size, group_keys, _downs(alone, shared, invariants.ones))
             if cells[cell] < 0:
-                cells[cell], group_keys[groups] = groups, _downs(alone, shared, question.ones)
+                cells[cell], group_keys[groups] = groups, _downs(alone, shared, invariants.ones)
                 groups += 1
             scripts[b, _GROUP] = cells[cell]
 
@@ -270,11 +270,11 @@ def join_tables(
         _sort_into_groups(scripts, members, group_start)
         pairs = 0
         for a in range(big_count):
-            group = cells[_cell(cells, size, group_keys, _downs(big_keys[a], shared, question.ones))]
+            group = cells[_cell(cells, size, group_keys, _downs(big_keys[a], shared, invariants.ones))]
             paired_with[a] = group = groups if group < 0 else group
             pairs += group_start[group + 1] - group_start[group]
         fates_each = 0
-        while not question.marks_at and label_of(step.forgets, fates_each) != NO_SLOT:
+        while not invariants.marks_at and label_of(step.forgets, fates_each) != NO_SLOT:
             fates_each += 1
         needs[PAIRS], needs[FATES] = cursor[PAIRS] + pairs, cursor[FATES] + pairs * fates_each
         if needs[PAIRS] > len(outcome) or needs[FATES] > len(fate):
@@ -294,8 +294,8 @@ def join_tables(
             for member in range(first, last):
                 b = at(members[at(member)])
                 state = big_keys[a] | scripts[b, _ADDS]
-                state = _combined(state, scripts[b, _MERGES], scripts[b, _PARTNERS], scripts[b, _MARKS], question)
-                state, fates = _finished(state, step, question)
+                state = _combined(state, scripts[b, _MERGES], scripts[b, _PARTNERS], scripts[b, _MARKS], invariants)
+                state, fates = _finished(state, step, invariants)
                 for k in range(fates_each):
                     fate[at(next_fate + k)] = fates >> 4 * k & 15
                 cell = _cell(cells, size, found, state)

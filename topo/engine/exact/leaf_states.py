@@ -3,8 +3,8 @@
 import numpy as np
 
 from topo.engine.exact.leaves import BLANK, FALLIBLE, IS_RISK, LINK, NODE, PROBE, RISK, SOURCE, TERMINAL, Leaves
-from topo.engine.exact.record import CERTAIN, FAILING, FEEDS, FIRST_STATE, HELD, NEVER, STATE_COUNT, UP
 from topo.engine.exact.states import FED, FIRST_BLOCK, TOP_RISK_BIT, label_of, marked, merged
+from topo.engine.exact.tape import CERTAIN, FAILING, FEEDS, FIRST_STATE, HELD, NEVER, STATE_COUNT, UP
 from topo.engine.jit import SMALL_TABLES, inline, kernel_unless, wide
 
 

@@ -9,7 +9,8 @@ unavailability keeps its digits. The passes also take complex weights, for a der
 import numpy as np
 
 from topo.engine.exact.leaves import NODE, PROBE, Leaves
-from topo.engine.exact.record import (
+from topo.engine.exact.states import FIRST_BLOCK, MOST_NODE_SLOTS, label_of
+from topo.engine.exact.tape import (
     BIG,
     FAILING,
     FIRST_FATE,
@@ -25,34 +26,33 @@ from topo.engine.exact.record import (
     SMALL,
     STATE_COUNT,
     UP,
-    Record,
+    Tape,
 )
-from topo.engine.exact.states import FIRST_BLOCK, MOST_NODE_SLOTS, label_of
 from topo.engine.jit import SMALL_TABLES, at, inline, kernel_unless
 
 
 @inline
-def _states(values: np.ndarray, record: Record, table: int) -> np.ndarray:
-    first = record.tables[table, FIRST_STATE]
-    return values[first : first + record.tables[table, STATE_COUNT]]
+def _states(values: np.ndarray, tape: Tape, table: int) -> np.ndarray:
+    first = tape.tables[table, FIRST_STATE]
+    return values[first : first + tape.tables[table, STATE_COUNT]]
 
 
 @inline
-def _grouping(record: Record, table: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _grouping(tape: Tape, table: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """A join's sorted small states, where each group starts, and each big state's group."""
-    row = record.tables[table]
-    groups = row[FIRST_INDEX] + record.tables[row[SMALL], STATE_COUNT]
-    return record.grouping[row[FIRST_INDEX] :], record.grouping[groups:], record.grouping[groups + row[GROUPS] + 2 :]
+    row = tape.tables[table]
+    groups = row[FIRST_INDEX] + tape.tables[row[SMALL], STATE_COUNT]
+    return tape.grouping[row[FIRST_INDEX] :], tape.grouping[groups:], tape.grouping[groups + row[GROUPS] + 2 :]
 
 
 @inline
-def _columns(record: Record, table: int, width: int, forgets: np.ndarray, moves: np.ndarray) -> tuple[int, int]:
+def _columns(tape: Tape, table: int, width: int, forgets: np.ndarray, moves: np.ndarray) -> tuple[int, int]:
     """Unpack the columns that a join forgets, and the pairs (small table's column, its column in the join)."""
     forget_count = move_count = 0
     for slot in range(width - FIRST_BLOCK):
         gone, moved = (
-            label_of(record.tables[table, FORGETS], slot),
-            label_of(record.tables[table, MOVES], slot),
+            label_of(tape.tables[table, FORGETS], slot),
+            label_of(tape.tables[table, MOVES], slot),
         )
         if gone != NO_SLOT:
             forgets[forget_count] = gone + FIRST_BLOCK
@@ -65,39 +65,39 @@ def _columns(record: Record, table: int, width: int, forgets: np.ndarray, moves:
 
 
 @kernel_unless(SMALL_TABLES)
-def up_pass(record: Record, leaves: Leaves, q: np.ndarray) -> np.ndarray:
+def up_pass(tape: Tape, leaves: Leaves, q: np.ndarray) -> np.ndarray:
     """The weight of every state."""
-    tables = record.tables
+    tables = tape.tables
     weights = np.zeros(tables[-1, FIRST_STATE] + tables[-1, STATE_COUNT], q.dtype)
     for leaf in range(len(leaves.kind)):
         for state in range(tables[leaf, FIRST_STATE], tables[leaf, FIRST_STATE] + tables[leaf, STATE_COUNT]):
-            if record.weighs[state] == UP:
+            if tape.weighs[state] == UP:
                 weights[state] = 1 - q[leaves.subject[leaf]]
-            elif record.weighs[state] == FAILING:
+            elif tape.weighs[state] == FAILING:
                 weights[state] = q[leaves.subject[leaf]]
-            elif record.weighs[state] != NEVER:
+            elif tape.weighs[state] != NEVER:
                 weights[state] = 1
     for table in range(len(leaves.kind), len(tables)):
         big, small = (
-            _states(weights, record, tables[table, BIG]),
-            _states(weights, record, tables[table, SMALL]),
+            _states(weights, tape, tables[table, BIG]),
+            _states(weights, tape, tables[table, SMALL]),
         )
-        members, group_start, paired_with = _grouping(record, table)
-        result, pair = _states(weights, record, table), tables[table, FIRST_PAIR]
+        members, group_start, paired_with = _grouping(tape, table)
+        result, pair = _states(weights, tape, table), tables[table, FIRST_PAIR]
         for a in range(len(big)):
             group = paired_with[a]
             for member in range(group_start[at(group)], group_start[at(group + 1)]):
-                result[at(record.outcome[at(pair)])] += big[a] * small[at(members[at(member)])]
+                result[at(tape.outcome[at(pair)])] += big[a] * small[at(members[at(member)])]
                 pair += 1
     return weights
 
 
 @kernel_unless(SMALL_TABLES)
-def down_pass(record: Record, weights: np.ndarray, root: np.ndarray, width: int) -> np.ndarray:
+def down_pass(tape: Tape, weights: np.ndarray, root: np.ndarray, width: int) -> np.ndarray:
     """The rows of the leaves' states, given the outside weights of the root's. A row has ``width`` columns."""
-    tables = record.tables
+    tables = tape.tables
     leaf_count = (len(tables) + 1) // 2
-    leaf_rows = np.zeros((len(record.weighs), width), weights.dtype)
+    leaf_rows = np.zeros((len(tape.weighs), width), weights.dtype)
     # Only the rows of tables whose join is still to come are held.
     nothing = leaf_rows[:0]
     rows = [nothing] * len(tables)
@@ -105,20 +105,20 @@ def down_pass(record: Record, weights: np.ndarray, root: np.ndarray, width: int)
     for state in range(len(root)):
         rows[-1][state, 0] = root[state]
     forgets, moves = np.empty(MOST_NODE_SLOTS, np.uint64), np.empty((MOST_NODE_SLOTS + 1, 2), np.uint64)
-    held, outcomes, fates = np.zeros(MOST_NODE_SLOTS + 1, np.uint64), record.outcome, record.fate
+    held, outcomes, fates = np.zeros(MOST_NODE_SLOTS + 1, np.uint64), tape.outcome, tape.fate
     for table in range(len(tables) - 1, leaf_count - 1, -1):
         for child in (tables[table, BIG], tables[table, SMALL]):
             if child < leaf_count:
-                rows[child] = _states(leaf_rows, record, child)
+                rows[child] = _states(leaf_rows, tape, child)
             else:
                 rows[child] = np.zeros((tables[child, STATE_COUNT], width), weights.dtype)
         result, big_rows, small_rows = rows[table], rows[tables[table, BIG]], rows[tables[table, SMALL]]
         big, small = (
-            _states(weights, record, tables[table, BIG]),
-            _states(weights, record, tables[table, SMALL]),
+            _states(weights, tape, tables[table, BIG]),
+            _states(weights, tape, tables[table, SMALL]),
         )
-        members, group_start, paired_with = _grouping(record, table)
-        forget_count, move_count = _columns(record, table, width, forgets, moves)
+        members, group_start, paired_with = _grouping(tape, table)
+        forget_count, move_count = _columns(tape, table, width, forgets, moves)
         held_count = 1
         for slot in range(width - FIRST_BLOCK):
             if tables[tables[table, BIG], HELD] >> slot & 1:
@@ -146,7 +146,7 @@ def down_pass(record: Record, weights: np.ndarray, root: np.ndarray, width: int)
 
 @kernel_unless(SMALL_TABLES)
 def readings(
-    record: Record,
+    tape: Tape,
     leaves: Leaves,
     weights: np.ndarray,
     rows: np.ndarray,
@@ -155,22 +155,22 @@ def readings(
 ) -> None:
     """Write the chance that each node is unfed, and that both ends of each probe are."""
     for leaf in range(len(leaves.kind)):
-        first = record.tables[leaf, FIRST_STATE]
-        for state in range(first, first + record.tables[leaf, STATE_COUNT]):
+        first = tape.tables[leaf, FIRST_STATE]
+        for state in range(first, first + tape.tables[leaf, STATE_COUNT]):
             if leaves.kind[leaf] == NODE:
-                nodes[leaves.subject[leaf]] += weights[state] * rows[state, record.reads[state]]
+                nodes[leaves.subject[leaf]] += weights[state] * rows[state, tape.reads[state]]
             elif leaves.kind[leaf] == PROBE:
-                probes[leaves.subject[leaf]] += rows[state, record.reads[state]]
+                probes[leaves.subject[leaf]] += rows[state, tape.reads[state]]
 
 
 @kernel_unless(SMALL_TABLES)
-def weighted_adjoint(record: Record, leaves: Leaves, weights: np.ndarray, worth: np.ndarray, width: int) -> np.ndarray:
+def weighted_adjoint(tape: Tape, leaves: Leaves, weights: np.ndarray, worth: np.ndarray, width: int) -> np.ndarray:
     """For each state of a leaf, the derivative of Σ worth × unavailability by its weight.
 
     Going up, each state carries a row: the worth of the nodes already lost, and of those tied to each
     node in scope. The rows of the down pass are the adjoints of these.
     """
-    tables, leaf_count = record.tables, len(leaves.kind)
+    tables, leaf_count = tape.tables, len(leaves.kind)
     carried = np.zeros((len(weights), width))
     for leaf in range(leaf_count):
         if leaves.kind[leaf] == NODE:
@@ -192,8 +192,8 @@ def weighted_adjoint(record: Record, leaves: Leaves, weights: np.ndarray, worth:
             rows[big] = np.zeros((tables[big, STATE_COUNT], width))
             rows[small] = np.zeros((tables[small, STATE_COUNT], width))
         result, big_rows, small_rows = rows[table], rows[big], rows[small]
-        members, group_start, paired_with = _grouping(record, table)
-        forget_count, move_count = _columns(record, table, width, forgets, moves)
+        members, group_start, paired_with = _grouping(tape, table)
+        forget_count, move_count = _columns(tape, table, width, forgets, moves)
         pair, fate = tables[table, FIRST_PAIR], tables[table, FIRST_FATE]
         big_first, small_first, first = (
             tables[big, FIRST_STATE],
@@ -203,7 +203,7 @@ def weighted_adjoint(record: Record, leaves: Leaves, weights: np.ndarray, worth:
         for a in range(tables[big, STATE_COUNT]):
             group, at_a = paired_with[a], at(big_first + a)
             for member in range(group_start[at(group)], group_start[at(group + 1)]):
-                b, outcome = members[at(member)], record.outcome[at(pair)]
+                b, outcome = members[at(member)], tape.outcome[at(pair)]
                 at_b, at_outcome = at(small_first + b), at(first + outcome)
                 big_weight, small_weight = weights[at_a], weights[at_b]
                 if going_up:
@@ -212,7 +212,7 @@ def weighted_adjoint(record: Record, leaves: Leaves, weights: np.ndarray, worth:
                     for k in range(move_count):
                         row[moves[k, 1]] += big_weight * carried[at_b, moves[k, 0]]
                     for k in range(forget_count):
-                        row[at(record.fate[at(fate + k)])] += row[forgets[k]]
+                        row[at(tape.fate[at(fate + k)])] += row[forgets[k]]
                         row[forgets[k]] = 0
                     for column in range(width):
                         carried[at_outcome, column] += row[column]
@@ -220,7 +220,7 @@ def weighted_adjoint(record: Record, leaves: Leaves, weights: np.ndarray, worth:
                     for column in range(width):
                         row[column] = result[at(outcome), column]
                     for k in range(forget_count - 1, -1, -1):
-                        row[forgets[k]] = row[at(record.fate[at(fate + k)])]
+                        row[forgets[k]] = row[at(tape.fate[at(fate + k)])]
                     by_big, by_small = small_weight * adjoint[at_outcome], big_weight * adjoint[at_outcome]
                     for column in range(width):
                         big_rows[a, column] += small_weight * row[column]
@@ -239,4 +239,4 @@ def weighted_adjoint(record: Record, leaves: Leaves, weights: np.ndarray, worth:
                 adjoint[tables[leaf, FIRST_STATE] + state] += (
                     worth[leaves.subject[leaf]] * rows[leaf][state, FIRST_BLOCK]
                 )
-    return adjoint[: len(record.weighs)]
+    return adjoint[: len(tape.weighs)]

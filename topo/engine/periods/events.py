@@ -10,14 +10,23 @@ from typing import NamedTuple
 import numpy as np
 
 from topo.engine.jit import at, inline, kernel
-from topo.engine.periods.feeding import Tree, Wiring, bring_up, empty_tree, hours_unfed, plant, take_down, wiring_of
+from topo.engine.periods.feeding import (
+    Adjacency,
+    SpanningTree,
+    adjacency_of,
+    bring_up,
+    empty_tree,
+    hours_unfed,
+    plant,
+    take_down,
+)
 from topo.engine.system import System
 
 # A step is a visit to a vertex. An event's random numbers and its place in the queue cost about this many.
 STEPS_AN_EVENT = 8
 
 
-class Rates(NamedTuple):
+class UnitRates(NamedTuple):
     """For each variable. It is down while all its units are, and so always if it has none."""
 
     units: np.ndarray
@@ -43,13 +52,13 @@ class Units(NamedTuple):
 class Process(NamedTuple):
     """All that a worker needs to simulate."""
 
-    wiring: Wiring
+    adjacency: Adjacency
     units: Units
     unit_counts: np.ndarray
     sites: np.ndarray
 
 
-def process_of(system: System, rates: Rates, sites: np.ndarray) -> Process:
+def process_of(system: System, rates: UnitRates, sites: np.ndarray) -> Process:
     odds = rates.failures_per_hour * rates.mttr_hours
     variable = np.repeat(np.arange(system.variable_count), np.where(odds > 0, rates.units, 0))
     running = np.cumsum(rates.failures_per_hour[variable])
@@ -63,14 +72,14 @@ def process_of(system: System, rates: Rates, sites: np.ndarray) -> Process:
         guide=np.searchsorted(running_share, np.arange(len(variable)) / len(variable), side="right"),
         failures_per_hour=total,
     )
-    return Process(wiring_of(system), units, rates.units, sites)
+    return Process(adjacency_of(system), units, rates.units, sites)
 
 
 def simulate(process: Process, hours: float, periods: int, seed: int) -> tuple[np.ndarray, int]:
     """For each site and period, the share of the period that the site is unfed; and the steps taken."""
-    wiring, units, unit_counts, sites = process
+    adjacency, units, unit_counts, sites = process
     shares = np.empty((len(sites), periods), np.float32)
-    steps = _simulate(wiring, units, unit_counts, sites, empty_tree(wiring), hours, seed, shares)
+    steps = _simulate(adjacency, units, unit_counts, sites, empty_tree(adjacency), hours, seed, shares)
     return shares, steps
 
 
@@ -90,7 +99,7 @@ def _wait(mean_hours: float) -> float:
 
 @inline
 def _run_period(
-    wiring: Wiring, units: Units, tree: Tree, units_up: np.ndarray, is_down: np.ndarray, hours: float
+    adjacency: Adjacency, units: Units, tree: SpanningTree, units_up: np.ndarray, is_down: np.ndarray, hours: float
 ) -> int:
     """From the steady state, in which a repair under way has as long to go as a new one. Returns the steps taken."""
     repairs = [(np.inf, 0)]
@@ -99,7 +108,7 @@ def _run_period(
         if is_down[unit]:
             units_up[units.variable[unit]] -= 1
             heapq.heappush(repairs, (_wait(units.mttr_hours[unit]), unit))
-    plant(wiring, tree, units_up)
+    plant(adjacency, tree, units_up)
     steps = len(is_down) + 2 * len(tree.parent)
 
     hours_between = 1 / units.failures_per_hour
@@ -111,7 +120,7 @@ def _run_period(
             variable, is_down[unit] = units.variable[unit], False
             units_up[variable] += 1
             if units_up[variable] == 1:
-                steps += bring_up(wiring, tree, variable, repair_hour)
+                steps += bring_up(adjacency, tree, variable, repair_hour)
             continue
         unit = _struck_unit(units)
         if not is_down[unit]:
@@ -119,18 +128,18 @@ def _run_period(
             heapq.heappush(repairs, (failure_hour + _wait(units.mttr_hours[unit]), unit))
             units_up[variable] -= 1
             if units_up[variable] == 0:
-                steps += take_down(wiring, tree, variable, failure_hour)
+                steps += take_down(adjacency, tree, variable, failure_hour)
         failure_hour += _wait(hours_between)
     return steps
 
 
 @kernel
 def _simulate(
-    wiring: Wiring,
+    adjacency: Adjacency,
     units: Units,
     unit_counts: np.ndarray,
     sites: np.ndarray,
-    tree: Tree,
+    tree: SpanningTree,
     hours: float,
     seed: int,
     shares: np.ndarray,
@@ -138,7 +147,7 @@ def _simulate(
     np.random.seed(seed)
     is_down, steps = np.empty(len(units.variable), np.bool_), 0
     for period in range(shares.shape[1]):
-        steps += _run_period(wiring, units, tree, unit_counts.copy(), is_down, hours)
+        steps += _run_period(adjacency, units, tree, unit_counts.copy(), is_down, hours)
         for row in range(len(sites)):
             shares[row, period] = hours_unfed(tree, sites[row], hours) / hours
     return steps

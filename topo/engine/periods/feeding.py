@@ -16,7 +16,7 @@ from topo.engine.system import System
 _UNFED = -1
 
 
-class Wiring(NamedTuple):
+class Adjacency(NamedTuple):
     """The adjacency lists of ``routes``, and for each variable the vertices that it takes down."""
 
     start: np.ndarray
@@ -25,7 +25,7 @@ class Wiring(NamedTuple):
     covered: np.ndarray
 
 
-class Tree(NamedTuple):
+class SpanningTree(NamedTuple):
     """The state of each vertex."""
 
     blocks: np.ndarray
@@ -39,22 +39,22 @@ class Tree(NamedTuple):
     """These two are room to work in."""
 
 
-def wiring_of(system: System) -> Wiring:
+def adjacency_of(system: System) -> Adjacency:
     elements = np.arange(system.first_risk)
     variables = np.concatenate((elements, system.exposures[:, 1]))
     order = np.argsort(variables, kind="stable")
     cover_start = np.searchsorted(variables[order], np.arange(system.variable_count + 1))
-    return Wiring(*routes_of(system), cover_start, np.concatenate((elements, system.exposures[:, 0]))[order])
+    return Adjacency(*routes_of(system), cover_start, np.concatenate((elements, system.exposures[:, 0]))[order])
 
 
-def empty_tree(wiring: Wiring) -> Tree:
-    size = len(wiring.start) - 1
+def empty_tree(adjacency: Adjacency) -> SpanningTree:
+    size = len(adjacency.start) - 1
     blocks, parent, taken_off, queue = np.zeros((4, size), np.int64)
-    return Tree(blocks, parent, np.zeros(size), np.zeros(size), taken_off, queue)
+    return SpanningTree(blocks, parent, np.zeros(size), np.zeros(size), taken_off, queue)
 
 
 @inline
-def _feed(wiring: Wiring, tree: Tree, origin: int, parent: int, hour: float) -> int:
+def _feed(adjacency: Adjacency, tree: SpanningTree, origin: int, parent: int, hour: float) -> int:
     """Hang a vertex on the tree, and below it all that it reaches and that is up but unfed."""
     tree.parent[at(origin)], tree.queue[0] = parent, origin
     taken, count = 0, 1
@@ -62,8 +62,8 @@ def _feed(wiring: Wiring, tree: Tree, origin: int, parent: int, hour: float) -> 
         vertex = tree.queue[at(taken)]
         taken += 1
         tree.unfed_hours[at(vertex)] += hour - tree.unfed_since[at(vertex)]
-        for arc in range(wiring.start[at(vertex)], wiring.start[at(vertex + 1)]):
-            other = wiring.adjacent[at(arc)]
+        for arc in range(adjacency.start[at(vertex)], adjacency.start[at(vertex + 1)]):
+            other = adjacency.adjacent[at(arc)]
             if tree.parent[at(other)] == _UNFED and tree.blocks[at(other)] == 0:
                 tree.parent[at(other)], tree.queue[at(count)] = vertex, other
                 count += 1
@@ -71,34 +71,34 @@ def _feed(wiring: Wiring, tree: Tree, origin: int, parent: int, hour: float) -> 
 
 
 @inline
-def _reconnect(wiring: Wiring, tree: Tree, vertex: int, hour: float) -> int:
+def _reconnect(adjacency: Adjacency, tree: SpanningTree, vertex: int, hour: float) -> int:
     if tree.parent[at(vertex)] == _UNFED and tree.blocks[at(vertex)] == 0:
-        for arc in range(wiring.start[at(vertex)], wiring.start[at(vertex + 1)]):
-            neighbour = wiring.adjacent[at(arc)]
+        for arc in range(adjacency.start[at(vertex)], adjacency.start[at(vertex + 1)]):
+            neighbour = adjacency.adjacent[at(arc)]
             if tree.parent[at(neighbour)] != _UNFED:
-                return _feed(wiring, tree, vertex, neighbour, hour)
+                return _feed(adjacency, tree, vertex, neighbour, hour)
     return 1
 
 
 @inline
-def plant(wiring: Wiring, tree: Tree, units_up: np.ndarray) -> None:
+def plant(adjacency: Adjacency, tree: SpanningTree, units_up: np.ndarray) -> None:
     """Begin a period, in which the variables with no unit up are down."""
     for vertex in range(len(tree.parent)):
         tree.blocks[vertex], tree.parent[vertex] = 0, _UNFED
         tree.unfed_since[vertex] = tree.unfed_hours[vertex] = 0.0
     for variable in range(len(units_up)):
         if units_up[variable] == 0:
-            for i in range(wiring.cover_start[variable], wiring.cover_start[variable + 1]):
-                tree.blocks[wiring.covered[i]] += 1
+            for i in range(adjacency.cover_start[variable], adjacency.cover_start[variable + 1]):
+                tree.blocks[adjacency.covered[i]] += 1
     super_source = len(tree.parent) - 1
-    _feed(wiring, tree, super_source, super_source, 0.0)
+    _feed(adjacency, tree, super_source, super_source, 0.0)
 
 
 @inline
-def take_down(wiring: Wiring, tree: Tree, variable: int, hour: float) -> int:
+def take_down(adjacency: Adjacency, tree: SpanningTree, variable: int, hour: float) -> int:
     count = 0
-    for i in range(wiring.cover_start[at(variable)], wiring.cover_start[at(variable + 1)]):
-        vertex = wiring.covered[at(i)]
+    for i in range(adjacency.cover_start[at(variable)], adjacency.cover_start[at(variable + 1)]):
+        vertex = adjacency.covered[at(i)]
         tree.blocks[at(vertex)] += 1
         if tree.parent[at(vertex)] != _UNFED:
             tree.parent[at(vertex)], tree.taken_off[at(count)] = _UNFED, vertex
@@ -108,29 +108,29 @@ def take_down(wiring: Wiring, tree: Tree, variable: int, hour: float) -> int:
         vertex = tree.taken_off[at(taken)]
         taken += 1
         tree.unfed_since[at(vertex)] = hour
-        for arc in range(wiring.start[at(vertex)], wiring.start[at(vertex + 1)]):
-            other = wiring.adjacent[at(arc)]
+        for arc in range(adjacency.start[at(vertex)], adjacency.start[at(vertex + 1)]):
+            other = adjacency.adjacent[at(arc)]
             if tree.parent[at(other)] == vertex:
                 tree.parent[at(other)], tree.taken_off[at(count)] = _UNFED, other
                 count += 1
     visits = count
     for i in range(count):
-        visits += _reconnect(wiring, tree, tree.taken_off[at(i)], hour)
+        visits += _reconnect(adjacency, tree, tree.taken_off[at(i)], hour)
     return visits
 
 
 @inline
-def bring_up(wiring: Wiring, tree: Tree, variable: int, hour: float) -> int:
+def bring_up(adjacency: Adjacency, tree: SpanningTree, variable: int, hour: float) -> int:
     visits = 0
-    for i in range(wiring.cover_start[at(variable)], wiring.cover_start[at(variable + 1)]):
-        vertex = wiring.covered[at(i)]
+    for i in range(adjacency.cover_start[at(variable)], adjacency.cover_start[at(variable + 1)]):
+        vertex = adjacency.covered[at(i)]
         tree.blocks[at(vertex)] -= 1
-        visits += _reconnect(wiring, tree, vertex, hour)
+        visits += _reconnect(adjacency, tree, vertex, hour)
     return visits
 
 
 @inline
-def hours_unfed(tree: Tree, vertex: int, hour: float) -> float:
+def hours_unfed(tree: SpanningTree, vertex: int, hour: float) -> float:
     """Up to this hour."""
     ongoing = hour - tree.unfed_since[vertex] if tree.parent[vertex] == _UNFED else 0.0
     return tree.unfed_hours[vertex] + ongoing

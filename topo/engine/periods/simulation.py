@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from topo.clock import Clock, now
-from topo.engine.periods.events import STEPS_AN_EVENT, Process, Rates, process_of, simulate
+from topo.engine.periods.events import STEPS_AN_EVENT, Process, UnitRates, process_of, simulate
 from topo.engine.questions import Budget, Settings
 from topo.engine.sampling import CONFIDENCE
 from topo.engine.structure import Structure
@@ -44,7 +44,7 @@ class Interval(NamedTuple):
     high: np.ndarray
 
 
-class Periods(NamedTuple):
+class SimulatedPeriods(NamedTuple):
     miss_chance: Interval
     share_down_p95: Interval
     simulated: int
@@ -60,8 +60,8 @@ class _Batch(NamedTuple):
 
 
 def simulated_periods(
-    system: System, rates: Rates, allowed: dict[int, float], hours: float, settings: Settings, clock: Clock
-) -> Periods | None:
+    system: System, rates: UnitRates, allowed: dict[int, float], hours: float, settings: Settings, clock: Clock
+) -> SimulatedPeriods | None:
     """For the sites in ``allowed``, which holds the share of a period that each may be down.
 
     None where too few periods fit the limits.
@@ -87,12 +87,12 @@ def simulated_periods(
         side[limits >= 1] = 0
     for side in percentile:
         side[never_fed] = 1
-    return Periods(chance, percentile, simulated, cut_short=len(batches) < count)
+    return SimulatedPeriods(chance, percentile, simulated, cut_short=len(batches) < count)
 
 
 def _steps_a_period(process: Process, hours: float) -> float:
     """From a short trial, since what a failure costs depends on the network's shape."""
-    vertices = len(process.wiring.start)
+    vertices = len(process.adjacency.start)
     _, opening = simulate(process, 1e-300, 1, 0)
     failures = process.units.failures_per_hour * hours
     trial_failures = min(_TRIAL_FAILURES, 10 + _STEPS_A_BATCH / vertices)

@@ -14,7 +14,7 @@ from topo.engine.system import System
 NO_HOME = -1
 
 
-class Core(NamedTuple):
+class ReducedSystem(NamedTuple):
     system: System
     """The core, without risks."""
     ceilings: np.ndarray
@@ -27,8 +27,8 @@ class Core(NamedTuple):
         return [home] if home < self.system.node_count else self.system.ends[home - self.system.node_count].tolist()
 
 
-def core_of(system: System, q: np.ndarray, reached: np.ndarray) -> Core:
-    """Reduce the nodes and links that are ``reached``."""
+def reduced(system: System, q: np.ndarray, reached: np.ndarray) -> ReducedSystem:
+    """The core of the nodes and links that are ``reached``."""
     ceiling = q[: system.first_risk].copy()
     members, risks = system.exposures[reached[system.exposures[:, 0]]].T
     np.add.at(ceiling, members, q[risks] ** (1 / np.bincount(risks, minlength=len(q))[risks]))
@@ -75,4 +75,4 @@ def core_of(system: System, q: np.ndarray, reached: np.ndarray) -> Core:
         sources=home[system.sources[reached[system.sources]]],
     )
     weights = [ceilings[node] for node in around] + [around[one][other] for one, other in edges]
-    return Core(core, np.array(weights), home)
+    return ReducedSystem(core, np.array(weights), home)
