@@ -26,7 +26,7 @@ def read_file(path: str, gatherers: Mapping[Kind, Any], encoding: str | None, no
 
 
 def _stages(path: str, any_kind: bool, encoding: str | None, notices: list[str]) -> Iterator[tuple[Stage, Any]]:
-    """Each stage that a file reaches, with its content there. Those of no map's file need ``any_kind``."""
+    """Each stage that a file reaches, with its content there. Without ``any_kind``, only a map's stages."""
     name, decode = shown(path), partial(decoded, encoding=encoding, notices=notices)
     yield "name", path
     if any_kind and os.path.isdir(path):

@@ -9,14 +9,15 @@ from typing import Any, NamedTuple
 from topo.errors import InputError, quote
 from topo.geography import distances
 from topo.geography.disjoint_sets import DisjointSets, near_pairs
-from topo.messages import Assumption, Message, Notice
+from topo.messages import Assumption, Message
+from topo.model.document import MOST_PROBLEMS
 from topo.model.geography import distance_km
 from topo.model.junctions import is_junction
+from topo.model.notices import notice_of
 
 # Two maps put one town's exchange a little apart. Beyond this, an id that they share is more likely a clash.
 _SAME_ID_METRES = 1000.0
 _MADE_UP_ID = re.compile(r"(junction|site)-\d+")
-_MOST_PROBLEMS = 100
 
 
 class InputNode(NamedTuple):
@@ -62,12 +63,11 @@ def joined_sites(members: Sequence[InputNode], join_metres: float | None, notice
     if join_metres is not None:
         for one, other in _near(members, join_metres):
             join(one, other, join_metres)
-    if kept_apart:
-        words = (
-            "Not joined, since that would make one site of places that lie further apart than {option.join}:"
-            " {pairs:list 4}."
-        )
-        notices.append(Notice("sites_kept_apart", words, pairs=list(dict.fromkeys(kept_apart.values()))))
+    words = (
+        "Not joined, since that would make one site of places that lie further apart than {option.join}:"
+        " {items:list 4}."
+    )
+    notices += notice_of("sites_kept_apart", words, dict.fromkeys(kept_apart.values()))
     found: dict[int, list[InputNode]] = {}
     for number, member in enumerate(members):
         found.setdefault(groups.leader(number), []).append(member)
@@ -98,7 +98,7 @@ def _namesakes(members: Sequence[InputNode], most_metres: float, notices: list[s
     clashes = [(members[one], members[other], apart) for one, other, apart, _ in pairs if apart and apart > most_metres]
     if problems := [
         Message(words, id=one.values["id"], one=one.label, other=other.label, apart=distances.shown(apart))
-        for one, other, apart in clashes[:_MOST_PROBLEMS]
+        for one, other, apart in clashes[:MOST_PROBLEMS]
     ]:
         raise InputError(*problems)
     return [(pair.one, pair.other) for pair in pairs]

@@ -12,17 +12,17 @@ from topo.geography.agreeing import Versions, agreed, in_service_wins
 from topo.geography.joining import InputNode, joined_sites
 from topo.geography.marking import corridor_ids
 from topo.messages import Assumption, Notice, placed
-from topo.model.document import Document, to_graph
+from topo.model.document import MOST_PROBLEMS, Document, to_graph
 from topo.model.graphs import to_content
 from topo.model.junctions import JUNCTION, is_junction
 from topo.model.keys.defaults import Values, inherited
 from topo.model.keys.failure import FAILURE_KEYS, form_of
 from topo.model.keys.service import status_notices
 from topo.model.links import link_ids
+from topo.model.notices import notice_of
 from topo.model.trenches import is_found_corridor
 
 _LEVELS = {"node": ("node", "tiers"), "link": ("link", "operators")}
-_MOST_PROBLEMS = 100
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def overlay(graphs: Mapping[str, nx.Graph], join_metres: float | None) -> Overla
     merging.notices += _carried_notices(graphs)
     content = merging.content(join_metres)
     if merging.problems:
-        raise InputError(*merging.problems[:_MOST_PROBLEMS])
+        raise InputError(*merging.problems[:MOST_PROBLEMS])
     graph = to_graph(Document(content, lambda path: _place(content, path), merging.notices))
     return Overlay(graph, merging.joined)
 
@@ -59,7 +59,7 @@ def _status_notices(graph: nx.Graph) -> list[str]:
 
 
 def _carried_notices(graphs: Mapping[str, nx.Graph]) -> list[str]:
-    """What was said in reading each network: once if of all of them, else under its name."""
+    """The notices of all the networks: once if all have it, and else under its network's name."""
     said = {label: [*graph.graph.get("notices", []), *_status_notices(graph)] for label, graph in graphs.items()}
     notices = []
     for label, own in said.items():
@@ -206,9 +206,8 @@ class _Merging:
                 links[-1]["id"] = _unused(first["id"], label, taken)
             if len(each) > 1:
                 repeated.append(name)
-        if repeated:
-            words = "Kept once, since several networks hold the same: {channels:count channel}, {channels:list 4}."
-            self.notices.append(Notice("channels_kept_once", words, channels=repeated))
+        words = "Kept once, since several networks hold the same: {items:count channel}, {items:list 4}."
+        self.notices += notice_of("channels_kept_once", words, repeated)
         return links
 
     def _links_of(self, label: str) -> list[Values]:

@@ -181,7 +181,7 @@ class _Snapping:
         return ordered
 
     def _may_join(self, one: int, other: int, metres_apart: float) -> bool:
-        """Two sites never become one. Nor may a run of short lines, each end near the next, shrink to a point."""
+        """Whether two stops may be one node. Two sites may not, nor may a run of short lines shrink to a point."""
         leaders = self.nodes.leader(one), self.nodes.leader(other)
         if leaders[0] == leaders[1] or max(leaders) < self.site_count:
             return False
@@ -200,7 +200,7 @@ class _Snapping:
                 self.met.update((one, other))
 
     def _join_ends_to_lines(self) -> None:
-        """Each junction joins one more line at most: beside two cables, it does not splice them together."""
+        """Join each junction to one more line at most: beside two cables, it does not splice them together."""
         junctions = {end: self.nodes.leader(end) for end in self.free_ends}
         # Many lines may end on one spot, and one of those ends can speak for the rest.
         spots = {(junctions[end], *self.places[end - self.site_count]): end for end in self.free_ends}

@@ -120,7 +120,7 @@ def _sections(company: list[tuple[int, int, int]]) -> list[_SpineSection]:
 
 
 def _without_slivers(sections: list[_SpineSection], least_cells: float) -> list[_SpineSection]:
-    """Where lines join and leave close together, the short sections go to a neighbour, so that little sharing is lost.
+    """The shared sections, with each that is too short given to a neighbour, so that little sharing is lost.
 
     A line's company counts by how long it is kept, so that passing ones cannot wear away a long corridor.
     """

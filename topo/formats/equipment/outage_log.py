@@ -16,6 +16,8 @@ from topo.formats.tables.columns.vocabulary import TIERS, vocabulary, words_of
 from topo.formats.tables.sheets.opening import open_sheets
 from topo.formats.tables.sheets.sheet import Cell, Fault, cell_at, text_of
 from topo.messages import Message, Notice, placed
+from topo.model.document import MOST_PROBLEMS
+from topo.model.notices import notice_of
 
 _WORDS = vocabulary(
     element=(
@@ -40,7 +42,6 @@ _ZONE = re.compile(r"(?:utc|gmt)(?:[+-][\d:]+)?|local")
 # Databases write the first or the last day that they can hold where a time is not known.
 _NEVER = datetime(2099, 1, 1)
 _UNKNOWN = datetime(1970, 1, 2)
-_MOST_PROBLEMS = 100
 
 
 class Entry(NamedTuple):
@@ -80,7 +81,7 @@ def read_outage_log(
         if start and end and end < start:
             problems.append(f"{where}: it ends ({end}) before it starts ({start}). Mend it.")
     if problems or not entries:
-        raise InputError(*problems[:_MOST_PROBLEMS] or [f"{table.sheet.where}: the log has no rows."])
+        raise InputError(*problems[:MOST_PROBLEMS] or [f"{table.sheet.where}: the log has no rows."])
     return entries, date_order
 
 
@@ -88,8 +89,8 @@ def _table(path: str | os.PathLike[str], choices: Choices, notices: list[str]) -
     headers = Headers(_WORDS, [("element", "start", "end")], choices)
     sheets = open_sheets(path, choices.encoding, headers.score, notices)
     sheet = best_sheet(headers, sheets)
-    if others := [quote(each.title) + " (hidden)" * each.hidden.sheet for each in sheets if each is not sheet]:
-        notices.append(Notice("sheets_not_used", "Sheets not used: {sheets:list}.", sheets=others))
+    others = [quote(each.title) + " (hidden)" * each.hidden.sheet for each in sheets if each is not sheet]
+    notices += notice_of("sheets_not_used", "Sheets not used: {items:list}.", others)
     table = table_of(headers, sheet)
     check_choices(choices, set(_WORDS.values()), [table])
     _check_element(table)
@@ -103,7 +104,7 @@ def _table(path: str | os.PathLike[str], choices: Choices, notices: list[str]) -
 
 
 def _check_element(table: Table) -> None:
-    """A column headed "id", with a new number in each row, is more likely the ticket than what failed."""
+    """Refuse a column "id" with a new number in each row: it is more likely the ticket than what failed."""
     column = table.columns["element"]
     ids = [text_of(cell_at(cells, column.position)) for _, cells in table.rows]
     if words_of(column.header) != ["id"] or "element" in table.chosen or len(set(ids)) < len(ids):
@@ -121,7 +122,7 @@ def _check_element(table: Table) -> None:
 
 
 def _check_zones(table: Table) -> None:
-    """A zone in a header is not applied, which is harmless only if both times are in it."""
+    """Refuse headers that name two time zones. A header's zone is not applied, which is harmless if it is one."""
     headers = [table.columns[key].header for key in ("start", "end")]
     zones = {
         zone for header in headers for zone in _ZONE.findall(header.casefold().replace(" ", "").replace("gmt", "utc"))
@@ -134,7 +135,7 @@ def _check_zones(table: Table) -> None:
 
 
 def _check_bare_dates(table: Table) -> None:
-    """A day in one column and its hours in another would be read as midnight."""
+    """Refuse a day in one column with its hours in another, which would be read as midnight."""
     for column in (table.columns["start"], table.columns["end"]):
         hours = ["time" if word == "date" else word for word in words_of(column.header)]
         clock = next((title for title in table.unused().values() if words_of(title) == hours), None)
@@ -150,12 +151,10 @@ def _check_bare_dates(table: Table) -> None:
 
 
 def _without_far_ends(entries: list[Entry], notices: list[str]) -> list[Entry]:
-    """An end such as 9999-12-31 marks a ticket that is still open."""
+    """The entries, with an end such as 9999-12-31 taken out: it marks a ticket that is still open."""
     far = {entry for entry in entries if entry.end and entry.end >= _NEVER}
-    if far:
-        days = sorted({f"{entry.end:%Y-%m-%d}" for entry in far})
-        words = "An end on {days:list} is taken to mean that the outage still lasts."
-        notices.append(Notice("outage_still_open", words, days=days))
+    days = sorted({f"{entry.end:%Y-%m-%d}" for entry in far})
+    notices += notice_of("outage_open", "An end on {items:list} is taken to mean that the outage still lasts.", days)
     return [entry._replace(end=None) if entry in far else entry for entry in entries]
 
 

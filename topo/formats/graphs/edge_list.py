@@ -194,7 +194,7 @@ def _is_square(rows: list[_Row]) -> bool:
 
 
 def _check_widths(rows: list[_Row], name: str, named: int) -> None:
-    """Lines of many lengths are lists of neighbours, or several tables. Only a weight may be left off."""
+    """Refuse lines of many lengths, as lists of neighbours or several tables have. Only a weight may be left off."""
     widest = max((len(row.cells) for row in rows), default=0)
     if rows and named > widest:
         words = "{option.columns}: {file} has {width:count column}, and no column {number}."

@@ -104,7 +104,7 @@ class _Snapshot:
         return values
 
     def _spells(self, tag: Tag) -> list[_Spell]:
-        """When an element exists, or a value holds."""
+        """The stretches of time in which an element exists, or a value holds."""
         if _TIMES.isdisjoint(tag.attributes) and not tag.children("spells", "slices"):
             return _AT_ALL_TIMES
         parts = [spell for section in tag.children("spells", "slices") for spell in section.children()] or [tag]

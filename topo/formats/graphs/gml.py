@@ -123,7 +123,7 @@ def _elements(graph: Entries, kind: str, name: str) -> list[tuple[Values, int]]:
 
 
 def _original_ids(nodes: list[tuple[Values, int]]) -> dict[str, str]:
-    """networkx numbers the nodes from 0 and writes their ids as labels. Empty if these nodes are not so."""
+    """Each node's label by its number, if they are numbered from 0 as networkx does, whose labels are the ids."""
     ids = {str(values.get("id")): values.get("label") for values, _ in nodes}
     labels = {number: label for number, label in ids.items() if isinstance(label, str) and label.strip()}
     renumbered = list(labels) == [str(place) for place in range(len(nodes))]

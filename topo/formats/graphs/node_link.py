@@ -68,14 +68,14 @@ def _from_cytoscape(content: Values) -> Values | None:
 
 
 def _as_mapping(attributes: Any) -> Values:
-    """networkx writes a graph's attributes as a mapping, or as a list of pairs."""
+    """A graph's attributes, which networkx writes as a mapping or as a list of pairs."""
     if isinstance(attributes, list):
         return {str(pair[0]): pair[1] for pair in attributes if isinstance(pair, list) and len(pair) == 2}
     return _mapping(attributes)
 
 
 def _from_adjacency(content: Values) -> Values | None:
-    """An undirected link stands in the lists of both its ends, and is taken from the first."""
+    """Adjacency lists as node-link data. An undirected link stands in two lists, and is taken from the first."""
     nodes, lists = content["nodes"], content["adjacency"]
     if len(nodes) != len(lists) or not all(map(_are_objects, lists)):
         return None
@@ -91,7 +91,7 @@ def _from_adjacency(content: Values) -> Values | None:
 
 
 def _from_graphology(content: Values) -> Values | None:
-    """Its edges are directed unless they, or the graph's options, say otherwise."""
+    """Graphology's JSON as node-link data. Edges are directed unless they, or the options, say otherwise."""
     if not _are_objects(edges := content.get("edges", [])):
         return None
     directed = _mapping(content.get("options")).get("type") != "undirected"
@@ -156,7 +156,7 @@ def _opened(element: Values) -> Values:
 
 
 def _id(value: Any) -> Any:
-    """networkx writes a tuple as a list, and D3 writes a link's end as the whole node."""
+    """A node's id. networkx writes a tuple as a list, and D3 writes a link's end as the whole node."""
     if isinstance(value, str):
         return value
     if isinstance(value, dict) and "id" in value:

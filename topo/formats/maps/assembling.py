@@ -19,6 +19,7 @@ from topo.messages import Assumption, Message, Notice
 from topo.model.document import Document
 from topo.model.junctions import JUNCTION
 from topo.model.keys import schema
+from topo.model.notices import notice_of
 
 _ORIGIN = [0.0, 0.0]
 # No land is nearer to it, so a map that comes this near is a made-up one.
@@ -62,7 +63,7 @@ def _read_properties(features: FeatureSet, choices: Choices) -> None:
 
 
 def _points_at_named_ends(lines: list[LineFeature]) -> list[PointFeature]:
-    """In a map of lines alone, the ends that they name are the sites."""
+    """A point for each end that the lines name. In a map of lines alone, these are the sites."""
     points: dict[str, PointFeature] = {}
     for line in (each for each in lines if not each.values.keys().isdisjoint(ENDS)):
         route = as_one_line(line.parts) if line.parts else None
@@ -82,7 +83,7 @@ def _without_loops(layout: Layout) -> list[MapLink]:
 
 
 def _without_repeats(links: list[MapLink], notices: list[str]) -> list[MapLink]:
-    """A line that one operator has twice is one channel. As two, it would be its own backup.
+    """The links, with a line that one operator has twice kept once. As two, it would be its own backup.
 
     A line with no operator is not known to be another's, so it repeats any line in service on its course.
     """
@@ -153,7 +154,9 @@ def _document(layout: Layout) -> Document:
     def locate(path: schema.Path) -> str:
         return places[str(path[0])][int(path[1])] if len(path) > 1 and path[0] in places else features.name
 
-    notices = list(dict.fromkeys(layout.notices + _unused(features)))
+    shapes = (f"{kind} ({size:,})" for kind, size in Counter(features.passed_over).items())
+    unused = notice_of("shapes_not_used", "Shapes not used: {items:list}.", shapes)
+    notices = list(dict.fromkeys(layout.notices + unused))
     return Document(features.header | {"nodes": nodes, "links": links}, locate, notices)
 
 
@@ -166,8 +169,3 @@ def _node(point: PointFeature, name: str, is_site: bool) -> Values:
     if node.get("name") == name and "id" not in point.values:
         del node["name"]
     return node | ({"lon": point.place[0], "lat": point.place[1]} if point.place else {})
-
-
-def _unused(features: FeatureSet) -> list[str]:
-    kinds = [f"{kind} ({size:,})" for kind, size in Counter(features.passed_over).items()]
-    return [Notice("shapes_not_used", "Shapes not used: {shapes:list}.", shapes=kinds)] if kinds else []

@@ -62,7 +62,7 @@ def _cable(line: LineFeature) -> Cable:
 
 
 def _refuse_swapped(name: str, places: list[list[float]], routes: list[Route]) -> None:
-    """No line touches a site. See whether the lines would reach them with the coordinates exchanged."""
+    """Refuse a map whose lines touch no site, but would reach them with the coordinates exchanged."""
     tree = KDTree(in_space([point for route in routes for point in route]))
     as_given, swapped = (np.median(tree.query(in_space(each))[0]) for each in (places, np.fliplr(places)))
     if as_given > _FAR_METRES and as_given > _NEARER * swapped:
@@ -72,7 +72,7 @@ def _refuse_swapped(name: str, places: list[list[float]], routes: list[Route]) -
 def _bypass_unbuilt_sites(
     layout: Layout, feature_of_line: list[LineFeature], found: Snapped, points: list[int]
 ) -> None:
-    """A site that is only planned does not break a line in service that passes it. It hangs from a junction there."""
+    """Hang each planned site from a junction on the line in service that passes it, so as not to break the line."""
     passed = {
         segment.other: feature_of_line[segment.line].values
         for segment, onward in pairwise(found.segments)

@@ -8,9 +8,9 @@ from topo.errors import InputError
 from topo.formats.limits import MOST_ELEMENTS, past_limit
 from topo.formats.maps.properties import KIND, STRAIGHT, Values, without_results
 from topo.formats.maps.shapes import ShapeReader, Shapes, as_one_line
-from topo.messages import Notice
 from topo.model.keys.routes import Route
 from topo.model.keys.table import KEYS_AT
+from topo.model.notices import notice_of
 
 
 @dataclass
@@ -85,9 +85,8 @@ class FeatureSet:
 
     def note_unfetched(self, addresses: list[str]) -> None:
         """Say where a file points to more data. Nothing is ever fetched."""
-        if addresses:
-            words = "The file links to more data, which topo does not fetch: {addresses:list}."
-            self.notices.append(Notice("links_not_fetched", words, addresses=addresses))
+        words = "The file links to more data, which topo does not fetch: {items:list}."
+        self.notices += notice_of("links_not_fetched", words, addresses)
 
     def set_header(self, header: Any) -> None:
         """Take what topo keeps in a map beside its features: the defaults, the risks and so on."""

@@ -18,7 +18,7 @@ from topo.formats.maps.geojson import HEADER
 from topo.formats.maps.properties import KIND
 from topo.formats.maps.shapes import Shapes
 from topo.formats.xml_tree import Tag, parse_xml
-from topo.messages import Notice
+from topo.model.notices import notice_of
 
 Folders = tuple[str, ...]
 
@@ -56,9 +56,8 @@ def read_kmz(members: Members, features: FeatureSet) -> FeatureSet | None:
                 outside.append(address)
     features.note_unfetched(outside)
     unread.discard("style/style.kml")  # where QGIS keeps the styles
-    if unread:
-        words = "Files not used, since {main} does not link to them: {files:list}."
-        features.notices.append(Notice("files_not_linked", words, main=main, files=sorted(unread)))
+    words = "Files not used, since {main} does not link to them: {items:list}."
+    features.notices += notice_of("files_not_linked", words, sorted(unread), main=main)
     return features
 
 

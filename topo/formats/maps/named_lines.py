@@ -8,9 +8,9 @@ from topo.formats.maps.layout import ENDS, Layout, MapLink, title_of
 from topo.formats.maps.shapes import as_one_line
 from topo.geography import distances
 from topo.geography.lines import in_space, metres_between
-from topo.messages import Notice
 from topo.model.geography import seems_swapped
 from topo.model.keys.routes import Route
+from topo.model.notices import notice_of
 
 # A route that stops this far short of its node leaves out much cable that can be cut.
 _FAR_SHORT_METRES = 10_000
@@ -20,12 +20,11 @@ def add_named_lines(layout: Layout) -> list[LineFeature]:
     """Add the lines whose two ends are known, and give the rest."""
     rest = [line for line in layout.features.lines if not _add(layout, line, _named_ends(layout, line))]
     short = [title_of(link.values, link.where) for link in layout.links if _falls_short(layout, link)]
-    if short:
-        words = (
-            "The route ends over {gap} from its node, and only the part that is drawn is measured, on"
-            " {spans:count span}: {spans:list 4}."
-        )
-        layout.notices.append(Notice("route_falls_short", words, gap=distances.shown(_FAR_SHORT_METRES), spans=short))
+    words = (
+        "The route ends over {gap} from its node, and only the part that is drawn is measured, on {items:count span}:"
+        " {items:list 4}."
+    )
+    layout.notices += notice_of("route_falls_short", words, short, gap=distances.shown(_FAR_SHORT_METRES))
     return rest
 
 
@@ -46,15 +45,13 @@ def add_open_spans(layout: Layout, lines: list[LineFeature]) -> None:
             tips = _facing(as_one_line(line.parts), [None if end is None else places.get(end) for end in ends])
             ends = [node_at(tip) if end is None else end for end, tip in zip(ends, tips, strict=True)]
         (snapped if _add(layout, line, ends) else left_out).append(title_of(line.values, line.where))
-    if snapped:
-        words = "Snapped by geometry, for want of a known start or end: {spans:count span}, {spans:list 20}."
-        layout.notices.append(Notice("spans_snapped", words, spans=snapped))
-    if left_out:
-        words = (
-            "Left out, with no known start or end, and no node within {snap} of it: {spans:count span},"
-            " {spans:list 20}. Add the nodes, or widen {option.snap}."
-        )
-        layout.notices.append(Notice("spans_left_out", words, snap=distances.shown(layout.snap_metres), spans=left_out))
+    words = "Snapped by geometry, for want of a known start or end: {items:count span}, {items:list 20}."
+    layout.notices += notice_of("spans_snapped", words, snapped)
+    words = (
+        "Left out, with no known start or end, and no node within {snap} of it: {items:count span}, {items:list 20}."
+        " Add the nodes, or widen {option.snap}."
+    )
+    layout.notices += notice_of("spans_left_out", words, left_out, snap=distances.shown(layout.snap_metres))
 
 
 def _named_ends(layout: Layout, line: LineFeature) -> list[int | None]:

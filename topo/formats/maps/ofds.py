@@ -168,7 +168,7 @@ class _NetworkReader:
         return span[WHERE] if "name" in values or ends == ["?", "?"] else f"{span[WHERE]} ({' – '.join(ends)})"
 
     def _fibre_km(self, span: Values, values: Values) -> float | None:
-        """The standard asks for kilometres. A figure that fits the nodes as metres is far too long for that."""
+        """A span's stated length. The standard asks for kilometres, but a figure far too long for that is metres."""
         try:
             length = quantities.amount(span.get("fibreLength"))
         except ValueError:

@@ -8,6 +8,7 @@ from topo.errors import InputError, listing, quote
 from topo.formats.maps.features import FeatureSet, PointFeature
 from topo.messages import Message, Notice
 from topo.model.keys.quantities import folded
+from topo.model.notices import notice_of
 
 
 def picked(features: FeatureSet, pattern: str | None) -> list[bool]:
@@ -67,12 +68,11 @@ def site_ids(points: list[PointFeature], notices: list[str]) -> list[str]:
                 repeated.append(stem)
             taken.add(name)
         ids.append(name)
-    if repeated:
-        words = (
-            "Names that repeat were numbered: {names:list}. If these are no sites, but such as manholes, pick the"
-            " sites with {option.sites}.{hint}"
-        )
-        notices.append(Notice("names_numbered", words, names=list(dict.fromkeys(repeated)), hint=_folders(points)))
+    words = (
+        "Names that repeat were numbered: {items:list}. If these are no sites, but such as manholes, pick the sites"
+        " with {option.sites}.{hint}"
+    )
+    notices += notice_of("names_numbered", words, dict.fromkeys(repeated), hint=_folders(points))
     return ids
 
 
