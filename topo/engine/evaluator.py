@@ -1,21 +1,21 @@
 """The one way into the engine. It alone chooses among the methods: exact where that fits, else bounds, else samples.
 
 Each method is asked in turn about the groups that are still unsettled, and certified intervals are intersected.
-A new method is a class that follows ``Method``, and a line in ``_METHODS``.
+A new method is a subclass of ``Method``, and a line in ``_METHODS``.
 """
 
 from collections.abc import Iterator
 from dataclasses import replace
 from importlib import import_module
-from typing import Protocol
 
 import numpy as np
 
 from topo.engine.exact.elimination import Elimination
-from topo.engine.questions import Estimate, Figures, Groups, Question, Settings, TooWide
+from topo.engine.questions import Estimate, Figures, Groups, Method, Question, Settings, TooWide
 from topo.engine.structure import Structure
 from topo.engine.system import System
 from topo.errors import InputError
+from topo.messages import Message, Notice
 
 CHOICES = ("auto", "exact", "bounds", "sampled")
 # After the exact method: each one's kind, module and class. They are imported only when it does not fit.
@@ -32,16 +32,6 @@ _POOR_WIDTH = 0.1
 _FIRST_SHARE, _FIRST_SHARE_ALONE, _LATER_SHARE = 0.7, 0.8, 0.4
 # While a way is unbuilt at two points, neither has a gradient. Taken as nearly down, both have.
 _NEARLY_DOWN = 0.7
-
-
-class Method(Protocol):
-    """Made from a system and the settings."""
-
-    def goes_first(self, question: Question) -> bool:
-        """Whether it suits this question better than the methods listed before it."""
-
-    def assess(self, question: Question) -> Estimate:
-        """Its best answer within the question's clock."""
 
 
 class Evaluator:
@@ -62,7 +52,7 @@ class Evaluator:
         return self.exact.prepare(groups, may_fail, dead) if "exact" in self.kinds else None
 
     def work_of(self, question: Question) -> int | None:
-        """In pairs of states, where a circuit that is already compiled answers the question."""
+        """The pairs of states in a compiled circuit that answers the question, or None if there is none."""
         return self.exact.work_of(question)
 
     def assess(self, question: Question) -> Estimate:
@@ -76,17 +66,17 @@ class Evaluator:
             try:
                 found = self._improved(found, kind, method, question)
             except TooWide as error:
-                refusal = error
+                refusal = str(error)
             if found is not None and not len(_still_open(found, question)):
                 break
         if found is None:
-            raise InputError(
-                f"the network is too wide for the exact method: {refusal}."
-                " Use --method bounds, or raise --memory-limit or --time-limit."
-            )
+            problem = "the network is too wide for the exact method: {reason}."
+            remedy = " Use {option.method:bounds}, or raise {option.memory_limit} or {option.time_limit}."
+            raise InputError(Message(problem + remedy, reason=refusal))
         if refusal is None:
             return found
-        return found._replace(notices=(f"The network is too wide for the exact method: {refusal}.", *found.notices))
+        too_wide = Notice("too_wide", "The network is too wide for the exact method: {reason}.", reason=refusal)
+        return found._replace(notices=(too_wide, *found.notices))
 
     def gradient(self, question: Question) -> np.ndarray:
         """How Σ worth × value changes with each variable, unbuilt ones too. It guides a search, and proves nothing."""
@@ -100,7 +90,7 @@ class Evaluator:
         return self.exact.gradient(replace(question, q=q))
 
     def _in_order(self, question: Question) -> Iterator[tuple[str, Method]]:
-        """Lazily, so that an exact answer loads no other method."""
+        """The methods to try, each with its kind. They come lazily, so that an exact answer loads no other."""
         exact_first = "exact" in self.kinds and self.exact.goes_first(question)
         if exact_first:
             yield "exact", self.exact
@@ -151,7 +141,7 @@ def _still_open(found: Estimate, question: Question) -> np.ndarray:
 
 
 def _intersection(found: Estimate, more: Estimate, positions: np.ndarray) -> Estimate:
-    """``more`` is about the groups at these positions. Slopes and sensitivity come from the narrower answer."""
+    """Both answers in one, where ``more`` is about the groups at these positions. Derivatives are the narrower's."""
     narrower = more.high - more.low < (found.high - found.low)[positions]
     slopes = found.slopes or more.slopes
     if found.slopes is not None and more.slopes is not None:

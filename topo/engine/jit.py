@@ -112,6 +112,10 @@ class Kernel:
         self.compiled = self._dispatcher()
         _offer_to_kernels(self, function)
 
+    def __reduce__(self) -> str:
+        """It travels to a cluster by name, and finds the worker's own cache."""
+        return self.function.__name__
+
     def __call__(self, *arguments: Any) -> Any:
         if self.compiled is self.function:  # NUMBA_DISABLE_JIT is set
             return self._in_python(arguments)

@@ -1,5 +1,6 @@
 """What the engine is asked, within what limits, and the shape of its answers."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
@@ -8,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from topo.clock import Clock
-from topo.engine.system import Group
+from topo.engine.system import Group, System
 from topo.results import meets
 
 DEFAULT_MEMORY_GB = 4.0
@@ -29,6 +30,8 @@ class Budget:
 
     seconds: float = DEFAULT_SECONDS
     memory_bytes: float = DEFAULT_MEMORY_GB * 1e9
+    doubt: float = 1.0
+    """Exact work is begun unless its estimate is over this many times the budget."""
 
     @property
     def pairs(self) -> float:
@@ -108,7 +111,7 @@ class Question:
 
 
 class Figures(NamedTuple):
-    """Values with certified ends. An exact value is its own interval, and a mere estimate has NaN at both ends."""
+    """Values with their intervals. An exact value is its own interval, and a mere estimate has NaN at both ends."""
 
     value: np.ndarray
     low: np.ndarray
@@ -168,8 +171,24 @@ class Estimate(NamedTuple):
 
     @property
     def worst_width(self) -> float:
-        """As a share of the value."""
+        """The width of the widest interval, as a share of its upper end."""
         return float(((self.high - self.low) / (self.high + 1e-12)).max(initial=0))
+
+
+class Method(ABC):
+    """One way to answer questions about a system."""
+
+    def __init__(self, system: System, settings: Settings) -> None:
+        self.system = system
+        self.settings = settings
+
+    def goes_first(self, question: Question) -> bool:
+        """Whether it suits this question better than the methods that the evaluator lists before it."""
+        return False
+
+    @abstractmethod
+    def assess(self, question: Question) -> Estimate:
+        """Its best answer within the question's clock."""
 
 
 def rounded_outwards(low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -2,26 +2,27 @@
 
 Two things are taken out of the draw and computed exactly. One is the chance that a single point of failure
 is down. The other follows: any other outage needs two failures, so only outcomes with at least two are
-drawn, and scaled by their exact chance. What is left is a plain binomial count, which gets a
-Clopper–Pearson interval; that holds at its stated rate even when no outage is ever seen.
+drawn, and scaled by their exact chance. What is left is a plain binomial count, which gets the
+interval of Clopper and Pearson (1934); that holds at its stated rate even when no outage is ever seen.
 """
 
 import logging
 import math
-import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from topo.clock import now
+from topo.clock import Clock, now
 from topo.engine.jit import inline, kernel
-from topo.engine.questions import Estimate, Question, Settings, rounded_outwards
+from topo.engine.questions import Estimate, Groups, Method, Question, rounded_outwards
 from topo.engine.routes import Routes
 from topo.engine.structure import Structure, mark_served
 from topo.engine.system import Group, System, any_of
-from topo.engine.workers import executor_or_local, results_in_order
+from topo.engine.workers import Outcome, executor_or_local, results_in_order
+from topo.messages import Notice
 
 _log = logging.getLogger(__name__)
 
@@ -51,14 +52,7 @@ class _Draw(NamedTuple):
     group_nodes: np.ndarray
 
 
-class Sampling:
-    def __init__(self, system: System, settings: Settings) -> None:
-        self.system = system
-        self.settings = settings
-
-    def goes_first(self, question: Question) -> bool:
-        return False
-
+class Sampling(Method):
     def assess(self, question: Question) -> Estimate:
         settings = self.settings
         seconds = settings.budget.seconds * (_SHARE_ALONE if settings.method == "sampled" else _SHARE_LAST)
@@ -66,8 +60,9 @@ class Sampling:
             value, low, high, drawn = sampled(
                 self.system, question.q, question.groups.listed, seconds, settings.seed, executor
             )
-        how = f"Each interval has {CONFIDENCE:.0%} confidence, from {drawn:,} samples with seed {settings.seed}."
-        return Estimate("sampled", value, low, high, (how,))
+        how = "Each interval has {confidence:.0%} confidence, from {samples:,} samples with seed {seed}."
+        notice = Notice("sampled", how, confidence=CONFIDENCE, samples=drawn, seed=settings.seed)
+        return Estimate("sampled", value, low, high, (notice,))
 
 
 def sampled(
@@ -78,8 +73,8 @@ def sampled(
 
     structure = Structure(system, q >= 1)
     single = np.array([_by_single_points(structure, q, group) for group in groups])
-    draw = _draw_of(structure, q, groups)
-    outages, drawn = _run_batches(draw, seconds, seed, executor)
+    draw = _draw_of(structure, q, Groups(groups))
+    outages, drawn = _outages(draw, seconds, seed, executor)
 
     tail = (1 - CONFIDENCE) / 2
     least = np.where(outages > 0, betaincinv(np.maximum(outages, 1), drawn - outages + 1, tail), 0)
@@ -98,7 +93,7 @@ def _by_single_points(structure: Structure, q: np.ndarray, group: Group) -> floa
     return any_of(chances[chances < 1])
 
 
-def _draw_of(structure: Structure, q: np.ndarray, groups: Sequence[Group]) -> _Draw:
+def _draw_of(structure: Structure, q: np.ndarray, groups: Groups) -> _Draw:
     live = np.where(q < 1, q, 0)
     neg_logs = -np.log1p(-live)
     before = np.append(0, np.cumsum(neg_logs))
@@ -112,35 +107,42 @@ def _draw_of(structure: Structure, q: np.ndarray, groups: Sequence[Group]) -> _D
         exposures=structure.system.exposures,
         neg_log=before,
         first_failure=np.cumsum(np.exp(-before[:-1]) * live * -np.expm1(-after)),
-        group_start=np.cumsum([0, *map(len, groups)]),
-        group_nodes=np.array([node for group in groups for node in group], dtype=np.int64),
+        group_start=groups.start,
+        group_nodes=groups.nodes,
     )
 
 
-def _run_batches(draw: _Draw, seconds: float, seed: int, executor: Executor) -> tuple[np.ndarray, int]:
+def _outages(draw: _Draw, seconds: float, seed: int, executor: Executor) -> tuple[np.ndarray, int]:
     """Each group's outages, and the samples drawn."""
-    deadline = now() + seconds
+    clock = Clock(seconds)
     steps = 30 + len(draw.dead) + len(draw.exposures) + len(draw.group_nodes)
     wanted = max(1, int(min(_MOST_SAMPLES, seconds * _STEPS_A_SECOND / steps)))
     batch = min(wanted, math.ceil(_STEPS_A_BATCH / steps))
     seeds = np.random.SeedSequence(seed).generate_state(wanted // batch if draw.first_failure[-1] else 0)
-    outages, drawn, drawing_seconds = np.zeros(len(draw.group_start) - 1, np.int64), 0, 0.0
-    for counts, spent in results_in_order(executor, _batch, [(draw, batch, int(each)) for each in seeds]):
-        outages += counts
-        drawn += batch
-        drawing_seconds += spent
-        _log.info("Sampling: %d%% done", 100 * drawn // wanted)
-        # Only slow drawing cuts a run short. Waiting for a worker to start must not change the result.
-        if drawing_seconds > seconds and now() > deadline:
+    counts = run_batches(executor, partial(_count_outages, draw), batch, seeds.tolist(), clock, "Sampling")
+    return sum(counts, np.zeros(len(draw.group_start) - 1, np.int64)), batch * len(counts)
+
+
+def run_batches(
+    executor: Executor, work: Callable[[int, int], Outcome], size: int, seeds: list[int], clock: Clock, stage: str
+) -> list[Outcome]:
+    """The outcomes of ``work(size, seed)`` for the seeds in order, as far as the time allows."""
+    outcomes, seconds_left = [], clock.left()
+    for outcome, seconds in results_in_order(executor, _timed, [(work, size, seed) for seed in seeds]):
+        outcomes.append(outcome)
+        seconds_left -= seconds
+        _log.info("%s: %d%% done", stage, 100 * len(outcomes) // len(seeds))
+        # Only slow work cuts a run short. Waiting for a worker to start must not change the result.
+        if seconds_left < 0 and clock.expired():
             break
-    return outages, drawn
+    return outcomes
 
 
-def _batch(draw: _Draw, samples: int, seed: int) -> tuple[np.ndarray, float]:
-    """A plain function travels to a cluster by name, and finds the worker's own cached kernel."""
-    _count_outages(draw, 0, seed)  # loading the kernel is not drawing
-    began = time.monotonic()
-    return _count_outages(draw, samples, seed), time.monotonic() - began
+def _timed(work: Callable[[int, int], Outcome], size: int, seed: int) -> tuple[Outcome, float]:
+    """One batch's outcome, and the seconds that it took."""
+    work(0, seed)  # loading the kernel does not count
+    began = now()
+    return work(size, seed), now() - began
 
 
 @inline

@@ -42,6 +42,12 @@ class System:
         mask[self.exposures[mask[self.exposures[:, 0]], 1]] = True
         return mask
 
+    def shared_risks(self, q: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The risks that cover several elements and may or may not strike, and how many each covers."""
+        sizes = np.bincount(self.exposures[:, 1], minlength=len(q))
+        shared = ((sizes > 1) & (q > 0) & (q < 1)).nonzero()[0]
+        return shared, sizes[shared]
+
 
 def either(one: ArrayLike, other: ArrayLike) -> np.ndarray:
     """The chance of either of two independent failures, with no loss of digits when both are tiny."""

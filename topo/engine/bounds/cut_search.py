@@ -18,9 +18,9 @@ from topo.engine.questions import (
     WANTED_WIDTH,
     Estimate,
     Figures,
+    Method,
     Question,
     Sensitivity,
-    Settings,
     rounded_outwards,
 )
 from topo.engine.system import System
@@ -28,14 +28,7 @@ from topo.engine.system import System
 _MOST_CONDITIONED = 8
 
 
-class CutSearch:
-    def __init__(self, system: System, settings: Settings) -> None:
-        self.system = system
-        self.budget = settings.budget
-
-    def goes_first(self, question: Question) -> bool:
-        return False
-
+class CutSearch(Method):
     def assess(self, question: Question) -> Estimate:
         # This loads SciPy, which the other methods do without.
         from topo.engine.bounds.refinement import Refinement
@@ -55,7 +48,7 @@ class CutSearch:
             given[risks] = struck
             share = 1.0 if position == len(scenarios) - 1 else 0.5 if position == 0 else 0.2
             clock = question.clock.share(0.7 * share if wants_more else share)
-            part = Refinement(self.system, given, question.groups.listed, self.budget, clock, wants_more)
+            part = Refinement(self.system, given, question.groups.listed, self.settings.budget, clock, wants_more)
             if len(risks):
                 part.refine(allowed / chance / (len(risks) + 1), WANTED_WIDTH * 0.7, None)
             else:
@@ -107,9 +100,9 @@ class _Derivatives:
 
 
 def _widest_risks(system: System, q: np.ndarray) -> np.ndarray:
-    sizes = np.bincount(system.exposures[:, 1], minlength=len(q))
-    shared = ((sizes > 1) & (q > 0) & (q < 1)).nonzero()[0]
-    return shared[np.argsort(-(q[shared] ** (1 / sizes[shared])), kind="stable")][:_MOST_CONDITIONED]
+    """The shared risks to condition on: those that would add the most to their members' ceilings."""
+    shared, sizes = system.shared_risks(q)
+    return shared[np.argsort(-(q[shared] ** (1 / sizes)), kind="stable")][:_MOST_CONDITIONED]
 
 
 def _scenarios(q: np.ndarray) -> list[tuple[float, np.ndarray]]:

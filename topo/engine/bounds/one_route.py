@@ -3,20 +3,13 @@
 import numpy as np
 
 from topo.engine.cuts.separators import route_tree
-from topo.engine.questions import Estimate, Question, Settings, rounded_outwards
+from topo.engine.questions import Estimate, Method, Question, rounded_outwards
 from topo.engine.routes import UNREACHED
 from topo.engine.structure import Structure
-from topo.engine.system import System
 
 
-class OneRoute:
-    """So that a search with no time left still gives an interval that means something."""
-
-    def __init__(self, system: System, settings: Settings) -> None:
-        self.system = system
-
-    def goes_first(self, question: Question) -> bool:
-        return False
+class OneRoute(Method):
+    """Gives an interval that means something even when a search has no time left."""
 
     def assess(self, question: Question) -> Estimate:
         system, q, groups = self.system, question.q, question.groups
@@ -25,11 +18,8 @@ class OneRoute:
         # A risk over several steps of a route counts at each, which errs on the safe side.
         steps = neg_logs + np.bincount(elements, neg_logs[risks], len(q))
         tree = route_tree(Structure(system, q >= 1), steps)
-        along = [*steps[: system.first_risk].tolist(), 0.0]
-        for vertex, parent in zip(tree.order.tolist(), tree.parent[tree.order].tolist(), strict=True):
-            along[vertex] += along[parent]
         firsts = groups.start[:-1]
         cut_off = np.logical_or.reduceat(tree.dominator[groups.nodes] == UNREACHED, firsts)
         low = -np.expm1(-np.maximum.reduceat(steps[groups.nodes], firsts))
-        high = -np.expm1(-np.add.reduceat(np.array(along)[groups.nodes], firsts))
+        high = -np.expm1(-np.add.reduceat(tree.sums(steps[: system.first_risk])[groups.nodes], firsts))
         return Estimate.between(*rounded_outwards(np.where(cut_off, 1, low), np.where(cut_off, 1, high)))

@@ -95,10 +95,7 @@ class Refinement:
 
     def _unlisted(self) -> np.ndarray:
         """For each group, the residuals along the routes to its anchors."""
-        along = np.append(self.residual, 0).tolist()
-        for vertex, parent in zip(self.tree.order.tolist(), self.tree.parent[self.tree.order].tolist(), strict=True):
-            along[vertex] += along[parent]
-        return self.anchors @ np.array(along[:-1])
+        return self.anchors @ self.tree.sums(self.residual)
 
     def _search(self, groups: np.ndarray, threshold: float, allowed: float) -> None:
         roots = on_routes_of(self.tree, np.unique(self.anchors[groups].indices).astype(np.int64))

@@ -2,7 +2,7 @@
 
 The cases that are cuts add up to the lower bound, and those not followed are the width. The tree is deepened
 until the interval is narrow enough, or lies to one side of its limit. The same tree bounds each variable's
-Birnbaum importance, and with those a site's outages a year.
+importance, after Birnbaum (1969), and with those a site's outages a year.
 """
 
 import logging
@@ -36,12 +36,12 @@ from topo.engine.questions import (
     WANTED_WIDTH,
     Estimate,
     Figures,
+    Groups,
+    Method,
     Question,
     Sensitivity,
-    Settings,
     rounded_outwards,
 )
-from topo.engine.system import System
 from topo.engine.workers import CORES, result_of, threads
 
 _log = logging.getLogger(__name__)
@@ -61,7 +61,7 @@ _VALUE, _LOW, _HIGH = range(3)
 
 
 class _Asked(NamedTuple):
-    """A question, as arrays. An empty one asks nothing."""
+    """A question as arrays, for the kernel. An array is empty where that part is not asked."""
 
     start: np.ndarray
     nodes: np.ndarray
@@ -73,7 +73,7 @@ class _Asked(NamedTuple):
 
 
 class _Found(NamedTuple):
-    """Each group's own entries, so that threads can share them."""
+    """The answers so far. Each group has entries of its own, so threads can share these arrays."""
 
     low: np.ndarray
     high: np.ndarray
@@ -81,11 +81,7 @@ class _Found(NamedTuple):
     done: np.ndarray
 
 
-class RouteSplitting:
-    def __init__(self, system: System, settings: Settings) -> None:
-        self.system = system
-        self.most_forks = int(min(_MOST_FORKS, settings.budget.memory_bytes / 2 / CORES / _BYTES_A_FORK))
-
+class RouteSplitting(Method):
     def goes_first(self, question: Question) -> bool:
         return suits(self.system, question.q)
 
@@ -144,7 +140,8 @@ class RouteSplitting:
         self, tasks: Iterable[np.ndarray], graph: SearchGraph, asked: _Asked, found: _Found, work: int, is_last: bool
     ) -> np.ndarray:
         """Bound the groups of each task, in the arrays of one thread."""
-        cases, scratch = room_for(graph, min(self.most_forks, max(work, _WORK_IN_ROUNDS[0])))
+        most_forks = int(min(_MOST_FORKS, self.settings.budget.memory_bytes / 2 / CORES / _BYTES_A_FORK))
+        cases, scratch = room_for(graph, min(most_forks, max(work, _WORK_IN_ROUNDS[0])))
         weights = np.empty((3, len(cases.variable)))
         birnbaum = np.zeros((3, len(graph.q)))
         for groups in tasks:
@@ -154,12 +151,12 @@ class RouteSplitting:
 
 def _asked(question: Question) -> _Asked:
     nothing, q = np.empty(0), question.q
-    groups = [tuple(dict.fromkeys(group)) for group in question.groups.listed]
+    groups = Groups(tuple(dict.fromkeys(group)) for group in question.groups.listed)
     fallible = q[(q > 0) & (q < 1)]
     wants_rare = question.worth is not None and len(fallible) > 0
     return _Asked(
-        start=np.cumsum([0, *map(len, groups)]),
-        nodes=np.array([node for group in groups for node in group], dtype=np.int64),
+        start=groups.start,
+        nodes=groups.nodes,
         limits=nothing if question.limits is None else question.limits.copy(),
         direction=nothing if question.direction is None else np.append(question.direction, 0.0),
         worth=nothing if question.worth is None else question.worth.astype(np.float64),

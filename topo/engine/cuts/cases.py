@@ -3,6 +3,7 @@
 Take the likeliest route from a site to a source, and list its open variables from the site outwards. Either
 all are up, or the i-th is the first that is down; each such case is split again, on a route that avoids what
 is down. What is fixed up costs a route nothing, so each detour is short. A case with no route is a cut.
+The search for a route is that of Dijkstra (1959).
 
 The cases form a binary tree. Each *fork* asks about one variable, and leads to another fork or to a leaf:
 
@@ -34,7 +35,7 @@ _FEW_NODES = 300
 
 
 class SearchGraph(NamedTuple):
-    """A system as the search walks it. Vertices are those of ``routes``."""
+    """The adjacency lists of ``routes``, with each vertex's risks and each variable's chance."""
 
     start: np.ndarray
     adjacent: np.ndarray
@@ -77,13 +78,12 @@ class Scratch(NamedTuple):
 
 def suits(system: System, q: np.ndarray) -> bool:
     """Whether cases beat the search for separators, which must try the shared risks' outcomes one by one."""
-    sizes = np.bincount(system.exposures[:, 1], minlength=len(q))
-    shared = int(np.count_nonzero((sizes > 1) & (q > 0) & (q < 1)))
+    shared = len(system.shared_risks(q)[0])
     return shared > _MANY_RISKS or (shared > 0 and system.node_count <= _FEW_NODES)
 
 
 def search_graph(system: System, q: np.ndarray, of_perfect: bool = False) -> SearchGraph:
-    """With ``of_perfect``, variables that never fail get forks too."""
+    """The system as the search walks it. With ``of_perfect``, variables that never fail get forks too."""
     structure = Structure(system, q >= 1)
     routes, (dominator, _, block) = structure.routes, structure.blocks
     risk_start = np.searchsorted(system.exposures[:, 0], np.arange(system.first_risk + 2))
@@ -101,7 +101,7 @@ def search_graph(system: System, q: np.ndarray, of_perfect: bool = False) -> Sea
 
 
 def room_for(graph: SearchGraph, forks: int) -> tuple[Cases, Scratch]:
-    """The arrays of one thread. Pages that are never written cost nothing."""
+    """Empty cases and scratch arrays for one thread. Pages that are never written cost nothing."""
     vertices, variables = len(graph.dominator), len(graph.q) + 1
     forks += 2 * variables + ROOT
     variable, if_down, if_up, above = np.empty((4, forks), np.int32)
@@ -160,7 +160,7 @@ def _step(q: np.ndarray, status: np.ndarray, risk_start: np.ndarray, risks: np.n
 
 @inline
 def _search(graph: SearchGraph, scratch: Scratch, origin: int, missing: int) -> tuple[bool, int]:
-    """Dijkstra, until so many wanted vertices are touched. Gives whether they were, and the count seen."""
+    """Search until so many wanted vertices are touched. Gives whether they were, and the count seen."""
     start, adjacent, risk_start, risks, _, block, q, _ = graph
     status, wanted, useful, came_from, seen, lengths, vertices = scratch[:7]
     super_source = len(came_from) - 1

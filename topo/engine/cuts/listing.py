@@ -97,7 +97,7 @@ def cuts_above(
 
 
 def _in_a_tree(structure: Structure, q: np.ndarray, sites: Sequence[int]) -> Cuts:
-    """Where each site has only one route, its cuts are its single points, and need no search."""
+    """The cuts where each site has only one route: its single points, which need no search."""
     chances, by_site = q.tolist(), {}
     for site in sites:
         singles = structure.single_points(site)

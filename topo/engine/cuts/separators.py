@@ -2,8 +2,8 @@
 
 Fix a tree of short routes from the super-source. A minimal cut of a site has a first vertex x on the site's
 route, and x has a neighbour y on the site's side. So the cut must also break every detour from y to the
-route above x. Take the shortest detour, branch on which of its vertices is the first in the cut, and
-repeat until no detour is left. Detours are local, so the search from each x is small and serves every
+route above x. Take the shortest detour, by Dijkstra (1959), branch on which of its vertices is the first in the cut,
+and repeat until no detour is left. Detours are local, so the search from each x is small and serves every
 site below it. A branch less likely than the threshold is not followed: its chance goes to x's *residual*.
 By the union bound, the residuals along a site's route bound the chance of all its cuts that were not listed.
 
@@ -36,6 +36,13 @@ class RouteTree(NamedTuple):
     """The reached vertices but the super-source, each after its parent."""
     place: np.ndarray
     end: np.ndarray
+
+    def sums(self, values: np.ndarray) -> np.ndarray:
+        """For each vertex but the super-source, the sum of the values along its route."""
+        along = [*values.tolist(), 0.0]
+        for vertex, parent in zip(self.order.tolist(), self.parent[self.order].tolist(), strict=True):
+            along[vertex] += along[parent]
+        return np.array(along[:-1])
 
 
 class Separators(NamedTuple):
@@ -111,7 +118,7 @@ def _detour(
     seen: np.ndarray,
     heap: list[int],
 ) -> tuple[int, int]:
-    """Dijkstra from ``origin`` to the route above ``root``: its last vertex or UNREACHED, and the count seen."""
+    """The last vertex of the shortest way from ``origin`` to above ``root``, or UNREACHED; and the count seen."""
     heap.clear()
     heap.append(origin)
     came_from[origin], seen[0], count = origin, origin, 1
@@ -149,7 +156,7 @@ def _is_new(routes: Routes, cut: np.ndarray, first_arc: int, came_from: np.ndarr
 
 @inline
 def _as_array(values: list, dtype: type) -> np.ndarray:
-    """As ``np.array``, which takes far longer to compile."""
+    """The list as an array. ``np.array`` takes far longer to compile."""
     array: np.ndarray = np.empty(len(values), dtype)
     for position in range(len(values)):
         array[position] = values[position]

@@ -1,7 +1,8 @@
 """Exact reliability by elimination over a tree of tables: compile once, evaluate often.
 
 The cost is linear in the size of the network and exponential in its tree width, which is small on real
-networks. What every answer needs (the only source, the terminals, and the risks on them) stands in
+networks. As in Darwiche (2003), a second pass gives every derivative; one along a direction comes by the complex step
+of Squire and Trapp (1998). What every answer needs (the only source, the terminals, and the risks on them) stands in
 series with the rest, and is taken out before compiling: that narrows every table.
 """
 
@@ -28,7 +29,12 @@ _Result = TypeVar("_Result")
 
 
 class _Circuit:
-    """What the two questions share: the compiled rest, and the variables in series with it."""
+    """What the two questions share: the compiled rest, and the variables in series with it.
+
+    It can be evaluated with any ``q`` that is 0 where not ``may_fail``, and 1 where ``dead``.
+    """
+
+    has_room_for_sensitivity = True
 
     def __init__(
         self,
@@ -38,7 +44,6 @@ class _Circuit:
         budget: Budget,
         terminals: np.ndarray | None,
         probes: np.ndarray,
-        doubt: float,
     ) -> None:
         needed = _NO_NODES if terminals is None else terminals
         if len(system.sources) == 1:
@@ -54,9 +59,9 @@ class _Circuit:
             may_fail & ~series,
             system.taken_down(dead & ~series),
         )
-        self.system, self.budget = system, budget
+        self.system = system
         self.series = series.nonzero()[0]
-        self.compiled: Compiled = compile_leaves(leaves, terminals is not None, budget, doubt)
+        self.compiled: Compiled = compile_leaves(leaves, terminals is not None, budget)
 
     @property
     def pair_count(self) -> int:
@@ -72,7 +77,7 @@ class _Circuit:
         return self._run(lambda: passes.up_pass(self.compiled.tape, self.compiled.leaves, rest))
 
     def _sensitivity(self, q: np.ndarray, rest: float, adjoint: np.ndarray, total: float) -> Sensitivity:
-        """From the measure of the rest and its adjoint at the leaves. A failure in series costs ``total``."""
+        """The whole's sensitivity, from the rest's measure and its adjoint. A failure in series costs ``total``."""
         leaves, tape = self.compiled.leaves, self.compiled.tape
         counts = tape.tables[: len(leaves.kind), STATE_COUNT]
         own = np.repeat(leaves.kind <= RISK, counts)
@@ -96,22 +101,12 @@ class _Circuit:
 
 
 class Terminals(_Circuit):
-    """Whether all the terminals are up and joined to a source.
-
-    It can be evaluated with any ``q`` that is 0 where not ``may_fail``, and 1 where ``dead``.
-    """
+    """Whether all the terminals are up and joined to a source."""
 
     def __init__(
-        self,
-        system: System,
-        terminals: np.ndarray,
-        may_fail: np.ndarray,
-        dead: np.ndarray,
-        budget: Budget,
-        doubt: float = 1.0,
+        self, system: System, terminals: np.ndarray, may_fail: np.ndarray, dead: np.ndarray, budget: Budget
     ) -> None:
-        super().__init__(system, may_fail, dead, budget, terminals, NO_PAIRS, doubt)
-        self.has_room_for_sensitivity = True
+        super().__init__(system, may_fail, dead, budget, terminals, NO_PAIRS)
 
     def chances(self, q: np.ndarray) -> tuple[float, float]:
         """The unreliability and the reliability, each summed in its own right."""
@@ -124,34 +119,26 @@ class Terminals(_Circuit):
         return min(1.0, lost + (1 - lost) * parted), min(1.0, float(np.prod(1 - q[self.series])) * joined)
 
     def sensitivity(self, q: np.ndarray) -> Sensitivity:
-        """Of the unreliability."""
+        """How the unreliability depends on each variable."""
         weights, failed = self._weights(q), self.compiled.failed
         rows = self._run(lambda: passes.down_pass(self.compiled.tape, weights, failed, 1))
         return self._sensitivity(q, float(weights[-len(failed) :] @ failed), rows[:, 0], 1.0)
 
 
 class Sites(_Circuit):
-    """Whether each node is up and joined to a source, and whether both nodes of each given pair are.
-
-    It can be evaluated with any ``q`` that is 0 where not ``may_fail``, and 1 where ``dead``.
-    """
+    """Whether each node is up and joined to a source, and whether both nodes of each given pair are."""
 
     def __init__(
-        self,
-        system: System,
-        may_fail: np.ndarray,
-        dead: np.ndarray,
-        budget: Budget,
-        pairs: np.ndarray = NO_PAIRS,
-        doubt: float = 1.0,
+        self, system: System, may_fail: np.ndarray, dead: np.ndarray, budget: Budget, pairs: np.ndarray = NO_PAIRS
     ) -> None:
-        super().__init__(system, may_fail, dead, budget, None, pairs, doubt)
+        super().__init__(system, may_fail, dead, budget, None, pairs)
         self.pairs = pairs
         # Complex weights take twice the room, and the adjoint pass holds a row for every state at once.
         self.has_room_for_slopes = 2 * self.compiled.memory_bytes <= budget.memory_bytes
         self.has_room_for_sensitivity = 8 * (self.compiled.width + 4) * self.compiled.state_count <= budget.memory_bytes
 
     def _rest(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The unavailabilities of the nodes and of the pairs, while all that is in series is up."""
         leaves, tape, width, failed, _ = self.compiled
         rows = self._run(lambda: passes.down_pass(tape, weights, 1 - failed, width))
         nodes, both = (
@@ -181,7 +168,7 @@ class Sites(_Circuit):
         return nodes.imag / _COMPLEX_STEP
 
     def sensitivity(self, q: np.ndarray, worth: np.ndarray) -> Sensitivity:
-        """Of Σ worth × unavailability over the nodes."""
+        """How Σ worth × unavailability over the nodes depends on each variable."""
         leaves, tape, width, *_ = self.compiled
         weights = self._weights(q)
         adjoint = self._run(lambda: passes.weighted_adjoint(tape, leaves, weights, worth, width))

@@ -38,17 +38,14 @@ class Compiled(NamedTuple):
         return int(self.tape.tables[-1, FIRST_STATE] + len(self.failed))
 
 
-def compile_leaves(leaves: Leaves, marked: bool, budget: Budget, doubt: float) -> Compiled:
-    """Order and join the leaves. ``marked`` is for a question about terminals.
-
-    Compiling starts unless the estimate is over ``doubt`` times the budget, and stops if the work proves too much.
-    """
+def compile_leaves(leaves: Leaves, marked: bool, budget: Budget) -> Compiled:
+    """Order and join the leaves. ``marked`` is for a question about terminals. Stops if the work is too much."""
     schedule = best_schedule(leaves, marked, min(budget.pairs, budget.memory_bytes / 8))
     if schedule is None:
         raise TooWide("its narrowest elimination found holds more than a dozen nodes at once")
     guess = {STATES: schedule.states, PAIRS: schedule.pairs, INDEXES: schedule.states + 8 * len(leaves.kind)}
     guess[FATES] = 0 if marked else schedule.pairs
-    _afford({what: amount / doubt for what, amount in guess.items()}, 0, budget)
+    _afford({what: amount / budget.doubt for what, amount in guess.items()}, 0, budget)
     try:
         return _compile(leaves, schedule, marked, guess, budget)
     except MemoryError:

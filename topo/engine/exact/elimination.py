@@ -1,13 +1,14 @@
 """The exact method as the evaluator sees it: which circuit answers a question, and which ones are kept."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from topo.clock import Clock
 from topo.engine.exact.circuits import NO_PAIRS, Sites, Terminals
-from topo.engine.questions import Budget, Estimate, Figures, Groups, Question, Sensitivity, Settings, TooWide
+from topo.engine.questions import Budget, Estimate, Figures, Groups, Method, Question, Sensitivity, Settings, TooWide
 from topo.engine.system import Group, System
 
 _PAIR_BATCHES = 16
@@ -35,13 +36,12 @@ class _Shape(NamedTuple):
         return bool((other.may_fail <= self.may_fail).all() and (self.dead <= other.dead).all())
 
 
-class Elimination:
+class Elimination(Method):
     """Exact answers, or TooWide."""
 
     def __init__(self, system: System, settings: Settings) -> None:
-        self.system = system
-        self.budget = settings.budget
-        self.doubt = _BENEFIT_OF_DOUBT if settings.method == "exact" else 1.0
+        super().__init__(system, settings)
+        self.budget = replace(settings.budget, doubt=_BENEFIT_OF_DOUBT if settings.method == "exact" else 1.0)
         self.prepared: list[tuple[_Shape, Sites | Terminals]] = []
         self.recent: list[tuple[_Shape, Sites | Terminals]] = []
         self.refused: list[tuple[_Shape, str]] = []
@@ -59,12 +59,12 @@ class Elimination:
         return circuit.pair_count
 
     def work_of(self, question: Question) -> int | None:
-        """In pairs of states, where the answer needs no compiling."""
+        """The pairs of states in a kept circuit that answers the question, or None if there is none."""
         circuit = self._known(_shape_of(question))
         return None if circuit is None else circuit.pair_count
 
     def goes_first(self, question: Question) -> bool:
-        """Deciding a side may be quicker by bounds than by compiling a circuit for it."""
+        """True, unless the question is only whether limits are met and no circuit is kept: bounds may tell sooner."""
         return question.limits is None or self.work_of(question) is not None
 
     def assess(self, question: Question) -> Estimate:
@@ -95,7 +95,7 @@ class Elimination:
         return found
 
     def _of_sites(self, question: Question, shape: _Shape) -> Estimate:
-        """Groups of one and two share a single pass. A larger one has a circuit of its own."""
+        """The answer for several groups. Those of one or two nodes share a pass; a larger one has its own circuit."""
         q, groups = question.q, question.groups
         value = np.empty(len(groups))
         for position in (groups.sizes > 2).nonzero()[0].tolist():
@@ -116,7 +116,7 @@ class Elimination:
         return found
 
     def _with_pairs(self, q: np.ndarray, shape: _Shape) -> tuple[Sites, np.ndarray, np.ndarray]:
-        """Pairs far apart widen the tables, so where all of them do not fit at once they go in a few batches."""
+        """A circuit, and the unavailabilities of the nodes and the pairs. Pairs too wide together go in batches."""
         pairs = shape.pairs
         try:
             circuit = self._circuit(shape)
@@ -129,10 +129,10 @@ class Elimination:
             return circuit, nodes, joint[: len(pairs)]
         ranked = np.argsort(pairs[:, 1], kind="stable")
         batches = np.array_split(ranked, min(len(pairs), _PAIR_BATCHES))
-        each = Budget(self.budget.seconds / len(batches), self.budget.memory_bytes)
+        each = replace(self.budget, seconds=self.budget.seconds / len(batches))
         joint = np.empty(len(pairs))
         for batch in batches:
-            sites = Sites(self.system, shape.may_fail, shape.dead, each, pairs[batch], self.doubt)
+            sites = Sites(self.system, shape.may_fail, shape.dead, each, pairs[batch])
             nodes, joint[batch] = sites.unavailabilities(q)
         return sites, nodes, joint
 
@@ -161,10 +161,10 @@ class Elimination:
         self.recent = [kept for kept in self.recent if kept[1].compiled.memory_bytes <= room][1 - _MOST_KEPT :]
         try:
             if shape.terminals is None:
-                circuit = Sites(self.system, shape.may_fail, shape.dead, self.budget, shape.pairs, self.doubt)
+                circuit = Sites(self.system, shape.may_fail, shape.dead, self.budget, shape.pairs)
             else:
                 terminals = np.array(shape.terminals)
-                circuit = Terminals(self.system, terminals, shape.may_fail, shape.dead, self.budget, self.doubt)
+                circuit = Terminals(self.system, terminals, shape.may_fail, shape.dead, self.budget)
         except TooWide as error:
             self.refused = [*self.refused[1 - _MOST_REFUSALS :], (shape, str(error))]
             raise
@@ -173,7 +173,7 @@ class Elimination:
 
 
 def _lone(groups: Groups) -> Group | None:
-    """A lone group is cheapest as a set of terminals, which needs no down pass."""
+    """The only group, or None if there are more. As a set of terminals it needs no down pass."""
     return groups[0] if len(groups) == 1 else None
 
 

@@ -3,6 +3,7 @@
 A join pairs the states of two tables that agree on which shared variables are down, merges their blocks,
 and forgets the variables that no other table mentions. The result keeps the slots of the larger table.
 None of this depends on the probabilities, so the tape is recorded once and replayed by ``passes``.
+The method is that of Carlier and Lucet (1996), on a tree of tables.
 """
 
 from typing import NamedTuple
@@ -150,7 +151,7 @@ def _lay_out(
 
 @inline
 def _script(key: int, slots: np.ndarray, moves: np.ndarray, shared: int, marks_at: int) -> tuple[int, int, int, int]:
-    """A small state as every node alone in its new slot, then merges and marks. ``slots`` are its own."""
+    """A small state with each node alone in its new slot, and the merges, partners and marks that restore it."""
     alone, merges, partners, marks = key & FAILED, 0, 0, 0
     for j in range(len(slots)):
         own, slot = wide(slots[j]), moves[j]
@@ -174,7 +175,7 @@ def _script(key: int, slots: np.ndarray, moves: np.ndarray, shared: int, marks_a
 
 @inline
 def _downs(state: int, shared: int, ones: int) -> int:
-    """What two states must agree on: which of the shared variables are up."""
+    """The bits of the shared variables that are up, on which two states must agree."""
     return (states.up_slots(state, ones) | state & ~ones) & shared
 
 

@@ -5,7 +5,8 @@ one or two neighbours go first, which is the reduction of pendant trees, series 
 channels; a cut node goes only after its side. Minimum fill finds the narrow trees of real networks, but
 on a grid it ends by joining two large tables. A sweep grows one table and only ever joins small ones to it.
 
-Time is near linear: no variable with more than MOST_NEIGHBOURS is scored.
+Minimum fill is as in Bodlaender and Koster (2010). Time is near linear: no variable with more than
+MOST_NEIGHBOURS is scored.
 """
 
 from typing import NamedTuple

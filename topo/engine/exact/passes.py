@@ -4,6 +4,7 @@ The down pass gives each state a row. Column DOWN holds its outside weight; colu
 the column of each node in scope holds the outside weight of "this node is never fed". A node's fate is
 thus the very column that it inherits. Every value is a sum of non-negative terms, so a tiny
 unavailability keeps its digits. The passes also take complex weights, for a derivative along one direction.
+The two passes are those of Darwiche (2003).
 """
 
 import numpy as np

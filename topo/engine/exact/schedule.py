@@ -1,7 +1,7 @@
 """From an elimination order to a tree of joins, with an estimate of the work that it needs.
 
 Tables are numbered leaves first, then one for each join. A table waits in the bucket of its earliest
-variable. A bucket first folds each table into one that covers its scope, and then joins the two
+variable, as in Dechter (1999). A bucket first folds each table into one that covers its scope, and then joins the two
 smallest until one is left. A join forgets each variable that no other table mentions.
 """
 

@@ -1,6 +1,6 @@
 """A state of a table, as one integer, and the few operations on it.
 
-With S node slots, from the lowest bit:
+It is a partition of the table's nodes, as in Carlier and Lucet (1996). With S node slots, from the lowest bit:
 
     | labels: 4 bits a slot | marks: 1 bit a slot | ... | risks: 1 bit each, downwards | FAILED |
     0                       4S                                                      61   62

@@ -1,7 +1,8 @@
 """Periods, event by event. Each unit alternates between exponential times up and down, apart from all others.
 
 Failures arrive as one Poisson stream at the sum of all rates. Each strikes a unit in proportion to its rate,
-and does nothing to one that is down already. So only repairs need a queue, and that is short.
+and does nothing to one that is down already. This is the thinning of Lewis and Shedler (1979). So only repairs need
+a queue, and that is short.
 """
 
 import heapq
@@ -27,7 +28,7 @@ STEPS_AN_EVENT = 8
 
 
 class UnitRates(NamedTuple):
-    """For each variable. It is down while all its units are, and so always if it has none."""
+    """The units of each variable. It is down while all its units are, and so always if it has none."""
 
     units: np.ndarray
     failures_per_hour: np.ndarray
@@ -101,7 +102,7 @@ def _wait(mean_hours: float) -> float:
 def _run_period(
     adjacency: Adjacency, units: Units, tree: SpanningTree, units_up: np.ndarray, is_down: np.ndarray, hours: float
 ) -> int:
-    """From the steady state, in which a repair under way has as long to go as a new one. Returns the steps taken."""
+    """Run one period, and return the steps taken. In the steady state a repair under way has as long to go as any."""
     repairs = [(np.inf, 0)]
     for unit in range(len(is_down)):
         is_down[unit] = np.random.random() < units.down_chance[unit]

@@ -131,6 +131,6 @@ def bring_up(adjacency: Adjacency, tree: SpanningTree, variable: int, hour: floa
 
 @inline
 def hours_unfed(tree: SpanningTree, vertex: int, hour: float) -> float:
-    """Up to this hour."""
+    """The hours for which a vertex has been unfed, up to this hour."""
     ongoing = hour - tree.unfed_since[vertex] if tree.parent[vertex] == _UNFED else 0.0
     return tree.unfed_hours[vertex] + ongoing

@@ -1,25 +1,22 @@
 """How many periods are simulated, where, and what they say of each site.
 
-Periods are independent, so a site's misses are a binomial count with a Clopper–Pearson interval. A percentile's
-interval lies between two of the ordered downtimes, and holds whatever their distribution.
+Periods are independent, so a site's misses are a binomial count, with the interval of Clopper and Pearson (1934). A
+percentile's interval lies between two of the ordered downtimes, and holds whatever their distribution.
 """
 
-import logging
 import math
-from concurrent.futures import Executor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from topo.clock import Clock, now
+from topo.clock import Clock
 from topo.engine.periods.events import STEPS_AN_EVENT, Process, UnitRates, process_of, simulate
-from topo.engine.questions import Budget, Settings
-from topo.engine.sampling import CONFIDENCE
+from topo.engine.questions import Budget, Figures, Settings
+from topo.engine.sampling import CONFIDENCE, run_batches
 from topo.engine.structure import Structure
 from topo.engine.system import System
 from topo.engine.workers import executor_or_local, results_in_order
-
-_log = logging.getLogger(__name__)
 
 FULL_PERIODS = 70_000
 """Enough for any chance to come within ±0.005."""
@@ -36,33 +33,18 @@ _TRIAL_FAILURES = 2000
 _BYTES_A_DOWNTIME = 12
 
 
-class Interval(NamedTuple):
-    """For each site."""
-
-    value: np.ndarray
-    low: np.ndarray
-    high: np.ndarray
-
-
 class SimulatedPeriods(NamedTuple):
-    miss_chance: Interval
-    share_down_p95: Interval
+    miss_chance: Figures
+    share_down_p95: Figures
     simulated: int
     cut_short: bool
     """Whether the clock ended the run, so that another machine may give another result."""
 
 
-class _Batch(NamedTuple):
-    misses: np.ndarray
-    worst: np.ndarray
-    """For each site, its largest shares of a period down."""
-    seconds: float
-
-
 def simulated_periods(
     system: System, rates: UnitRates, allowed: dict[int, float], hours: float, settings: Settings, clock: Clock
 ) -> SimulatedPeriods | None:
-    """For the sites in ``allowed``, which holds the share of a period that each may be down.
+    """The figures of the sites in ``allowed``, which holds the share of a period that each may be down.
 
     None where too few periods fit the limits.
     """
@@ -74,11 +56,13 @@ def simulated_periods(
         if size * count < _FEWEST_PERIODS:
             return None
         seeds = np.random.SeedSequence(settings.seed).generate_state(count).tolist()
-        batches = _run_batches([(process, hours, limits, size, seed) for seed in seeds], executor, clock)
+        batches = run_batches(
+            executor, partial(_batch, process, hours, limits), size, seeds, clock, "Simulating periods"
+        )
     simulated = size * len(batches)
-    misses = np.sum([batch.misses for batch in batches], axis=0)
-    chance = _chance(misses, simulated)
-    percentile = _percentile(np.hstack([batch.worst for batch in batches]), simulated)
+    misses, worst = zip(*batches, strict=True)
+    chance = _chance(np.sum(misses, axis=0), simulated)
+    percentile = _percentile(np.hstack(worst), simulated)
 
     # What holds in every period needs no interval.
     never_fed = ~Structure(system, rates.units == 0).served[sites]
@@ -91,7 +75,7 @@ def simulated_periods(
 
 
 def _steps_a_period(process: Process, hours: float) -> float:
-    """From a short trial, since what a failure costs depends on the network's shape."""
+    """The work of one period, from a short trial, since what a failure costs depends on the network's shape."""
     vertices = len(process.adjacency.start)
     _, opening = simulate(process, 1e-300, 1, 0)
     failures = process.units.failures_per_hour * hours
@@ -114,43 +98,28 @@ def _batching(steps_a_period: float, site_count: int, budget: Budget) -> tuple[i
 
 
 def _worst_kept(periods: int) -> int:
-    """A batch has more than this many among the whole run's worst 5% about once in 10¹² times."""
+    """How many of its worst periods a batch keeps. More are in the run's worst 5% about once in 10¹² times."""
     return min(periods, math.ceil(2 * _WORST_SHARE * periods) + 20)
 
 
-def _run_batches(tasks: list[tuple], executor: Executor, clock: Clock) -> list[_Batch]:
-    seconds_allowed, seconds_spent = clock.left(), 0.0
-    batches = []
-    for batch in results_in_order(executor, _batch, tasks):
-        batches.append(batch)
-        seconds_spent += batch.seconds
-        _log.info("Simulating periods: %d%% done", 100 * len(batches) // len(tasks))
-        # Only slow simulating cuts a run short. Waiting for a worker to start must not change the result.
-        if seconds_spent > seconds_allowed and clock.expired():
-            break
-    return batches
-
-
-def _batch(process: Process, hours: float, limits: np.ndarray, periods: int, seed: int) -> _Batch:
-    """A plain function travels to a cluster by name, and finds the worker's own cached kernel."""
-    simulate(process, hours, 0, seed)  # loading the kernel is not simulating
-    began = now()
+def _batch(process: Process, hours: float, limits: np.ndarray, periods: int, seed: int) -> tuple[np.ndarray, ...]:
+    """For each site, its misses in these periods, and its largest shares of a period down."""
     shares, _ = simulate(process, hours, periods, seed)
     misses = np.count_nonzero(shares > limits[:, None], axis=1)
     shares.sort()
-    return _Batch(misses, shares[:, -_worst_kept(periods) :].copy(), now() - began)
+    return misses, shares[:, -_worst_kept(periods) :].copy()
 
 
-def _chance(misses: np.ndarray, periods: int) -> Interval:
+def _chance(misses: np.ndarray, periods: int) -> Figures:
     from scipy.special import bdtri
 
     def ceiling(count: np.ndarray) -> np.ndarray:
         return np.where(count < periods, bdtri(np.minimum(count, periods - 1), periods, _TAIL), 1)
 
-    return Interval(misses / periods, 1 - ceiling(periods - misses), ceiling(misses))
+    return Figures(misses / periods, 1 - ceiling(periods - misses), ceiling(misses))
 
 
-def _percentile(worst: np.ndarray, periods: int) -> Interval:
+def _percentile(worst: np.ndarray, periods: int) -> Figures:
     """The share down that only 5% of periods pass, from each site's worst periods."""
     from scipy.special import bdtr
 
@@ -160,9 +129,9 @@ def _percentile(worst: np.ndarray, periods: int) -> Interval:
     worst.sort()
 
     def ranked(rank: int) -> np.ndarray:
-        """The worst period has rank 1. Beyond the periods seen, only the whole period and nothing are bounds."""
+        """Each site's share down in the period of this rank, from 1 for the worst. Beyond those kept, 1 or 0."""
         if 1 <= rank <= worst.shape[1]:
             return worst[:, -rank].astype(np.float64)
         return np.full(len(worst), float(rank < 1))
 
-    return Interval(ranked(int(_WORST_SHARE * periods) + 1), ranked(most + 1), ranked(fewest))
+    return Figures(ranked(int(_WORST_SHARE * periods) + 1), ranked(most + 1), ranked(fewest))
