@@ -9,11 +9,10 @@ from typing import Any, NamedTuple
 from topo.errors import InputError, quote
 from topo.geography import distances
 from topo.geography.disjoint_sets import DisjointSets, near_pairs
-from topo.messages import Assumption, Message
+from topo.messages import Assumption, Message, notice_of
 from topo.model.document import MOST_PROBLEMS
 from topo.model.geography import distance_km
 from topo.model.junctions import is_junction
-from topo.model.notices import notice_of
 
 # Two maps put one town's exchange a little apart. Beyond this, an id that they share is more likely a clash.
 _SAME_ID_METRES = 1000.0

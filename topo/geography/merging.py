@@ -11,7 +11,7 @@ from topo.errors import InputError, quote
 from topo.geography.agreeing import Versions, agreed, in_service_wins
 from topo.geography.joining import InputNode, joined_sites
 from topo.geography.marking import corridor_ids
-from topo.messages import Assumption, Notice, placed
+from topo.messages import Assumption, Notice, notice_of, placed
 from topo.model.document import MOST_PROBLEMS, Document, to_graph
 from topo.model.graphs import to_content
 from topo.model.junctions import JUNCTION, is_junction
@@ -19,7 +19,6 @@ from topo.model.keys.defaults import Values, inherited
 from topo.model.keys.failure import FAILURE_KEYS, form_of
 from topo.model.keys.service import status_notices
 from topo.model.links import link_ids
-from topo.model.notices import notice_of
 from topo.model.trenches import is_found_corridor
 
 _LEVELS = {"node": ("node", "tiers"), "link": ("link", "operators")}

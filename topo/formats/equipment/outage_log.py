@@ -15,9 +15,8 @@ from topo.formats.tables.columns.table import Table
 from topo.formats.tables.columns.vocabulary import TIERS, vocabulary, words_of
 from topo.formats.tables.sheets.opening import open_sheets
 from topo.formats.tables.sheets.sheet import Cell, Fault, cell_at, text_of
-from topo.messages import Message, Notice, placed
+from topo.messages import Message, Notice, notice_of, placed
 from topo.model.document import MOST_PROBLEMS
-from topo.model.notices import notice_of
 
 _WORDS = vocabulary(
     element=(

@@ -15,11 +15,10 @@ from topo.formats.maps.service import heed_statuses
 from topo.formats.maps.shapes import as_one_line
 from topo.formats.maps.sites import picked, site_ids, without_twins
 from topo.geography.distances import DEFAULT_SNAP_METRES
-from topo.messages import Assumption, Message, Notice
+from topo.messages import Assumption, Message, Notice, notice_of
 from topo.model.document import Document
 from topo.model.junctions import JUNCTION
 from topo.model.keys import schema
-from topo.model.notices import notice_of
 
 _ORIGIN = [0.0, 0.0]
 # No land is nearer to it, so a map that comes this near is a made-up one.

@@ -8,9 +8,9 @@ from topo.errors import InputError
 from topo.formats.limits import MOST_ELEMENTS, past_limit
 from topo.formats.maps.properties import KIND, STRAIGHT, Values, without_results
 from topo.formats.maps.shapes import ShapeReader, Shapes, as_one_line
+from topo.messages import notice_of
 from topo.model.keys.routes import Route
 from topo.model.keys.table import KEYS_AT
-from topo.model.notices import notice_of
 
 
 @dataclass

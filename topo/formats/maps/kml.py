@@ -18,7 +18,7 @@ from topo.formats.maps.geojson import HEADER
 from topo.formats.maps.properties import KIND
 from topo.formats.maps.shapes import Shapes
 from topo.formats.xml_tree import Tag, parse_xml
-from topo.model.notices import notice_of
+from topo.messages import notice_of
 
 Folders = tuple[str, ...]
 

@@ -8,9 +8,9 @@ from topo.formats.maps.layout import ENDS, Layout, MapLink, title_of
 from topo.formats.maps.shapes import as_one_line
 from topo.geography import distances
 from topo.geography.lines import in_space, metres_between
+from topo.messages import notice_of
 from topo.model.geography import seems_swapped
 from topo.model.keys.routes import Route
-from topo.model.notices import notice_of
 
 # A route that stops this far short of its node leaves out much cable that can be cut.
 _FAR_SHORT_METRES = 10_000

@@ -6,9 +6,8 @@ from fnmatch import fnmatchcase
 
 from topo.errors import InputError, listing, quote
 from topo.formats.maps.features import FeatureSet, PointFeature
-from topo.messages import Message, Notice
+from topo.messages import Message, Notice, notice_of
 from topo.model.keys.quantities import folded
-from topo.model.notices import notice_of
 
 
 def picked(features: FeatureSet, pattern: str | None) -> list[bool]:
