@@ -1,6 +1,7 @@
 """Plain edge lists: two ids a line, then perhaps numbers, or attributes as networkx writes them."""
 
 import ast
+import json
 import re
 import warnings
 from collections import Counter
@@ -20,6 +21,8 @@ _PARTINGS = ((r"\s+", ",;"), (r"\t", ";"), (";", ""), (",", ""), (r"\s*[,;]\s*|\
 _NUMBER = re.compile(r"[-+]?(?:[.\d][-+.,\deE]*%?|nan|inf)", re.IGNORECASE)
 _REMARK = re.compile(r"\s#[^\"'}]*$")
 _NUMPY = re.compile(r"\bnp\.(?:float|int)\d+(?=\()")
+# The usual attributes, plain numbers alone, are JSON but for their quotes, and JSON is far quicker to parse.
+_NUMBERS_ONLY = re.compile(r"\{(?:'\w+': -?(?:0|[1-9]\d{0,15})(?:\.\d+)?(?:, (?=')|(?=\})))*\}", re.ASCII)
 _NAN = re.compile(r"(?<=[:(]) ?nan(?=[,})])")
 _COUNT = re.compile(r"(?:(?:nodes|vertices|links|edges|arcs)[\s:=,;]+)?([0-9]{1,9})", re.IGNORECASE)
 _SECTION = re.compile(r"^[#%]+\W*(node|site|vertice|link|edge|demand|traffic)s?\W*$", re.IGNORECASE | re.MULTILINE)
@@ -99,6 +102,8 @@ def _lines(text: str, name: str) -> list[_Line]:
 
 
 def _attributes(literal: str) -> dict[str, Any] | None:
+    if _NUMBERS_ONLY.fullmatch(literal):
+        return json.loads(literal.replace("'", '"'))
     try:
         values = ast.literal_eval(_NAN.sub("None", _NUMPY.sub("", literal)))
     except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
