@@ -32,6 +32,7 @@ def _character(entity: re.Match[str]) -> str:
 def _parse(text: str, name: str) -> Entries:
     stack: list[Entries] = [[]]
     opened: list[tuple[str, int]] = []
+    keys: dict[str, str] = {}  # each is checked once, and kept as one string
     key, line, counted_to = None, 1, 0
     for count, match in enumerate(_TOKEN.finditer(text.rstrip())):
         if (token := match[1]) is None:
@@ -41,8 +42,8 @@ def _parse(text: str, name: str) -> Entries:
             if token == "]" and opened:
                 block, (title, first_line) = stack.pop(), opened.pop()
                 stack[-1].append((title, _attributes(block) if opened else block, first_line))
-            elif _KEY.fullmatch(token):
-                key = token
+            elif token in keys or _KEY.fullmatch(token):
+                key = keys.setdefault(token, token)
             else:
                 raise InputError(
                     f"{name}, line {line}: expected a GML key, but found {quote(token)}. Check the quotes and brackets."
@@ -56,7 +57,9 @@ def _parse(text: str, name: str) -> Entries:
             if len(stack) > MOST_NESTING:
                 raise past_limit(f"{name}, line {line}", "levels of nesting", MOST_NESTING)
         else:
-            stack[-1].append((key, _ENTITY.sub(_character, token[1:-1]) if token[0] == '"' else token, line))
+            if token[0] == '"':
+                token = _ENTITY.sub(_character, token[1:-1]) if "&" in token else token[1:-1]
+            stack[-1].append((key, token, line))
         key = None
         if count > 2 * MOST_VALUES:
             raise past_limit(name, "values", MOST_VALUES)
