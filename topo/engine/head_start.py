@@ -46,6 +46,7 @@ def _end_with_the_parent() -> None:
 
 def _compile() -> None:
     """Ask about a triangle. The first run begins with the kernels before the join, so here those run as Python."""
+    from topo.engine.cuts.closure import Closure
     from topo.engine.cuts.listing import cuts_above
     from topo.engine.exact.circuits import Sites
     from topo.engine.exact.joining import join_tables
@@ -59,6 +60,8 @@ def _compile() -> None:
     sites.unavailabilities(q)
     sites.sensitivity(q, np.ones(3))
     cuts_above(system, q, [1], 0.0)
+    sites.slopes(q, q)
+    Closure(system, np.where(np.arange(7) == 5, 1, q)).of_all(1, [frozenset([3])])
 
 
 if __name__ == "__main__":
