@@ -168,9 +168,8 @@ def additions_table(plan: Plan, few: int, with_worst: bool = False) -> TextTable
         for place, each in enumerate(plan.additions, start=1)
     ]
     width = None if with_worst else -1
-    return TextTable(
-        headers[:width], [row[:width] for row in rows], "In the order to build, best gain for the money first"
-    )
+    title = "In the order to build, best gain for the money first"
+    return TextTable(headers[:width], [row[:width] for row in rows], title)
 
 
 def plan_view(plan: Plan, most_rows: int | None) -> View:
