@@ -35,7 +35,9 @@ def check_map_export(path: str | None, graph: "nx.Graph | None") -> None:
 
 def export_analysis(graph: "nx.Graph", analysis: "Analysis", path: str) -> None:
     """Write the network with each site's figures."""
-    _write(graph, _site_properties(analysis), path)
+    from topo.formats.saving import write_network
+
+    write_network(graph, path, _site_properties(analysis))
 
 
 def export_plan(graph: "nx.Graph", plan: "Plan", path: str, question: dict[str, Any]) -> None:
@@ -43,6 +45,7 @@ def export_plan(graph: "nx.Graph", plan: "Plan", path: str, question: dict[str, 
     from topo.analysis.request import request_of
     from topo.analysis.sites.availability import analysis_of
     from topo.analysis.study import study_of
+    from topo.formats.saving import write_network
 
     upgraded, properties = plan.apply(graph), {}
     if plan.terminals is None:
@@ -51,7 +54,7 @@ def export_plan(graph: "nx.Graph", plan: "Plan", path: str, question: dict[str, 
     for order, addition in enumerate(plan.additions, start=1):
         own = {"build_order": order} | _properties(addition.to_dict())
         properties.setdefault((addition.kind, addition.id), {}).update(own)
-    _write(upgraded, properties, path)
+    write_network(upgraded, path, properties)
 
 
 def _site_properties(analysis: "Analysis") -> dict[tuple[str, str], dict[str, Any]]:
@@ -64,9 +67,3 @@ def _site_properties(analysis: "Analysis") -> dict[tuple[str, str], dict[str, An
 
 def _properties(fields: dict[str, Any]) -> dict[str, Any]:
     return {_RENAMED.get(key, key): value for key, value in fields.items() if key not in _LEFT_OUT and value != {}}
-
-
-def _write(graph: "nx.Graph", properties: dict[tuple[str, str], dict[str, Any]], path: str) -> None:
-    from topo.formats.saving import write_network
-
-    write_network(graph, path, properties)

@@ -17,6 +17,10 @@ from topo.messages import placed
 if TYPE_CHECKING:
     import networkx as nx
 
+_FOR_LOAD = ("defaults", "nodes", "encoding", "columns", "both_ways", "statuses", "snap", "sites")
+_AFTER_LOAD = ("node_availability", "link_availability", "infer_tiers")
+READING = frozenset(_FOR_LOAD + _AFTER_LOAD)
+
 link_reading = options.together(
     click.option(
         "--both-ways",
@@ -48,32 +52,16 @@ class Reading:
 
     node_availability: float | None
     link_availability: float | None
-    defaults: str | None
-    nodes: str | None
     infer_tiers: bool
-    encoding: str | None
-    columns: dict[str, str]
-    both_ways: str | None
-    statuses: dict[str, str]
-    snap: float | None
-    sites: str | None
+    for_load: dict[str, Any]
+    """The other options, which are keywords of ``load``."""
 
     def load(self, file: str, sources: tuple[str, ...] = ()) -> "nx.Graph":
         """Load a file. ``sources`` are the command's --source values, which --infer-tiers starts from."""
         from topo.formats.loading import load
         from topo.model.filling import fill_availabilities
 
-        graph = load(
-            file,
-            defaults=self.defaults,
-            nodes=self.nodes,
-            encoding=self.encoding,
-            columns=self.columns,
-            both_ways=self.both_ways,
-            statuses=self.statuses,
-            snap=self.snap,
-            sites=self.sites,
-        )
+        graph = load(file, **self.for_load)
         # Tiers come first: a tier's defaults leave less to fill in.
         if self.infer_tiers:
             from topo.analysis.tiers import infer_tiers
@@ -86,7 +74,7 @@ class Reading:
     def protect(self, files: Iterable[str | None], output: str | None, suffixes: Collection[str]) -> None:
         """Refuse, before any work, an output that is one of the inputs or that cannot be written."""
         if output is not None:
-            check_output(output, [*files, self.defaults, self.nodes], suffixes)
+            check_output(output, [*files, self.for_load["defaults"], self.for_load["nodes"]], suffixes)
 
 
 @contextmanager
@@ -113,7 +101,8 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
     )
     @functools.wraps(command)
     def gathered(**arguments: Any) -> Any:
-        reading = Reading(**{name: arguments.pop(name) for name in Reading.__dataclass_fields__})
-        return command(reading=reading, **arguments)
+        for_load = {name: arguments.pop(name) for name in _FOR_LOAD}
+        after_load = {name: arguments.pop(name) for name in _AFTER_LOAD}
+        return command(reading=Reading(**after_load, for_load=for_load), **arguments)
 
     return gathered

@@ -30,27 +30,16 @@ _REDUNDANT = "since the log shows the whole element and the file wants the rates
 
 @dataclass(frozen=True)
 class Fit(Result):
-    """The rates seen in an outage log.
-
-    Attributes
-    ----------
-    start, end : str
-        The period that was watched.
-    by : str
-        What each of the rates is of: an ``element``, an ``operator`` or a ``tier``.
-    confidence : float
-        Of the intervals.
-    rates : tuple of Rates
-        The MTBF, MTTR and availability of each, with the longest down first.
-    notices : tuple of str
-        What was decided or left out.
-    """
+    """The rates seen in an outage log, from the ``start`` to the ``end`` of the period that was watched."""
 
     start: str
     end: str
     by: str
+    """What each of the rates is of: an ``element``, an ``operator`` or a ``tier``."""
     confidence: float
+    """Of the intervals."""
     rates: tuple[Rates, ...]
+    """The MTBF, MTTR and availability of each, with the longest down first."""
     notices: tuple[str, ...]
 
     def apply(self, graph: nx.Graph) -> nx.Graph:

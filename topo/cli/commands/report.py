@@ -8,7 +8,7 @@ import click
 from topo.cli import options
 from topo.cli.commands import analyze, plan
 from topo.cli.console import notify, show, show_json, wrote
-from topo.cli.reading import Reading, about, reading_options
+from topo.cli.reading import READING, Reading, about, reading_options
 
 if TYPE_CHECKING:
     from topo.render.report.commands import Origin
@@ -38,12 +38,11 @@ def _typed(names: Collection[str | None]) -> list[str]:
 def _origin(file: str, upgraded: str | None) -> "Origin":
     from topo.render.report.commands import Origin
 
-    reading = set(Reading.__dataclass_fields__)
     analysing, planning = (
-        _typed({option.name for option in other.params} - reading - _NOT_REPEATED)
+        _typed({option.name for option in other.params} - READING - _NOT_REPEATED)
         for other in (analyze.command, plan.command)
     )
-    return Origin(file, _typed(reading), analysing, planning, upgraded)
+    return Origin(file, _typed(READING), analysing, planning, upgraded)
 
 
 @click.command("report", cls=_Remembering)
