@@ -19,11 +19,14 @@ from topo.formats.tables.network import NetworkTables
 from topo.messages import Assumption, Message, Notice
 from topo.model.document import Document, checked_header, raise_problems, to_graph
 from topo.model.filling import fill_availabilities
+from topo.model.graphs import HEADER_KEYS
 from topo.model.keys import schema
 from topo.model.keys.table import KEYS_AT
 from topo.model.links import BOTH_WAYS
 
 Source = str | os.PathLike[str]
+# A defaults file may give any of a network's own keys, but for those that can only be about one network.
+_FILLED_IN = [key for key in HEADER_KEYS if key not in ("name", "note", "sources")]
 
 
 def load(
@@ -139,4 +142,4 @@ def _defaults(path: Source, notices: list[str]) -> dict[str, Any]:
     header = checked_header(raw, problems)
     raise_problems(problems, lambda place: document.locate(place[1:] if bare and place[:1] == ("defaults",) else place))
     notices.append(Assumption("defaults_file", "What the network lacks is filled in from {file}.", file=shown(path)))
-    return {key: header[key] for key in ("defaults", "risks", "target", "currency") if key in header}
+    return {key: header[key] for key in _FILLED_IN if key in header}

@@ -18,10 +18,13 @@ from topo.model.junctions import JUNCTION, is_junction
 from topo.model.keys.defaults import Values, inherited
 from topo.model.keys.failure import FAILURE_KEYS, form_of
 from topo.model.keys.service import status_notices
+from topo.model.keys.table import SETTINGS
 from topo.model.links import link_ids
 from topo.model.trenches import is_found_corridor
 
 _LEVELS = {"node": ("node", "tiers"), "link": ("link", "operators")}
+# The settings on which the networks must agree, in the order in which conflicts are told: the target first.
+_COMMON = [key for key in reversed(SETTINGS) if key not in ("name", "format", "sources")]
 
 
 @dataclass(frozen=True)
@@ -96,16 +99,14 @@ class _Merging:
         if self.in_service:
             words = "Taken as in service, though one map has it unbuilt: {elements:list}."
             self.notices.append(Assumption("in_service_on_one_map", words, elements=self.in_service))
-        header = self._agreed("the networks", self._of_each("target", "currency", "note"))
+        settings = [(label, {key: own[key] for key in _COMMON if key in own}) for label, own in self.contents.items()]
+        header = self._agreed("the networks", settings)
         name = " + ".join(dict.fromkeys(content.get("name", label) for label, content in self.contents.items()))
         parts = {"sources": self._sources(), "defaults": self._defaults(links), "risks": risks}
         return {"name": name, **header, **{key: part for key, part in parts.items() if part}} | {
             "nodes": nodes,
             "links": links,
         }
-
-    def _of_each(self, *keys: str) -> Versions:
-        return [(label, {key: own[key] for key in keys if key in own}) for label, own in self.contents.items()]
 
     def _defaults_of(self, label: str) -> Values:
         return self.contents[label].get("defaults", {})
