@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 from topo.errors import InputError
+from topo.formats.elements.flat import nested
 from topo.formats.limits import MOST_ELEMENTS, past_limit
 from topo.formats.maps.properties import KIND, STRAIGHT, Values, without_results
 from topo.formats.maps.shapes import ShapeReader, Shapes, as_one_line
@@ -64,7 +65,8 @@ class FeatureSet:
         kind, values = properties.get(KIND), without_results(properties)
         self.passed_over += shapes.others
         if kind == "corridor" and shapes.lines and "id" in properties:
-            risk = {key: value for key, value in values.items() if key in KEYS_AT["risk"] and value != ""}
+            given = nested({key: value for key, value in values.items() if value != ""})
+            risk = {key: value for key, value in given.items() if key in KEYS_AT["risk"]}
             self.header.setdefault("risks", {})[str(values["id"])] = risk | {"route": _uncut(shapes.lines)}
         elif kind == "link" and "from" in properties and "to" in properties:
             drawn_only = str(properties.get(STRAIGHT)).casefold() in ("true", "1")
