@@ -50,6 +50,7 @@ def read_graphml(root: Tag, found: Collector) -> Document:
         directed = edge.attributes.get("directed", "true" if by_default else "") in ("true", "1")
         values = {"id": keys.id(edge, "id")} | keys.values(edge)
         found.link(keys.id(edge, "source"), keys.id(edge, "target"), values, edge.line, directed and not keys.drawn)
+    graphs[0].content = ()  # the callers hold the tree, and the cycle collector would go through it again and again
     return found.document("native" if keys.saved else "marked")
 
 
