@@ -10,14 +10,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from topo.errors import InputError
-from topo.formats.files import read_bytes
+from topo.formats.files import ZIP, read_bytes
 from topo.formats.limits import MOST_BYTES, MOST_MEMBERS, past_limit
 from topo.formats.registry import FORMATS
 
 Files = dict[str, Callable[[], bytes]]
 """By its name, what gives each file's content."""
 
-_ZIP = b"PK\x03\x04"
 _WORKBOOK_PARTS = frozenset({"[Content_Types].xml", "content.xml"})
 _HIDDEN = re.compile(r"(.*/)?(\.|__MACOSX/)", re.IGNORECASE)
 
@@ -40,7 +39,7 @@ class Members(NamedTuple):
 
 def archive_files(data: bytes, name: str) -> Files:
     """The files that may be parts of a map, if these bytes are a zip and no workbook."""
-    if not data.startswith(_ZIP):
+    if not data.startswith(ZIP):
         return {}
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))

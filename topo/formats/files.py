@@ -17,6 +17,7 @@ from topo.formats.limits import MOST_BYTES, past_limit
 STANDARD_INPUT = "-"
 SAMPLE = 100_000
 """How much of a text is looked at to tell its format."""
+ZIP = b"PK\x03\x04"
 _GZIP = b"\x1f\x8b"
 
 

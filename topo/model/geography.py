@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 EARTH_RADIUS_KM = 6371.0088
-# A route that misses its nodes by this much, and comes this many times nearer when swapped, is swapped.
-_FAR_KM = 50.0
-_NEARER = 20.0
+# What misses its place by this much, and comes this many times nearer when swapped, is swapped.
+FAR_KM = 50.0
+NEARER = 20.0
 
 
 def distance_km(one: Mapping[str, Any], other: Mapping[str, Any]) -> float | None:
@@ -33,4 +33,4 @@ def seems_swapped(route: Sequence[Sequence[float]], one: Mapping[str, Any], othe
         )
 
     as_given = miss_km(("lon", "lat"))
-    return as_given > _FAR_KM and as_given > _NEARER * miss_km(("lat", "lon"))
+    return as_given > FAR_KM and as_given > NEARER * miss_km(("lat", "lon"))

@@ -15,11 +15,8 @@ from topo.geography import distances
 from topo.geography.lines import in_space
 from topo.geography.snapping import Cable, Drawing, Segment, Snapped
 from topo.messages import Assumption, Message, Notice, Wording, option
+from topo.model.geography import FAR_KM, NEARER
 from topo.model.keys.routes import Route
-
-# Points that lie this far from the lines, and this many times nearer once swapped, are swapped.
-_FAR_METRES = 50_000
-_NEARER = 20
 
 
 def add_drawn_lines(layout: Layout, lines: list[LineFeature]) -> None:
@@ -65,7 +62,7 @@ def _refuse_swapped(name: str, places: list[list[float]], routes: list[Route]) -
     """Refuse a map whose lines touch no site, but would reach them with the coordinates exchanged."""
     tree = KDTree(in_space([point for route in routes for point in route]))
     as_given, swapped = (np.median(tree.query(in_space(each))[0]) for each in (places, np.fliplr(places)))
-    if as_given > _FAR_METRES and as_given > _NEARER * swapped:
+    if as_given > FAR_KM * 1000 and as_given > NEARER * swapped:
         raise InputError(f"{name}: the coordinates seem swapped, in its points or its lines. Put the longitude first.")
 
 

@@ -20,7 +20,7 @@ from topo.model.keys import quantities
 WHERE = "\0where"
 """The key under which a node or a span holds its place in a file. No file has it."""
 # Who runs a span, the likeliest first. Version 0.4 renamed the provider of the infrastructure.
-_OPERATORS = ("networkProviders", "networkProvider", "transmissionMediumOwner", "physicalInfrastructureProvider")
+OPERATORS = ("networkProviders", "networkProvider", "transmissionMediumOwner", "physicalInfrastructureProvider")
 _EQUATOR_KM = 40_075.0
 # Between two nodes in one building, a smaller figure may well be kilometres.
 _LEAST_METRES = 100.0
@@ -181,7 +181,7 @@ class _NetworkReader:
         return length / 1000
 
     def _operators(self, span: Values) -> list[str | None]:
-        for key in _OPERATORS:
+        for key in OPERATORS:
             given = span.get(key)
             names = [
                 _text(each.get("name")) or _text(self.organisations.get(_text(each.get("id")))) or _text(each.get("id"))

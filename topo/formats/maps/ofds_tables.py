@@ -9,7 +9,7 @@ from typing import Any
 
 from topo.formats.archives import Members
 from topo.formats.maps.features import FeatureSet
-from topo.formats.maps.ofds import WHERE
+from topo.formats.maps.ofds import OPERATORS, WHERE
 from topo.formats.maps.properties import Values
 from topo.formats.registry import has_ofds_header
 from topo.formats.tables.sheets.delimited import find_delimiter, read_delimited
@@ -18,13 +18,7 @@ from topo.formats.tables.sheets.sheet import Cell, Sheet, text_of
 _PATH = re.compile(r"(nodes|spans|organisations|links)/\d+/(.+)", re.IGNORECASE)
 _INNER_LIST = re.compile(r"(\w+)/(\d+)/(\w+)")
 _HEADER_WITHIN = 20
-_FIELDS = {
-    name.casefold(): name
-    for name in (
-        *("networkProviders", "networkProvider", "transmissionMediumOwner", "physicalInfrastructureProvider"),
-        "fibreLength",
-    )
-}
+_FIELDS = {name.casefold(): name for name in (*OPERATORS, "fibreLength")}
 
 
 def header_score(cells: list[Cell]) -> int:

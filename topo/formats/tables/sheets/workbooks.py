@@ -5,11 +5,11 @@ import warnings
 import zipfile
 
 from topo.errors import InputError
+from topo.formats.files import ZIP
 from topo.formats.limits import MOST_BYTES, past_limit
 from topo.formats.tables.sheets.sheet import Sheet
 from topo.formats.unread import not_read
 
-_ZIP = b"PK\x03\x04"
 _COMPOUND = b"\xd0\xcf\x11\xe0"
 _OTHER_PACKAGES = {
     "visio/document.xml": "a Visio drawing",
@@ -23,7 +23,7 @@ _OTHER_MEMBERS = {".shp": "a zipped shapefile", ".gdbtable": "a zipped geodataba
 
 def workbook_sheets(data: bytes, name: str) -> list[Sheet] | None:
     """The sheets that hold anything, if these bytes are a workbook."""
-    if not data.startswith((_ZIP, _COMPOUND)):
+    if not data.startswith((ZIP, _COMPOUND)):
         return None
     try:
         with warnings.catch_warnings(action="ignore"):
