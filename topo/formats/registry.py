@@ -79,9 +79,9 @@ FORMATS = [
     Format("graph", "YAML", ".yaml .yml", "data", None, ".structured:read_native", ".native:write_yaml"),
     Format("graph", "JSON", ".json", "data", None, ".structured:read_native", ".native:write_json"),
     Format("graph", "GraphML", ".graphml", "xml", _root("graphml"), ".graphs.graphml:read_graphml", "write_graphml"),
-    Format("table", "XLSX", ".xlsx", "sheets", None, ".tables.files:read_sheets", "write_xlsx"),
+    Format("table", "XLSX", ".xlsx", "sheets", None, ".tables.files:read_sheets", ".tables.writing:write_xlsx"),
     Format("table", "XLS and ODS", ".xls .ods", "sheets", None, ".tables.files:read_sheets"),
-    Format("table", "CSV", ".csv", "plain", None, ".tables.files:read_text", "write_csv"),
+    Format("table", "CSV", ".csv", "plain", None, ".tables.files:read_text", ".tables.writing:write_csv"),
     Format("table", "TSV", ".tsv", "plain", None, ".tables.files:read_text"),
     Format("map", "GeoJSON", ".geojson", "data", _ask_reader, ".maps.geojson:read", ".maps.writing:write_geojson"),
     Format("map", "KML", ".kml", "text", _KML, ".maps.kml:read_kml", ".maps.writing:write_kml"),
@@ -98,7 +98,7 @@ FORMATS = [
     Format("graph", "GML", ".gml", "plain", _GML, ".graphs.gml:read_gml"),
     Format("graph", "SNDlib", "", "plain", _SNDLIB, ".graphs.sndlib:read_sndlib"),
     Format("graph", "edge list", "", "unmarked", None, ".graphs.edge_list:read_edge_list"),
-    Format("table", "CSV", "", "folder", None, ".tables.files:read_folder", "write_folder"),
+    Format("table", "CSV", "", "folder", None, ".tables.files:read_folder", ".tables.writing:write_folder"),
 ]
 
 

@@ -1,13 +1,11 @@
-"""A network's tables as a file or a folder: their readers and writers in the registry."""
+"""A network's tables as a file or a folder: their readers in the registry."""
 
 import re
 from pathlib import Path
-from typing import Any
 
 from topo.formats.choices import Choices
 from topo.formats.files import SAMPLE, suffix_of
 from topo.formats.registry import read_as_named
-from topo.formats.tables import writing
 from topo.formats.tables.matrix import matrix_in_text
 from topo.formats.tables.network import NetworkTables
 from topo.formats.tables.sheets.delimited import find_delimiter, read_delimited
@@ -48,15 +46,3 @@ def _is_table(sample: str, suffix: str, choices: Choices) -> bool:
     if suffix not in (".csv", ".tsv"):
         return False
     return "from" in choices.numbered or not (choices.numbered or _NUMBERED_LINK.match(sample + "\n"))
-
-
-def write_xlsx(content: dict[str, Any]) -> bytes:
-    return writing.as_xlsx(writing.network_tables(content))
-
-
-def write_csv(content: dict[str, Any]) -> bytes:
-    return writing.as_one_csv(writing.network_tables(content))
-
-
-def write_folder(content: dict[str, Any]) -> dict[str, bytes]:
-    return writing.folder_files(writing.network_tables(content))

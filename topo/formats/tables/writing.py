@@ -102,7 +102,7 @@ def export(tables: Mapping[str, Rows], path: str | os.PathLike[str], needed: Seq
     write_atomically(path, as_xlsx(flat) if is_workbook else as_csv(next(iter(flat.values())), needed))
 
 
-def network_tables(content: Mapping[str, Any]) -> dict[str, Rows]:
+def _network_tables(content: Mapping[str, Any]) -> dict[str, Rows]:
     """A network as the tables that read back to it."""
     defaults = []
     for level, key in LEVELS.items():
@@ -121,13 +121,19 @@ def network_tables(content: Mapping[str, Any]) -> dict[str, Rows]:
     return {title: [flattened(row) for row in rows] for title, rows in tables.items() if rows or title == "links"}
 
 
-def as_one_csv(tables: Mapping[str, Rows]) -> bytes:
+def write_xlsx(content: Mapping[str, Any]) -> bytes:
+    return as_xlsx(_network_tables(content))
+
+
+def write_csv(content: Mapping[str, Any]) -> bytes:
     """All of a network's tables as one, with a column that says what each row is."""
+    tables = _network_tables(content)
     rows = [{"record": kind, **row} for kind, title in RECORD_KINDS.items() for row in tables.get(title, ())]
     return as_csv(rows, _NEEDED["links"])
 
 
-def folder_files(tables: Mapping[str, Rows]) -> dict[str, bytes]:
+def write_folder(content: Mapping[str, Any]) -> dict[str, bytes]:
     """Each table as a file. Those that the network lacks are written empty, so that no stale one is read."""
+    tables = _network_tables(content)
     headers = {"risks": ("id",), "defaults": ("level",)} | _NEEDED
     return {f"{title}.csv": as_csv(tables.get(title, ()), headers.get(title, ())) for title in RECORD_KINDS.values()}
