@@ -4,7 +4,7 @@ from collections import Counter
 
 from topo.errors import InputError
 from topo.formats.choices import Choices
-from topo.formats.elements.items import Item
+from topo.formats.elements.items import Item, document_of
 from topo.formats.maps.drawn_lines import add_drawn_lines
 from topo.formats.maps.features import FeatureSet, LineFeature, PointFeature
 from topo.formats.maps.layout import ENDS, Layout, MapLink, is_unbuilt, title_of
@@ -18,7 +18,6 @@ from topo.geography.distances import DEFAULT_SNAP_METRES
 from topo.messages import Assumption, Message, Notice, notice_of
 from topo.model.document import Document
 from topo.model.junctions import JUNCTION
-from topo.model.keys import schema
 
 _ORIGIN = [0.0, 0.0]
 # No land is nearer to it, so a map that comes this near is a made-up one.
@@ -138,25 +137,19 @@ def _stray_origins(features: FeatureSet) -> list[str]:
 
 
 def _document(layout: Layout) -> Document:
-    features, linked = layout.features, layout.linked()
-    kept = {number: point for number, point in enumerate(layout.points) if layout.is_site[number] or number in linked}
+    features, kept = layout.features, layout.nodes()
     ids = dict(zip(kept, site_ids(list(kept.values()), layout.notices), strict=True))
-    nodes = [_node(point, ids[number], layout.is_site[number]) for number, point in kept.items()]
+    nodes = [Item(point.where, _node(point, ids[number], layout.is_site[number])) for number, point in kept.items()]
     uses = Counter(str(link.values.get("id")) for link in layout.links)
-    links = [
-        {"from": ids[link.one], "to": ids[link.other]}
-        | {key: value for key, value in link.values.items() if key != "id" or uses[str(value)] == 1}
-        for link in layout.links
-    ]
-    places = {"nodes": [point.where for point in kept.values()], "links": [link.where for link in layout.links]}
-
-    def locate(path: schema.Path) -> str:
-        return places[str(path[0])][int(path[1])] if len(path) > 1 and path[0] in places else features.name
-
+    links = []
+    for link in layout.links:
+        own = {key: value for key, value in link.values.items() if key != "id" or uses[str(value)] == 1}
+        links.append(Item(link.where, {"from": ids[link.one], "to": ids[link.other]} | own))
+    document = document_of(features.header, nodes, links, elsewhere=lambda _: features.name, directions="native")
     shapes = (f"{kind} ({size:,})" for kind, size in Counter(features.passed_over).items())
     unused = notice_of("shapes_not_used", "Shapes not used: {items:list}.", shapes)
-    notices = list(dict.fromkeys(layout.notices + unused))
-    return Document(features.header | {"nodes": nodes, "links": links}, locate, notices)
+    document.notices += dict.fromkeys(layout.notices + unused)
+    return document
 
 
 def _node(point: PointFeature, name: str, is_site: bool) -> Values:

@@ -27,24 +27,19 @@ def add_drawn_lines(layout: Layout, lines: list[LineFeature]) -> None:
         words = "Joined by geometry, since the ends that they name are unknown: {lines:list}."
         layout.notices.append(Notice("unknown_ends", words, lines=misnamed))
     lines = [replace(line, parts=chained(line.parts)) for line in lines]
-    linked = layout.linked()
-    places = {
-        number: point.place
-        for number, point in enumerate(layout.points)
-        if point.place and (layout.is_site[number] or number in linked)
-    }
+    places = {number: point.place for number, point in layout.nodes().items() if point.place}
     sites = {point: site for site, point in enumerate(places)}
     ties = [(sites[link.one], sites[link.other]) for link in layout.links if link.one in sites and link.other in sites]
     routes = [part for line in lines for part in line.parts]
-    cables = [_cable(line) for line in lines for _ in line.parts]
+    owners = [number for number, line in enumerate(lines) for _ in line.parts]
+    cables = [_cable(lines[owner]) for owner in owners]
     drawing = Drawing(list(places.values()), routes, ties, cables)
     found = drawing.snapped(layout.snap_metres)
     if places and not ties and all(min(segment.one, segment.other) >= len(places) for segment in found.segments):
         _refuse_swapped(layout.features.name, list(places.values()), routes)
 
     points = [*places, *map(layout.add_junction, found.junctions)]
-    _bypass_unbuilt_sites(layout, [line for line in lines for _ in line.parts], found, points)
-    owners = [number for number, line in enumerate(lines) for _ in line.parts]
+    _bypass_unbuilt_sites(layout, [lines[owner] for owner in owners], found, points)
     segments: dict[int, list[Segment]] = {}
     for segment in found.segments:
         segments.setdefault(owners[segment.line], []).append(segment)

@@ -1,7 +1,6 @@
 """The graph that is being made of a map."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import count
 from typing import NamedTuple
@@ -37,21 +36,19 @@ class Layout:
         self.points = list(self.features.points)
         self.notices = self.features.notices
         self.finder = SiteFinder(self.points)
-        self._junction_ids = self._unused_ids()
+        taken = {str(point.values.get(key)) for point in self.points for key in ("id", "name")}
+        self._junction_ids = (name for number in count(1) if (name := f"junction-{number}") not in taken)
 
-    def linked(self) -> set[int]:
-        """The points at which a link ends."""
-        return {end for link in self.links for end in (link.one, link.other)}
+    def nodes(self) -> dict[int, PointFeature]:
+        """The sites, and the other points at which a link ends, by their numbers."""
+        linked = {end for link in self.links for end in (link.one, link.other)}
+        return {number: point for number, point in enumerate(self.points) if self.is_site[number] or number in linked}
 
     def add_junction(self, place: list[float]) -> int:
         """Add a junction, and give its number."""
         self.points.append(PointFeature({"id": next(self._junction_ids)}, place, self.features.name))
         self.is_site.append(False)
         return len(self.points) - 1
-
-    def _unused_ids(self) -> Iterator[str]:
-        taken = {str(point.values.get(key)) for point in self.points for key in ("id", "name")}
-        return (name for number in count(1) if (name := f"junction-{number}") not in taken)
 
 
 def title_of(values: Values, where: str) -> str:
