@@ -18,15 +18,14 @@ from topo.model.keys.routes import is_geometry
 # The format itself says what a node's id and a link's ends are.
 _STRUCTURAL = {"node": {"id"}, "link": {"from", "to"}}
 # In another program's graph these count anything. To read them as units could invent redundancy.
-_VAGUE = frozenset({"count", "channels", "installed", "max"})
+VAGUE = frozenset({"count", "channels", "installed", "max"})
 # The Zoo's published networks include the links that this marks as planned.
 ZOO_STATUS = "LinkStatus"
 _VERBATIM = NAMES | ROUTES
-WORDS = {
-    kind: {word: key for word, key in words.items() if key not in _STRUCTURAL[kind] and word not in _VAGUE}
+_WORDS = {
+    kind: {word: key for word, key in words.items() if key not in _STRUCTURAL[kind] and word not in VAGUE}
     for kind, words in (("node", vocabulary.NODES), ("link", vocabulary.LINKS))
 }
-KEYS = frozenset(key for words in WORDS.values() for key in words.values())
 
 
 class Attributes:
@@ -38,7 +37,8 @@ class Attributes:
         self.items, self.choices, self.saved = items, choices, saved
         self.columns: list[Column] = []
         self.unused: list[str] = []
-        headers = Headers(words or WORDS[kind], (), choices, numbers_are_names=True)
+        headers = Headers(words or _WORDS[kind], (), choices, numbers_are_names=True)
+        self.keys = headers.keys
         titles: dict[str, None] = {}
         for item in items:
             if not item.values.keys() <= titles.keys():
@@ -133,9 +133,9 @@ def renamed_notices(noun: str, kinds: Iterable[Attributes]) -> list[str]:
     return notice_of("attributes_renamed", template, renamed, noun=noun)
 
 
-def check_chosen(choices: Choices, name: str, kinds: list[Attributes], keys: frozenset[str] = KEYS) -> None:
+def check_chosen(choices: Choices, name: str, kinds: list[Attributes]) -> None:
     """Refuse a choice of column that names no key, or an attribute that the file lacks."""
-    choices.check_keys(keys)
+    choices.check_keys({key for kind in kinds for key in kind.keys})
     read = {(column.key, *vocabulary.words_of(column.header)) for kind in kinds for column in kind.columns}
     for key, title in choices.columns.items():
         if title and (key, *vocabulary.words_of(title)) not in read:

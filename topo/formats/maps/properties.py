@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from topo.formats.choices import Choices
-from topo.formats.elements.attributes import WORDS, Attributes, check_chosen, renamed_notices
+from topo.formats.elements.attributes import VAGUE, Attributes, check_chosen, renamed_notices
 from topo.formats.elements.items import Item
 from topo.formats.tables.columns import vocabulary
 from topo.messages import notice_of
@@ -22,18 +22,12 @@ OVERLAID = ("availability", "target")
 """Keys of a node that are also fields of its results. Beside results, the node's own are written ``own_KEY``."""
 
 # On a map these are a height, a province, and a length in units that only its maker knows.
-_VAGUE = frozenset({"a", "b", "z", "state", "length", "distance", "routelength", "довжина", "відстань", "протяжність"})
-_NAMING = {"node": (vocabulary.NODES, {"id"}), "link": (vocabulary.LINKS, {"from", "to"})}
+_VAGUE = VAGUE | {"a", "b", "z", "state", "length", "distance", "routelength", "довжина", "відстань", "протяжність"}
 # A point's place and a line's course are their geometry, whatever their properties say.
 _WORDS = {
-    kind: {
-        word: key
-        for word, key in (WORDS[kind] | {word: key for word, key in words.items() if key in naming}).items()
-        if key not in ("lat", "lon", "route") and word not in _VAGUE
-    }
-    for kind, (words, naming) in _NAMING.items()
+    kind: {word: key for word, key in words.items() if key not in ("lat", "lon", "route") and word not in _VAGUE}
+    for kind, words in (("node", vocabulary.NODES), ("link", vocabulary.LINKS))
 }
-_KEYS = frozenset(key for words in _WORDS.values() for key in words.values())
 # Where no property names a line's operator, one of these does, the likeliest first.
 _OWNERS = ("operatorname", "networkoperator", "networkprovider", "owner", "ownername", "company", "власник")
 # What a GIS holds where nobody knows the owner. As an operator it would make a line traced twice into two channels.
@@ -60,7 +54,7 @@ def model_values(
 ) -> dict[str, list[Values]]:
     """The properties of the ``node`` and the ``link`` items, read as a graph format's attributes are."""
     kinds = {kind: _attributes(kind, own, choices) for kind, own in items.items()}
-    check_chosen(choices, name, list(kinds.values()), _KEYS)
+    check_chosen(choices, name, list(kinds.values()))
     values = {kind: attributes.values(name, notices) for kind, attributes in kinds.items()}
     for kind, own in items.items():
         for item, found in zip(own, values[kind], strict=True):
