@@ -84,7 +84,7 @@ def _with_names(sheet: Sheet, top: list[Cell], below: list[Row]) -> Matrix | Non
         ordered = sorted(zip(sides, below, strict=True), key=lambda each: places[each[0]])
         rows = [(number, cells[1:]) for _, (number, cells) in ordered]
         # A short list of numbered links can look like this, but for its corner and its diagonal.
-        plausible = is_word(top[0]) or _is_plain_diagonal(rows, 3)
+        plausible = is_word(top[0]) or _is_plain_diagonal(rows)
     else:
         rows = below
         counted_off = any(names == [str(start + place) for place in range(len(names))] for start in (0, 1))
@@ -116,13 +116,13 @@ def _without_names(sheet: Sheet, rows: list[Row]) -> Matrix | None:
     return Matrix(sheet, [str(number + 1) for number in range(len(rows))], rows, named=False)
 
 
-def _is_plain_diagonal(rows: list[Row], least: int) -> bool:
-    return len(rows) >= least and len({_weight(cell_at(cells, at)) for at, (_, cells) in enumerate(rows)}) == 1
+def _is_plain_diagonal(rows: list[Row]) -> bool:
+    return len(rows) >= 3 and len({_weight(cell_at(cells, at)) for at, (_, cells) in enumerate(rows)}) == 1
 
 
 def _is_adjacency(rows: list[Row]) -> bool:
     """Whether a square of numbers is a matrix, and no list of links that happens to be as long as it is wide."""
-    if not _is_plain_diagonal(rows, 3):
+    if not _is_plain_diagonal(rows):
         return False
     weights = [[_weight(cell_at(cells, at)) for at in range(len(rows))] for _, cells in rows]
     pairs = [(weights[one][other], weights[other][one]) for one in range(len(rows)) for other in range(one)]

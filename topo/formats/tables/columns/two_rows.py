@@ -24,14 +24,13 @@ def continues_header(headers: Headers, upper: list[str], lower: list[Cell]) -> b
     if any(map(str.isdigit, "".join(texts).replace("1/", ""))):
         return False
     needed = {key for keys in headers.needs for key in keys}
-    for above, below in zip_longest(upper, texts, fillvalue=""):
-        found = headers.meaning(above)
-        names_nothing = below in (*DASHES, above) or below.casefold() in _MERE_NAMES
-        if found and found[0] in needed and not names_nothing:
+    own = [(above, below) for above, _, below in _columns(upper, texts) if below]
+    for above, below in own:
+        if (found := headers.meaning(above)) and found[0] in needed and below.casefold() not in _MERE_NAMES:
             return False
-    own = [below for above, below in zip_longest(upper, texts, fillvalue="") if below not in (*DASHES, above)]
     joined = with_row_below(headers, upper, texts)
-    return any(map(is_unit, own)) or (bool(own) and len(headers.keys_in([*joined])) > len(headers.keys_in([*upper])))
+    adds_keys = bool(own) and len(headers.keys_in([*joined])) > len(headers.keys_in([*upper]))
+    return adds_keys or any(is_unit(below) for _, below in own)
 
 
 def describes_ends(headers: Headers, upper: list[str], rows: list[Row]) -> bool:

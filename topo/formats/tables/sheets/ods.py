@@ -2,7 +2,7 @@
 
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -42,15 +42,12 @@ def read_ods(archive: zipfile.ZipFile, name: str) -> list[Sheet]:
     stale = "meta.xml" in members and b">ODFPY" in archive.read("meta.xml")
     dates = _formats_by_style([root, *styles], "date-style")
     yearless = {style for style, shape in dates.items() if not shape.children("year")}
-    book = _Book(_units([root, *styles]), stale, _struck_styles(root), yearless, _epoch(root))
+    struck_styles = _styles_with(root, "text-properties", "text-line-through-style", lambda line: line != "none")
+    book = _Book(_units([root, *styles]), stale, struck_styles, yearless, _epoch(root))
     for body in root.children("body"):
         for other in body.children(*_OTHER_DOCUMENTS):
             raise not_read(name, _OTHER_DOCUMENTS[other.name])
-    unseen = {
-        style.attributes.get("name")
-        for style in _styles([root])
-        if any(each.attributes.get("display") == "false" for each in style.children("table-properties"))
-    }
+    unseen = _styles_with(root, "table-properties", "display", lambda shown: shown == "false")
     sheets = []
     for table in root.descendants("table"):
         title = table.attributes.get("name", "")
@@ -60,7 +57,7 @@ def read_ods(archive: zipfile.ZipFile, name: str) -> list[Sheet]:
         struck: set[int] = set()
         sheet = sheet_of(where, title, unmerged(_rows(table, book, spans, hidden_rows, struck, where), spans, where))
         hidden_columns = {number for number, column in _columns(table) if _is_hidden(column)}
-        hidden = Hidden(table.attributes.get("style-name", "") in unseen, hidden_rows, hidden_columns, struck)
+        hidden = Hidden(table.attributes.get("style-name") in unseen, hidden_rows, hidden_columns, struck)
         sheets.append(replace(sheet, hidden=hidden))
     return sheets
 
@@ -97,12 +94,13 @@ def _epoch(root: Tag) -> datetime:
     return datetime.fromisoformat(days[0]) if days and days[0] else EPOCH_1900
 
 
-def _struck_styles(root: Tag) -> set[str]:
+def _styles_with(root: Tag, group: str, setting: str, fits: Callable[[str], bool]) -> set[str]:
+    """The names of the styles that have this setting in this group of properties, with a value that fits."""
     return {
         style.attributes.get("name", "")
         for style in _styles([root])
-        for text in style.children("text-properties")
-        if text.attributes.get("text-line-through-style", "none") != "none"
+        for properties in style.children(group)
+        if setting in properties.attributes and fits(properties.attributes[setting])
     }
 
 
