@@ -36,14 +36,16 @@ def agreed(what: str, versions: Versions, problems: list[str]) -> Values:
     return merged
 
 
-def in_service_wins(versions: Versions) -> Versions | None:
+def in_service_wins(name: str, versions: Versions, in_service: list[str]) -> Versions:
     """If one map draws a thing in service and another as unbuilt, the versions without the latter's units.
 
     A map says that something is in service by giving it no ``units``, which would else be filled in with the other's 0.
+    Where that decides, the thing's ``name`` is added to ``in_service``.
     """
     drawn_in_service = any("units" not in values and ("lat" in values or "route" in values) for _, values in versions)
     if not drawn_in_service or all(values.get("units") != 0 for _, values in versions):
-        return None
+        return versions
+    in_service.append(name)
     return [
         (label, _without_units(label, values) if values.get("units") == 0 else values) for label, values in versions
     ]

@@ -103,10 +103,8 @@ class _Merging:
         header = self._agreed("the networks", settings)
         name = " + ".join(dict.fromkeys(content.get("name", label) for label, content in self.contents.items()))
         parts = {"sources": self._sources(), "defaults": self._defaults(links), "risks": risks}
-        return {"name": name, **header, **{key: part for key, part in parts.items() if part}} | {
-            "nodes": nodes,
-            "links": links,
-        }
+        given = {key: part for key, part in parts.items() if part}
+        return {"name": name, **header, **given, "nodes": nodes, "links": links}
 
     def _defaults_of(self, label: str) -> Values:
         return self.contents[label].get("defaults", {})
@@ -117,12 +115,6 @@ class _Merging:
 
     def _agreed(self, what: str, versions: Versions) -> Values:
         return agreed(what, versions, self.problems)
-
-    def _in_service_wins(self, name: str, versions: Versions) -> Versions:
-        if (in_service := in_service_wins(versions)) is None:
-            return versions
-        self.in_service.append(name)
-        return in_service
 
     def _risks(self) -> Values:
         """All risks. Those of one name are one, except found corridors, which are numbered anew."""
@@ -167,7 +159,7 @@ class _Merging:
             if "parent" in values:
                 values["parent"] = self.ids[member.label, values["parent"]]
             versions.append((member.label, values))
-        versions = self._in_service_wins(group[0].values.get("name", name), versions)
+        versions = in_service_wins(group[0].values.get("name", name), versions, self.in_service)
         node = self._agreed(what, versions) | {"id": name}
         if not self.kept["node"]:
             # What any map says of the node itself beats every map's defaults.
@@ -201,7 +193,7 @@ class _Merging:
         for each in versions.values():
             label, first = each[0]
             name = f"{first['from']}--{first['to']}:{first['operator']}"
-            links.append(self._agreed(f"the channel {name}", self._in_service_wins(name, each)))
+            links.append(self._agreed(f"the channel {name}", in_service_wins(name, each, self.in_service)))
             if "id" in first:
                 links[-1]["id"] = _unused(first["id"], label, taken)
             if len(each) > 1:

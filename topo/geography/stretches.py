@@ -7,7 +7,7 @@ is then cut wherever its company changes.
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -150,9 +150,5 @@ def _without_slivers(sections: list[_SpineSection], least_cells: float) -> list[
 
 
 def _coalesced(sections: list[_SpineSection]) -> list[_SpineSection]:
-    joined: list[_SpineSection] = []
-    for section in sections:
-        if joined and joined[-1].company == section.company:
-            section = section._replace(start=joined.pop().start)
-        joined.append(section)
-    return joined
+    runs = (list(run) for _, run in groupby(sections, key=lambda section: section.company))
+    return [run[0]._replace(end=run[-1].end) for run in runs]
