@@ -1,5 +1,6 @@
 """Every row of the table of keys is validated, inherited, saved, read back and in the manual."""
 
+import json
 import runpy
 
 import networkx as nx
@@ -8,6 +9,7 @@ import pytest
 import topo
 from tests.conftest import ROOT
 from topo.formats.tables.columns import vocabulary
+from topo.geography.merging import overlay
 from topo.model.keys.table import BLOCKS, KEYS, KEYS_AT, SETTINGS
 from topo.model.resolving import network_of
 
@@ -135,3 +137,18 @@ def test_the_manuals_tables_are_what_the_rows_give():
     written = script["PAGE"].read_text(encoding="utf-8")
     assert script["page"]() == written, "run: .venv/bin/python scripts/key_tables.py"
     assert [key.name for key in KEYS if f"| `{key.name}` | {key.meaning} |" not in written] == []
+
+
+@pytest.mark.parametrize("name", sorted(set(SETTINGS) - {"format", "name", "sources"}))
+def test_every_setting_is_kept_by_a_merge(name):
+    values = sample(KEYS_AT["network"][name])
+    merged = overlay({"one": nx.MultiGraph(["ab"]), "other": nx.MultiGraph(["bc"], **values)}, None)
+    assert merged.graph.graph[name] == values[name]
+
+
+@pytest.mark.parametrize("name", sorted(set(SETTINGS) - {"format", "name", "note", "sources"}))
+def test_every_setting_is_filled_in_from_a_defaults_file(tmp_path, name):
+    values = sample(KEYS_AT["network"][name])
+    (tmp_path / "defaults.json").write_text(json.dumps(values))
+    topo.save(nx.MultiGraph(["ab"]), tmp_path / "n.yaml")
+    assert topo.load(tmp_path / "n.yaml", defaults=tmp_path / "defaults.json").graph[name] == values[name]
