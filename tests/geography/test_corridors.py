@@ -137,6 +137,16 @@ def test_inherited_risks_and_opposite_arcs_survive():
         assert unavailability(topo.corridors(each).apply(each)) == pytest.approx(0.001 + down(30), rel=0.01)
 
 
+def test_a_corridor_finds_the_way_back_whatever_its_key():
+    apart = [(0, 0), (10, -40), (60, -40), (70, 0)]
+    there = {each["id"]: each for *_, each in channels(NORTH_WAY, SOUTH_WAY, apart).edges(data=True)}
+    graph = nx.MultiDiGraph(sources=["a"], defaults={"node": {"availability": 1}})
+    graph.add_edges_from(("a", "b", there[name]) for name in ("c0", "c1", "c2"))
+    graph.add_edges_from(("b", "a", there[name]) for name in ("c2", "c0", "c1"))
+    marked = topo.corridors(graph).apply(graph)
+    assert sorted(each["id"] for *_, each in marked.edges(data=True) if each.get("risks")) == ["c0", "c0", "c1", "c1"]
+
+
 def test_corridors_are_ranked_by_the_downtime_that_they_add():
     graph = nx.MultiGraph(sources=["hub"], defaults={"node": {"availability": 1}, "link": CUTS})
     for site, north, km in (("one", 0, 30), ("two", 20, 20), ("safe", 40, 90)):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from topo.model.graphs import two_way_edges
+from topo.model.graphs import attributes_of_links
 from topo.model.keys.defaults import Values
 from topo.model.keys.quantities import names
 from topo.model.keys.routes import Route
@@ -52,7 +52,7 @@ def without_found_corridors(graph: nx.Graph) -> nx.Graph:
 def with_corridors(apart: nx.Graph, network: Network, corridors: Mapping[str, Shared]) -> nx.Graph:
     """A copy of the graph behind ``network``, with these corridors as risks under these ids."""
     shared = apart.copy()
-    copies = _edge_attributes(apart, shared)
+    copies = attributes_of_links(shared)
     risks = dict(apart.graph.get("risks") or {})
     added: dict[int, list[str]] = {}
     for name, corridor in corridors.items():
@@ -67,16 +67,3 @@ def with_corridors(apart: nx.Graph, network: Network, corridors: Mapping[str, Sh
     if risks:
         shared.graph["risks"] = risks
     return shared
-
-
-def _edge_attributes(original: nx.Graph, copy: nx.Graph) -> list[list[Values]]:
-    """For each channel of a graph, in the model's order, the attributes of its edge in a copy, and of its way back."""
-    options = {"keys": True} if original.is_multigraph() else {}
-    places = {id(edge[-1]): edge[:-1] for edge in original.edges(data=True, **options)}
-    kept = [places[id(values)] for _, _, values in two_way_edges(original)[0]]
-    unpaired = set(places.values()).difference(kept)
-    found = []
-    for one, other, *key in kept:
-        back = [(other, one, *key)] if (other, one, *key) in unpaired else []
-        found.append([copy.edges[place] for place in ((one, other, *key), *back)])
-    return found
