@@ -8,6 +8,7 @@ interval of Clopper and Pearson (1934); that holds at its stated rate even when 
 
 import logging
 import math
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from functools import partial
@@ -15,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topo.clock import Clock, now
+from topo.clock import Clock
 from topo.engine.jit import inline, kernel
 from topo.engine.questions import Estimate, Groups, Method, Question, rounded_outwards
 from topo.engine.routes import Routes
@@ -141,8 +142,8 @@ def run_batches(
 def _timed(work: Callable[[int, int], Outcome], size: int, seed: int) -> tuple[Outcome, float]:
     """One batch's outcome, and the seconds that it took."""
     work(0, seed)  # loading the kernel does not count
-    began = now()
-    return work(size, seed), now() - began
+    began = time.monotonic()
+    return work(size, seed), time.monotonic() - began
 
 
 @inline
