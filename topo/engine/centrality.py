@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from topo.engine.jit import SMALL_NETWORK, fill, kernel_unless
+from topo.engine.jit import SMALL_NETWORK, filled, kernel_unless
 from topo.engine.routes import UNREACHED, Routes, routes_of
 from topo.engine.system import System
 
@@ -14,13 +14,8 @@ _PIVOTS = 32
 def spread(routes: Routes, down: np.ndarray, origins: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each vertex's steps to the nearest origin, and that origin, the earliest among equals; else UNREACHED."""
     super_source = len(routes.start) - 2
-    steps, nearest, queue = (
-        np.empty(super_source, np.int64),
-        np.empty(super_source, np.int64),
-        np.empty(super_source, np.int64),
-    )
-    fill(steps, UNREACHED)
-    fill(nearest, UNREACHED)
+    steps, nearest = filled(super_source, UNREACHED), filled(super_source, UNREACHED)
+    queue = np.empty(super_source, np.int64)
     for position in range(len(origins)):
         vertex = queue[position] = origins[position]
         steps[vertex], nearest[vertex] = 0, vertex

@@ -6,6 +6,7 @@ A new method is a subclass of ``Method``, and a line in ``_METHODS``.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from importlib import import_module
 
 import numpy as np
@@ -42,7 +43,6 @@ class Evaluator:
         self.settings = settings
         self.kinds = _KINDS.get(settings.method, (settings.method,))
         self.exact = Elimination(system, settings)
-        self._others: list[tuple[str, Method]] | None = None
 
     def prepare(self, groups: Groups, may_fail: np.ndarray, dead: np.ndarray) -> int | None:
         """Expect many questions, with ``q`` above 0 only where ``may_fail`` and always 1 where ``dead``.
@@ -94,21 +94,19 @@ class Evaluator:
         exact_first = "exact" in self.kinds and self.exact.goes_first(question)
         if exact_first:
             yield "exact", self.exact
-        others = self._loaded()
-        early = [(kind, method) for kind, method in others if method.goes_first(question)]
+        early = [(kind, method) for kind, method in self._others if method.goes_first(question)]
         yield from early
         if "exact" in self.kinds and not exact_first:
             yield "exact", self.exact
-        yield from (each for each in others if each not in early)
+        yield from (each for each in self._others if each not in early)
 
-    def _loaded(self) -> list[tuple[str, Method]]:
-        if self._others is None:
-            self._others = [
-                (kind, getattr(import_module(module), name)(self.system, self.settings))
-                for kind, module, name in _METHODS
-                if kind in self.kinds
-            ]
-        return self._others
+    @cached_property
+    def _others(self) -> list[tuple[str, Method]]:
+        return [
+            (kind, getattr(import_module(module), name)(self.system, self.settings))
+            for kind, module, name in _METHODS
+            if kind in self.kinds
+        ]
 
     def _improved(self, found: Estimate | None, kind: str, method: Method, question: Question) -> Estimate:
         """Ask one more method, and join its answer to what is known."""

@@ -218,3 +218,12 @@ def fill(array: Any, value: Any) -> None:
     """As ``array[:] = value``, which takes several times as long to compile."""
     for position in range(len(array)):
         array[position] = value
+
+
+@inline
+def filled(size: int, value: int) -> np.ndarray:
+    """As ``np.full`` of a whole number. To call ``fill`` here would be one more piece to compile."""
+    array = np.empty(size, np.int64)
+    for position in range(size):
+        array[position] = value
+    return array

@@ -169,6 +169,11 @@ class Estimate(NamedTuple):
     def between(cls, low: np.ndarray, high: np.ndarray) -> "Estimate":
         return cls("bounds", (low + high) / 2, low, high)
 
+    @classmethod
+    def certified(cls, low: np.ndarray, high: np.ndarray) -> "Estimate":
+        """Bounds from two sums, with room for their rounding."""
+        return cls.between(*rounded_outwards(low, high))
+
     @property
     def worst_width(self) -> float:
         """The width of the widest interval, as a share of its upper end."""

@@ -32,18 +32,15 @@ _known_routes: WeakKeyDictionary[System, Routes] = WeakKeyDictionary()
 
 def routes_of(system: System) -> Routes:
     """The vertices and edges of a system, found once."""
-    if system not in _known_routes:
-        _known_routes[system] = _routes_of(system)
-    return _known_routes[system]
-
-
-def _routes_of(system: System) -> Routes:
+    if system in _known_routes:
+        return _known_routes[system]
     links = np.repeat(np.arange(system.node_count, system.first_risk), 2)
     super_source = np.full(len(system.sources), system.first_risk)
     tails = np.concatenate((links, system.ends.ravel(), super_source, system.sources))
     heads = np.concatenate((system.ends.ravel(), links, system.sources, super_source))
     order = np.argsort(tails, kind="stable")
-    return Routes(np.searchsorted(tails[order], np.arange(system.first_risk + 2)), heads[order])
+    _known_routes[system] = Routes(np.searchsorted(tails[order], np.arange(system.first_risk + 2)), heads[order])
+    return _known_routes[system]
 
 
 @kernel_unless(SMALL_NETWORK)

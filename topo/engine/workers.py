@@ -10,7 +10,7 @@ import uuid
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any, TypeVar
 
 from topo.clock import Clock, Pauses, now, pauses, work_for
@@ -33,14 +33,9 @@ def threads(count: int = CORES) -> Iterator[Executor]:
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-@contextmanager
-def executor_or_local(executor: Executor | None) -> Iterator[Executor]:
+def executor_or_local(executor: Executor | None) -> AbstractContextManager[Executor]:
     """The given executor, or this machine's threads."""
-    if executor is not None:
-        yield executor
-    else:
-        with threads() as local:
-            yield local
+    return threads() if executor is None else nullcontext(executor)
 
 
 def are_busy() -> bool:

@@ -9,20 +9,12 @@ A risk that covers many elements would spoil the search's bound, so the widest a
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from topo.engine.cuts.listing import likeliest_subsets
-from topo.engine.questions import (
-    NEGLIGIBLE,
-    WANTED_WIDTH,
-    Estimate,
-    Figures,
-    Method,
-    Question,
-    Sensitivity,
-    rounded_outwards,
-)
+from topo.engine.questions import NEGLIGIBLE, WANTED_WIDTH, Estimate, Figures, Method, Question, Sensitivity
 from topo.engine.system import System
 
 _MOST_CONDITIONED = 8
@@ -48,7 +40,7 @@ class CutSearch(Method):
             given[risks] = struck
             share = 1.0 if position == len(scenarios) - 1 else 0.5 if position == 0 else 0.2
             clock = question.clock.share(0.7 * share if wants_more else share)
-            part = Refinement(self.system, given, question.groups.listed, self.settings.budget, clock, wants_more)
+            part = Refinement(self.system, replace(question, q=given, clock=clock), self.settings.budget, wants_more)
             if len(risks):
                 part.refine(allowed / chance / (len(risks) + 1), WANTED_WIDTH * 0.7, None)
             else:
@@ -56,8 +48,8 @@ class CutSearch(Method):
             low += chance * part.low
             high += chance * part.high
             if wants_more:
-                derivatives.add(chance, struck, part.low, part.derivatives(question))
-        return derivatives.beside(Estimate.between(*rounded_outwards(low, high)))
+                derivatives.add(chance, struck, part.low, part.derivatives())
+        return derivatives.beside(Estimate.certified(low, high))
 
 
 class _Derivatives:

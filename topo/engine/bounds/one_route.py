@@ -3,7 +3,7 @@
 import numpy as np
 
 from topo.engine.cuts.separators import route_tree
-from topo.engine.questions import Estimate, Method, Question, rounded_outwards
+from topo.engine.questions import Estimate, Method, Question
 from topo.engine.routes import UNREACHED
 from topo.engine.structure import Structure
 
@@ -22,4 +22,4 @@ class OneRoute(Method):
         cut_off = np.logical_or.reduceat(tree.dominator[groups.nodes] == UNREACHED, firsts)
         low = -np.expm1(-np.maximum.reduceat(steps[groups.nodes], firsts))
         high = -np.expm1(-np.add.reduceat(tree.sums(steps[: system.first_risk])[groups.nodes], firsts))
-        return Estimate.between(*rounded_outwards(np.where(cut_off, 1, low), np.where(cut_off, 1, high)))
+        return Estimate.certified(np.where(cut_off, 1, low), np.where(cut_off, 1, high))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from topo.clock import Clock, now
+from topo.clock import now
 from topo.engine.bounds.contraction import Contraction, contracted
 from topo.engine.bounds.series_parallel import NO_HOME, reduced
 from topo.engine.cuts.separators import Separators, find_separators, on_routes_of, route_tree
@@ -31,16 +31,10 @@ _DEEPENING = 8
 class Refinement:
     """The intervals of all groups under one state of the conditioned risks, narrowed round by round."""
 
-    def __init__(
-        self,
-        system: System,
-        q: np.ndarray,
-        groups: Sequence[Group],
-        budget: Budget,
-        clock: Clock,
-        keeps_contractions: bool,
-    ) -> None:
-        self.system, self.q, self.groups, self.clock = system, q, groups, clock
+    def __init__(self, system: System, question: Question, budget: Budget, keeps_contractions: bool) -> None:
+        q, groups = question.q, question.groups.listed
+        self.system, self.question = system, question
+        self.q, self.groups, self.clock = q, groups, question.clock
         self.budget = Budget(_CLUSTER_SECONDS, budget.memory_bytes)
         reached = Structure(system, q >= 1).reached
         self.usable = reached[system.node_count :] & reached[system.ends].all(axis=1)
@@ -166,14 +160,14 @@ class Refinement:
         self.high[cluster] = np.minimum(self.high[cluster], low + cuts @ left_out + unlisted[cluster])
         return True
 
-    def derivatives(self, question: Question) -> tuple[np.ndarray, np.ndarray] | None:
+    def derivatives(self) -> tuple[np.ndarray, np.ndarray] | None:
         """Estimates of each group's slope and each variable's importance: those of the narrow networks.
 
         None where there was no time to solve some group.
         """
         if ((self.solved_in < 0) & (self.low < 1)).any():
             return None
-        slopes, birnbaum = np.zeros(len(self.groups)), np.zeros(len(self.q))
+        question, slopes, birnbaum = self.question, np.zeros(len(self.groups)), np.zeros(len(self.q))
         for number, narrow in enumerate(self.contractions):
             cluster = (self.solved_in == number).nonzero()[0]
             if narrow is None or not len(cluster):

@@ -13,35 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topo.engine.cuts.cases import (
-    CUT,
-    FED,
-    FORKS,
-    ROOT,
-    UNKNOWN,
-    WORK,
-    Cases,
-    Scratch,
-    SearchGraph,
-    begin,
-    deepen,
-    finish,
-    room_for,
-    search_graph,
-    suits,
-)
+from topo.engine.cuts import cases
+from topo.engine.cuts.cases import CUT, FED, FORKS, ROOT, UNKNOWN, WORK, Cases, Scratch, SearchGraph, suits
 from topo.engine.jit import inline, kernel
-from topo.engine.questions import (
-    NEGLIGIBLE,
-    WANTED_WIDTH,
-    Estimate,
-    Figures,
-    Groups,
-    Method,
-    Question,
-    Sensitivity,
-    rounded_outwards,
-)
+from topo.engine.questions import NEGLIGIBLE, WANTED_WIDTH, Estimate, Figures, Groups, Method, Question, Sensitivity
 from topo.engine.workers import CORES, result_of, threads
 
 _log = logging.getLogger(__name__)
@@ -87,7 +62,7 @@ class RouteSplitting(Method):
 
     def assess(self, question: Question) -> Estimate:
         count, q = len(question.groups), question.q
-        graph, asked = search_graph(self.system, q, question.of_perfect), _asked(question)
+        graph, asked = cases.search_graph(self.system, q, question.of_perfect), _asked(question)
         found = _Found(np.zeros(count), np.ones(count), np.full((3, count), np.nan), np.zeros(count, np.bool_))
         birnbaum = np.zeros((3, len(graph.q)))
         for work in _WORK_IN_ROUNDS:
@@ -97,7 +72,7 @@ class RouteSplitting(Method):
             is_fruitless = work > _WORK_IN_ROUNDS[0] and found.done.mean() < _FEW and not self.goes_first(question)
             if is_last or is_fruitless or found.done.all():
                 break
-        estimate = Estimate.between(*rounded_outwards(found.low, found.high))
+        estimate = Estimate.certified(found.low, found.high)
         if question.direction is not None and not np.isnan(found.slopes).any():
             estimate = estimate._replace(slopes=Figures(*found.slopes))
         # A group that the time cut short has not added its part to the sum yet. A few can still do so.
@@ -141,11 +116,11 @@ class RouteSplitting(Method):
     ) -> np.ndarray:
         """Bound the groups of each task, in the arrays of one thread."""
         most_forks = int(min(_MOST_FORKS, self.settings.budget.memory_bytes / 2 / CORES / _BYTES_A_FORK))
-        cases, scratch = room_for(graph, min(most_forks, max(work, _WORK_IN_ROUNDS[0])))
-        weights = np.empty((3, len(cases.variable)))
+        tree, scratch = cases.room_for(graph, min(most_forks, max(work, _WORK_IN_ROUNDS[0])))
+        weights = np.empty((3, len(tree.variable)))
         birnbaum = np.zeros((3, len(graph.q)))
         for groups in tasks:
-            _bound_groups(graph, cases, scratch, weights, asked, groups, work, is_last, found, birnbaum)
+            _bound_groups(graph, tree, scratch, weights, asked, groups, work, is_last, found, birnbaum)
         return birnbaum
 
 
@@ -166,19 +141,19 @@ def _asked(question: Question) -> _Asked:
 
 
 @inline
-def _weigh(q: np.ndarray, cases: Cases, low: np.ndarray, high: np.ndarray) -> None:
+def _weigh(q: np.ndarray, tree: Cases, low: np.ndarray, high: np.ndarray) -> None:
     """For each fork, bounds on the chance of failure once it is reached."""
     low[FED] = high[FED] = low[UNKNOWN] = 0.0
     low[CUT] = high[CUT] = high[UNKNOWN] = 1.0
-    for fork in range(cases.counts[FORKS] - 1, ROOT - 1, -1):
-        chance, down, up = q[cases.variable[fork]], cases.if_down[fork], cases.if_up[fork]
+    for fork in range(tree.counts[FORKS] - 1, ROOT - 1, -1):
+        chance, down, up = q[tree.variable[fork]], tree.if_down[fork], tree.if_up[fork]
         low[fork] = chance * low[down] + (1 - chance) * low[up]
         high[fork] = chance * high[down] + (1 - chance) * high[up]
 
 
 @inline
 def _differentiate(
-    q: np.ndarray, cases: Cases, weights: np.ndarray, direction: np.ndarray, worth: float, birnbaum: np.ndarray
+    q: np.ndarray, tree: Cases, weights: np.ndarray, direction: np.ndarray, worth: float, birnbaum: np.ndarray
 ) -> tuple[float, float, float]:
     """Add worth × each Birnbaum importance, and give their sum along the direction; each with its two ends.
 
@@ -187,9 +162,9 @@ def _differentiate(
     low, high, reach = weights[0], weights[1], weights[2]
     width = high[ROOT] - low[ROOT]
     slope, slope_low, slope_high = 0.0, 0.0, 0.0
-    reach[cases.if_down[ROOT]] = 1.0
-    for fork in range(ROOT + 1, cases.counts[FORKS]):
-        variable, down, up = cases.variable[fork], cases.if_down[fork], cases.if_up[fork]
+    reach[tree.if_down[ROOT]] = 1.0
+    for fork in range(ROOT + 1, tree.counts[FORKS]):
+        variable, down, up = tree.variable[fork], tree.if_down[fork], tree.if_up[fork]
         reach[down], reach[up] = reach[fork] * q[variable], reach[fork] * (1 - q[variable])
         likely = reach[fork] * max(low[down] - low[up], 0.0)
         least = reach[fork] * max(low[down] - high[up], 0.0)
@@ -211,7 +186,7 @@ def _differentiate(
 @kernel
 def _bound_groups(
     graph: SearchGraph,
-    cases: Cases,
+    tree: Cases,
     scratch: Scratch,
     weights: np.ndarray,
     asked: _Asked,
@@ -224,26 +199,26 @@ def _bound_groups(
     """Deepen each group's tree until its interval will do, or its work or its room is spent."""
     for group in groups:
         nodes = asked.nodes[asked.start[group] : asked.start[group + 1]]
-        begin(graph, cases, scratch, nodes)
+        cases.begin(graph, tree, scratch, nodes)
         threshold, settled, spent = 2.0, False, False
         while not (settled or spent):
-            left = deepen(graph, cases, scratch, nodes, threshold, asked.floor, most_work)
-            _weigh(graph.q, cases, weights[0], weights[1])
+            left = cases.deepen(graph, tree, scratch, nodes, threshold, asked.floor, most_work)
+            _weigh(graph.q, tree, weights[0], weights[1])
             low, high = weights[0, ROOT], weights[1, ROOT]
             if len(asked.limits):
                 settled = high < asked.limits[group] * (1 - _CLEAR) or low > asked.limits[group] * (1 + _CLEAR)
                 settled |= high - low <= _CLEAR * low
             else:
                 settled = high - low <= max(asked.share * low, NEGLIGIBLE) * (1 - 1e-6)
-            spent = left == 0 or left >= threshold or cases.counts[WORK] >= most_work
+            spent = left == 0 or left >= threshold or tree.counts[WORK] >= most_work
             threshold = left / _DEEPENING
-        finish(graph, scratch, nodes)
+        cases.finish(graph, scratch, nodes)
         found.done[group] = settled or is_last
         is_narrower = high - low <= found.high[group] - found.low[group]
         found.low[group] = max(found.low[group], low)
         found.high[group] = min(found.high[group], high)
         worth = asked.worth[group] if len(asked.worth) and found.done[group] else 0.0
         if worth or len(asked.direction):
-            slopes = _differentiate(graph.q, cases, weights, asked.direction, worth, birnbaum)
+            slopes = _differentiate(graph.q, tree, weights, asked.direction, worth, birnbaum)
             for side in range(3 if is_narrower else 0):
                 found.slopes[side, group] = slopes[side]

@@ -16,7 +16,7 @@ import numpy as np
 from topo.clock import Clock, now
 from topo.engine.cuts import cases
 from topo.engine.cuts.separators import RouteTree, Separators, find_separators, on_routes_of, route_tree
-from topo.engine.routes import UNREACHED, dominator_chain, routes_of
+from topo.engine.routes import UNREACHED, dominator_chain
 from topo.engine.structure import Structure
 from topo.engine.system import System
 
@@ -140,7 +140,7 @@ def _from_separators(
         failed[list(struck)] = True
         shares = len(scenarios) if struck else 1
         work, listings = most_work // shares, most_listings / shares
-        standing, unlisted = _structural(system, q, failed, live, threshold / chance, work, listings)
+        standing, unlisted = _structural(Structure(system, failed), q, live, threshold / chance, work, listings)
         left = max(left, chance * unlisted)
         if not struck:
             live = [site for site in live if site in standing]
@@ -157,18 +157,12 @@ def _from_separators(
 
 
 def _structural(
-    system: System,
-    q: np.ndarray,
-    failed: np.ndarray,
-    sites: list[int],
-    threshold: float,
-    work: int,
-    most_listings: float,
+    structure: Structure, q: np.ndarray, sites: list[int], threshold: float, work: int, most_listings: float
 ) -> tuple[dict[int, list[Cut]], float]:
     """The cuts of elements for each site that is still reached, and the likeliest one that may be missing."""
-    tree = route_tree(Structure(system, failed), q)
+    tree = route_tree(structure, q)
     roots = on_routes_of(tree, np.array(sites, dtype=np.int64))
-    found = find_separators(routes_of(system), tree, q, system.node_count, roots, threshold, work)
+    found = find_separators(structure.routes, tree, q, structure.system.node_count, roots, threshold, work)
     found = _likeliest_that_fit(found, _sites_behind(tree, sites), most_listings)
     own: defaultdict[int, list[Cut]] = defaultdict(list)
     members, victims = iter(found.members.tolist()), iter(found.victims.tolist())

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topo.engine.jit import fill, inline, kernel
+from topo.engine.jit import filled, inline, kernel
 from topo.engine.routes import UNREACHED, Routes
 from topo.engine.structure import Structure
 
@@ -73,8 +73,7 @@ def _grow(
     routes: Routes, dominator: np.ndarray, length: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     super_source = len(dominator) - 1
-    parent, order, count = np.empty(len(dominator), np.int64), np.empty(len(dominator), np.int64), 0
-    fill(parent, UNREACHED)
+    parent, order, count = filled(len(dominator), UNREACHED), np.empty(len(dominator), np.int64), 0
     parent[super_source] = super_source
     heap = [super_source]
     while heap:
@@ -85,13 +84,7 @@ def _grow(
             if parent[other] == UNREACHED and dominator[other] != UNREACHED:
                 parent[other] = vertex
                 heapq.heappush(heap, (entry >> _VERTEX_BITS) + length[other] + 1 << _VERTEX_BITS | other)
-    size, place, end = (
-        np.empty(len(dominator), np.int64),
-        np.zeros(len(dominator), np.int64),
-        np.empty(len(dominator), np.int64),
-    )
-    fill(size, 1)
-    fill(end, 1)
+    size, place, end = filled(len(dominator), 1), filled(len(dominator), 0), filled(len(dominator), 1)
     for vertex in order[count - 1 : 0 : -1]:
         size[parent[vertex]] += size[vertex]
     for vertex in order[1:count]:
@@ -175,8 +168,7 @@ def find_separators(
 ) -> Separators:
     """Search from these roots. Past ``most_work`` vertices seen, what remains goes to the residuals."""
     status, seen = np.zeros(len(tree.dominator), np.int8), np.empty(len(tree.dominator), np.int64)
-    came_from = np.empty(len(tree.dominator), np.int64)
-    fill(came_from, UNREACHED)
+    came_from = filled(len(tree.dominator), UNREACHED)
     # Level d of the stack has the chance of cut[: d + 1], and its detour in branches[first[d] : first[d + 1]].
     cut, chance = np.empty(_DEEPEST, np.int64), np.empty(_DEEPEST)
     first, following = np.zeros(_DEEPEST + 1, np.int64), np.empty(_DEEPEST, np.int64)

@@ -39,11 +39,11 @@ class _Circuit:
     def __init__(
         self,
         system: System,
+        terminals: np.ndarray | None,
         may_fail: np.ndarray,
         dead: np.ndarray,
         budget: Budget,
-        terminals: np.ndarray | None,
-        probes: np.ndarray,
+        probes: np.ndarray = NO_PAIRS,
     ) -> None:
         needed = _NO_NODES if terminals is None else terminals
         if len(system.sources) == 1:
@@ -103,11 +103,6 @@ class _Circuit:
 class Terminals(_Circuit):
     """Whether all the terminals are up and joined to a source."""
 
-    def __init__(
-        self, system: System, terminals: np.ndarray, may_fail: np.ndarray, dead: np.ndarray, budget: Budget
-    ) -> None:
-        super().__init__(system, may_fail, dead, budget, terminals, NO_PAIRS)
-
     def chances(self, q: np.ndarray) -> tuple[float, float]:
         """The unreliability and the reliability, each summed in its own right."""
         failed = self.compiled.failed
@@ -131,7 +126,7 @@ class Sites(_Circuit):
     def __init__(
         self, system: System, may_fail: np.ndarray, dead: np.ndarray, budget: Budget, pairs: np.ndarray = NO_PAIRS
     ) -> None:
-        super().__init__(system, may_fail, dead, budget, None, pairs)
+        super().__init__(system, None, may_fail, dead, budget, pairs)
         self.pairs = pairs
         # Complex weights take twice the room, and the adjoint pass holds a row for every state at once.
         self.has_room_for_slopes = 2 * self.compiled.memory_bytes <= budget.memory_bytes

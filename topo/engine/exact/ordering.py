@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from topo.engine.exact.leaves import IS_RISK, SOURCE, Leaves
-from topo.engine.jit import SMALL_NETWORK, fill, inline, kernel_unless, wide
+from topo.engine.jit import SMALL_NETWORK, filled, inline, kernel_unless, wide
 
 MOST_NEIGHBOURS = 30
 NEVER_SWEEP = MOST_NEIGHBOURS
@@ -144,8 +144,7 @@ def eliminate(leaves: Leaves, strategy: Strategy, room: int) -> tuple[int, np.nd
     start, scope, role = leaves.start, leaves.scope, leaves.role
     handover, fairness, from_source, noise, seed = strategy
     facts = np.zeros((len(role), 9), np.int64)
-    pairs, arcs, used = np.empty(room, np.int64), np.empty((room, 2), np.int32), 0
-    fill(pairs, _EMPTY)
+    pairs, arcs, used = filled(room, _EMPTY), np.empty((room, 2), np.int32), 0
     variables, stale, total = np.empty(len(role), np.int64), np.empty(len(role), np.int64), 0
     for variable in scope:
         if not facts[variable, _REMAINS]:
@@ -168,8 +167,7 @@ def eliminate(leaves: Leaves, strategy: Strategy, room: int) -> tuple[int, np.nd
                 used = _connect(facts, pairs, arcs, used, scope[i], scope[j])
 
     clique, around = np.empty(MOST_NEIGHBOURS + 1, np.int64), np.empty(MOST_NEIGHBOURS + 1, np.int64)
-    tournament = np.empty(2 * len(role) + 2, np.int64)
-    fill(tournament, _NO_ENTRY)
+    tournament = filled(2 * len(role) + 2, _NO_ENTRY)
     stale_count, size, sweeping = total, 0, False
     for step in range(total):
         for variable in stale[:stale_count]:

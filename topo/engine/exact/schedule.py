@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from topo.engine.exact.leaves import FALLIBLE, IS_RISK, LINK, NODE, RISK, SOURCE, TERMINAL, Leaves
-from topo.engine.jit import SMALL_NETWORK, fill, inline, kernel_unless
+from topo.engine.jit import SMALL_NETWORK, filled, inline, kernel_unless
 
 _NONE = -1
 _LONGEST_SCOPE = 64
@@ -149,8 +149,7 @@ def make_schedule(leaves: Leaves, order: np.ndarray) -> Schedule:
             current[link], current[leaf] = table, _NONE
             table += 1
 
-    head, following = np.empty(len(order) + 1, np.int64), np.empty(tables, np.int64)
-    fill(head, _NONE)
+    head, following = filled(len(order) + 1, _NONE), np.empty(tables, np.int64)
     bucket = np.empty(leaf_count, np.int64)
     waiting, waiting_count = current, leaf_count
     for step in range(len(order) + 1):

@@ -78,9 +78,8 @@ def process_of(system: System, rates: UnitRates, sites: np.ndarray) -> Process:
 
 def simulate(process: Process, hours: float, periods: int, seed: int) -> tuple[np.ndarray, int]:
     """For each site and period, the share of the period that the site is unfed; and the steps taken."""
-    adjacency, units, unit_counts, sites = process
-    shares = np.empty((len(sites), periods), np.float32)
-    steps = _simulate(adjacency, units, unit_counts, sites, empty_tree(adjacency), hours, seed, shares)
+    shares = np.empty((len(process.sites), periods), np.float32)
+    steps = _simulate(process, empty_tree(process.adjacency), hours, seed, shares)
     return shares, steps
 
 
@@ -135,16 +134,8 @@ def _run_period(
 
 
 @kernel
-def _simulate(
-    adjacency: Adjacency,
-    units: Units,
-    unit_counts: np.ndarray,
-    sites: np.ndarray,
-    tree: SpanningTree,
-    hours: float,
-    seed: int,
-    shares: np.ndarray,
-) -> int:
+def _simulate(process: Process, tree: SpanningTree, hours: float, seed: int, shares: np.ndarray) -> int:
+    adjacency, units, unit_counts, sites = process
     np.random.seed(seed)
     is_down, steps = np.empty(len(units.variable), np.bool_), 0
     for period in range(shares.shape[1]):

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from topo.clock import Clock
-from topo.engine.jit import inline, kernel
+from topo.engine.jit import filled, inline, kernel
 
 COLUMNS = 3
 COST, BROKEN, REST_MAY_BREAK = range(COLUMNS)
@@ -31,6 +31,7 @@ _ON_THE_GRID = 1e-6
 _BUFFER = 4
 # Errors in the break add up over the stages, but each is on average this many times less than its grain.
 _GRAIN_OVER_ERROR = 8
+_NO_LABEL = -1
 
 
 class Stages(NamedTuple):
@@ -313,15 +314,23 @@ def _keep_undominated(labels: np.ndarray) -> int:
 @inline
 def _keep_the_completable(labels: np.ndarray, rest: np.ndarray, cutoff: float) -> int:
     """Move to the front the labels that one of the rest's completes under the cutoff. Gives their count."""
-    is_completable = np.empty(len(labels), np.bool_)
-    stairs, steps = np.empty((len(rest), COLUMNS)), 0
-    kept = admitted = 0
-    for row in np.argsort(labels[:, REST_MAY_BREAK], kind="mergesort"):
-        while admitted < len(rest) and rest[admitted, BROKEN] <= labels[row, REST_MAY_BREAK]:
-            if _least_cost(stairs, steps, rest[admitted, REST_MAY_BREAK]) > rest[admitted, COST]:
-                steps = _add_step(stairs, steps, rest, admitted)
-            admitted += 1
-        is_completable[row] = labels[row, COST] + _least_cost(stairs, steps, labels[row, BROKEN]) < cutoff
+    # Each label goes on a linked list: that of the last label of the rest whose chance of a break it allows.
+    head, following = filled(len(rest), _NO_LABEL), np.empty(len(labels), np.int64)
+    needed = 0
+    for row in range(len(labels)):
+        last = np.searchsorted(rest[:, BROKEN], labels[row, REST_MAY_BREAK], side="right") - 1
+        if last >= 0:
+            following[row], head[last] = head[last], row
+            needed = max(needed, last + 1)
+    is_completable = np.zeros(len(labels), np.bool_)
+    stairs, steps, kept = np.empty((len(rest), COLUMNS)), 0, 0
+    for last in range(needed):
+        if _least_cost(stairs, steps, rest[last, REST_MAY_BREAK]) > rest[last, COST]:
+            steps = _add_step(stairs, steps, rest, last)
+        row = head[last]
+        while row != _NO_LABEL:
+            is_completable[row] = labels[row, COST] + _least_cost(stairs, steps, labels[row, BROKEN]) < cutoff
+            row = following[row]
     for row in range(len(labels)):
         if is_completable[row]:
             _copy(labels, row, labels, kept)
