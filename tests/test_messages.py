@@ -11,11 +11,12 @@ import re
 import click
 import networkx as nx
 import pytest
+import yaml
 
 import topo
 from tests.conftest import ROOT
 from topo.cli.main import main
-from topo.messages import Assumption, Message, Notice, flag, placed, worded
+from topo.messages import Assumption, Message, Notice, flag, option, placed, worded
 from topo.render.pictures.figures import bare_axes
 
 LIBRARY = [path for path in sorted((ROOT / "topo").rglob("*.py")) if path.relative_to(ROOT).parts[1] != "cli"]
@@ -30,7 +31,8 @@ def texts_in(path):
 
 
 def test_the_library_spells_no_flag_itself():
-    spelt = [text for path in LIBRARY for text in texts_in(path) if re.search(r"(?<![\w}<!-])--[a-z]{2}", text)]
+    modules = [path for path in LIBRARY if path.name != "table.py" or path.parent.name != "keys"]  # the manual's words
+    spelt = [text for path in modules for text in texts_in(path) if re.search(r"(?<![\w}<!-])--[a-z]{2}", text)]
     assert spelt == []
 
 
@@ -51,6 +53,8 @@ def test_each_option_in_a_message_is_a_real_flag_and_a_real_keyword():
         ("{option.method:bounds}", '`method="bounds"`', "--method bounds"),
         ("{option.columns:{key}=}", '`columns={"cost": ""}`', "--column cost="),
         ("{option.columns:{key}=3}", '`columns={"cost": 3}`', "--column cost=3"),
+        ("{option.statuses:a=b=unbuilt}", '`statuses={"a=b": "unbuilt"}`', "--status a=b=unbuilt"),
+        ("{option.defaults}", '`graph.graph["defaults"]`', "--defaults"),
         ("{ids:count site}: {ids:list 2}; {key:quoted}", *['3 sites: {a}, b and 1 more; "cost"'] * 2),
     ],
 )
@@ -78,6 +82,16 @@ def test_python_is_told_of_keywords_and_the_command_of_flags(run, tmp_path):
     assert "--source" in " ".join(printed["notices"]) and found.to_dict()["notices"] == printed["notices"]
     run("plot", tmp_path / "net.txt", "-o", tmp_path / "net.svg")
     assert "--source" in (tmp_path / "net.svg").read_text()
+
+
+@pytest.mark.parametrize("dump", [yaml.safe_dump, yaml.dump, json.dumps])
+def test_notices_are_written_as_strings(dump):
+    notices = list(topo.analyze(nx.path_graph(3)).notices)
+    assert len(notices) == 3 and dump(notices) == dump([str(notice) for notice in notices])
+
+
+def test_several_assignments_are_one_keyword_and_several_flags():
+    assert option("columns", "from=A", "to=2") == ('`columns={"from": "A", "to": 2}`', "--column from=A --column to=2")
 
 
 def test_a_programs_own_notices_are_passed_on():

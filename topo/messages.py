@@ -21,6 +21,13 @@ FrontEnd = Literal["python", "command"]
 # A flag is its keyword with hyphens, but one that is repeated is singular.
 _REPEATED_FLAGS = {"columns": "column", "limits": "limit", "sources": "source", "statuses": "status"}
 _ASSIGNMENTS = ("columns", "limits", "statuses")
+# A function may advise these, though it does not take them itself.
+_WHERE_TO_SET = {
+    "defaults": 'graph.graph["defaults"]',
+    "focus": "topo.draw(focus=...)",
+    "link_availability": "topo.load(link_availability=...)",
+    "node_availability": "topo.load(node_availability=...)",
+}
 
 
 class Wording(NamedTuple):
@@ -35,13 +42,15 @@ def flag(keyword: str) -> str:
     return "--" + _REPEATED_FLAGS.get(keyword, keyword).replace("_", "-")
 
 
-def option(keyword: str, value: str = "") -> Wording:
-    """An option, alone or with a value as it is typed after the flag."""
-    if not value:
-        return Wording(f"`{keyword}`", flag(keyword))
-    key, _, assigned = value.partition("=")
-    argument = {key: int(assigned) if assigned.isdecimal() else assigned} if keyword in _ASSIGNMENTS else value
-    return Wording(f"`{keyword}={json.dumps(argument, ensure_ascii=False)}`", f"{flag(keyword)} {value}")
+def option(keyword: str, *values: str) -> Wording:
+    """An option, alone or with values as they are typed after the flag. Only an assignment may have several."""
+    if not any(values):
+        return Wording(f"`{_WHERE_TO_SET.get(keyword, keyword)}`", flag(keyword))
+    # A header may hold an equals sign, and so may a status word.
+    parts = (value.rpartition("=") if keyword == "statuses" else value.partition("=") for value in values)
+    assigned = {key: int(text) if text.isdecimal() else text for key, _, text in parts}
+    argument = json.dumps(assigned if keyword in _ASSIGNMENTS else values[0], ensure_ascii=False)
+    return Wording(f"`{keyword}={argument}`", " ".join(f"{flag(keyword)} {value}" for value in values))
 
 
 class _Keyword(str):

@@ -203,5 +203,5 @@ def test_kernels_compile_and_say_so_where_no_cache_can_be_written(tmp_path):
         "XDG_CACHE_HOME": str(tmp_path / "home"),
         "PYTHONPATH": str(package.parent),
     }
-    result = python("from topo.cli.main import main; main(['check', 'small.yaml'])", env=environment)
+    result = python("from topo.cli.main import main; main(['check', 'national.yaml'])", env=environment)
     assert result.returncode == 0 and "NUMBA_CACHE_DIR" in result.stderr

@@ -92,7 +92,7 @@ def test_what_was_decided_is_said(tmp_path, form, words):
         (CLEAN.replace("0.98", "0,98"), "row 3: it has 5 cells"),
         (CLEAN.replace("operator", "SLA").replace("availability", "uptime"), "both mean availability"),
         ("X,Y\nA,B\nB,C\n", "no header"),
-        (CLEAN.replace("from,to", "left,right"), 'columns={"from": "HEADER"}'),
+        (CLEAN.replace("from,to", "left,right"), 'columns={"from": "HEADER", "to": "HEADER"}'),
         (CLEAN.replace(",Stryi", ","), 'row 4: this link has no "to"'),
         ("from;to;mtbf;mttr\na;b;1,000;4\n", "ambiguous"),
         ("from;to;mtbf;mttr\na;b;17.520;4,5\n", "ambiguous"),

@@ -143,7 +143,7 @@ def test_a_diverse_plan_is_the_cheapest_of_all_that_are(seed, means):
 def test_a_site_behind_one_duct_is_told_to_look_for_new_links():
     graph = pair({"availability": 0.999, "risks": ["duct"]}, risks={"duct": {"availability": 0.9999}})
     (site,) = topo.plan(graph, diverse=True).unreachable
-    assert (site.reason, site.capped_by) == ("diversity", ("duct",)) and "--suggest-links" in site.remedy
+    assert (site.reason, site.capped_by) == ("diversity", ("duct",)) and "`suggest_links`" in site.remedy
 
 
 def with_a_lying_solver(monkeypatch, lies):

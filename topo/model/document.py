@@ -9,6 +9,7 @@ from itertools import chain
 from typing import Any
 
 import networkx as nx
+from yaml.representer import Representer, SafeRepresenter
 
 from topo.errors import InputError, counted, did_you_mean, quote
 from topo.messages import Message, notice_of, placed
@@ -20,6 +21,10 @@ from topo.model.keys.table import COORDINATES
 from topo.model.links import Directions, link_ids, second_listings, self_loops
 
 MOST_PROBLEMS = 100
+
+# A program may dump a graph or a result with its notices, and PyYAML takes no subclass of str for a string.
+for _representer in (SafeRepresenter, Representer):
+    _representer.add_multi_representer(Message, lambda dumper, message: dumper.represent_str(str(message)))
 _REMEDIES = {"node": "Add it under nodes.", "risk": "Give its failure data under risks."}
 _CHECKED_BY_VALUE = frozenset({"standby", "max_units", "risks"})
 

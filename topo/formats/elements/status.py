@@ -56,8 +56,8 @@ class Statuses:
             if "status" in values and self.service(word := str(values["status"])) is None:
                 unknown.setdefault(plain(word), (where, word))
         template = (
-            "the status {word:quoted} is not known. Say what it means with {choice}, or =unbuilt, or =left-out;"
-            " or ignore statuses with {option.columns:status=}"
+            "the status {word:quoted} is not known. Say what it means, as in {choice}; the other meanings are"
+            " unbuilt and left-out. Or ignore statuses with {option.columns:status=}"
         )
         if first := list(unknown.values())[:MOST_PROBLEMS]:
             raise InputError(

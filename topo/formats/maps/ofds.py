@@ -12,7 +12,7 @@ from topo.formats.maps.features import FeatureSet, LineFeature, PointFeature
 from topo.formats.maps.layout import title_of
 from topo.formats.maps.properties import Values
 from topo.formats.maps.shapes import check_crs
-from topo.messages import Assumption, Notice, Wording
+from topo.messages import Assumption, Notice, Wording, flag
 from topo.model.document import Document
 from topo.model.geography import distance_km
 from topo.model.keys import quantities
@@ -99,7 +99,7 @@ def resolve_networks(features: FeatureSet) -> None:
         features.header.setdefault("name", " + ".join(dict.fromkeys(names)))
     if len(networks) > 1:
         words = "The file holds {networks:,} networks, which share no node. {merge} joins separate files."
-        merge = Wording("`topo.merge` with `join`", "`topo merge --join`")
+        merge = Wording("`topo.merge` with `join`", f"`topo merge {flag('join')}`")
         features.notices.append(Notice("several_networks", words, networks=len(networks), merge=merge))
     features.states_topology = True
 

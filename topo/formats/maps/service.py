@@ -65,7 +65,7 @@ def _statuses_from_titles(features: FeatureSet, choices: Choices) -> None:
     if doubtful:
         template = (
             "Taken as in service, though a folder or a name suggests otherwise: {titles:list 4}. Say what each means,"
-            " as in {choice}, or =left-out, or =in-service."
+            " as in {choice}; the other meanings are left-out and in-service."
         )
         sized = [Message("{title:quoted} ({size:,})", title=title, size=size) for title, size in doubtful.items()]
         choice = status_option(next(iter(doubtful)), "unbuilt")

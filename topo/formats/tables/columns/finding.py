@@ -186,9 +186,10 @@ def _no_header(headers: Headers, sheet: Sheet) -> InputError:
             hint = did_you_mean(given, map(text_of, widest))
             return InputError(f"{sheet.where}: there is no column {quote(given)} for {key}; {seen}.{hint}")
     remedy = "Put them in one row."
-    if choices := [option("columns", f"{key}=HEADER") for key in missing if key not in headers.choices.columns]:
-        fields = " ".join(f"{{choices[{number}]}}" for number in range(len(choices)))
-        remedy = f"Add a header row, or name them, by header or number, with {fields}."
+    unnamed = [key for key in missing if key not in headers.choices.columns]
+    choices = option("columns", *(f"{key}=HEADER" for key in unnamed))
+    if unnamed:
+        remedy = "Add a header row, or name them, by header or number, with {choices}."
     if (others := [key for key in headers.choices.named if key not in needed]) and "from" in missing:
         remedy += " In a list with no header a column goes by its number, as in {others[0]}=3."
     which = f"column {missing[0]}" if len(missing) == 1 else f"columns {' and '.join(missing)}"
