@@ -1,4 +1,4 @@
-"""The parameters that public functions share, each explained once."""
+"""The parameters and the error that public functions share, each explained once."""
 
 import inspect
 import re
@@ -25,6 +25,13 @@ fail : ids or names
 at, mission : float or str, optional
     Ask about this time after start, or about readiness for a mission this long, and not about the steady
     state. Hours, or a duration such as ``"30 min"``.
+period : float or str, optional
+    Also simulate periods this long, such as ``"1 month"``, for each site's ``miss_chance`` and
+    ``downtime_minutes_p95`` in one. Everything that fails needs rates. Not with ``at`` or ``mission``.
+margin : float, optional
+    Plan to meet the target even if everything fails this many times as often as the data say, such as ``1.2``.
+mtbf, mttr : float or str
+    A unit's mean time up, and its mean time to repair. Hours, or a duration such as ``"2 years"``.
 tier, operator : str, optional
     Change only the nodes of this tier, and the channels of this operator. Default: every element in service.
 limits : mapping, optional
@@ -32,7 +39,7 @@ limits : mapping, optional
 suggest_links : bool
     Also offer a link from each node to its two nearest unjoined ones. The nodes need coordinates.
 method : str
-    ``auto``, which is exact where that fits; or ``exact``, ``bounds`` or ``sampled``.
+    ``auto``, which is exact where that fits; ``bounds``; ``sampled``; or ``exact``, which refuses too wide a network.
 time_limit : float or str
     Seconds, or a duration. The one-time compiling of kernels is not counted.
 memory_limit : float or str
@@ -41,20 +48,21 @@ seed : int
     For whatever is sampled. A seed gives one result on any executor.
 executor : concurrent.futures.Executor, optional
     Where independent pieces of work run. Default: this machine's cores."""
-_SECTION = re.compile(r"Parameters\n-+\n(.*?)\n\n", re.DOTALL)
+_RAISES = "\n\nRaises\n------\nInputError\n    Where an argument is not valid, or not as described above."
+_SECTIONS = re.compile(r"(.*?)(?:\n\nParameters\n-+\n(.*?))?(\n\nReturns\n-.*?)?(\n\nExamples\n-.*)?$", re.DOTALL)
 
 
 def _by_name(entries: str) -> dict[str, str]:
     """The entries of a section, under each parameter that they name."""
     split = re.split(r"\n(?=\S)", entries)
-    return {name: entry for entry in split for name in re.split(r" :|\n", entry)[0].split(", ")}
+    return {name: entry for entry in split for name in re.split(r" :|\n", entry)[0].lstrip("*").split(", ")}
 
 
 def with_shared_parameters(function: Function) -> Function:
-    """Complete a docstring's parameters, in the signature's order. The function's own words for one win."""
-    page = inspect.getdoc(function) or ""
-    if section := _SECTION.search(page):  # there is none under python -OO
-        known = _by_name(_SHARED) | _by_name(section[1])
-        entries = dict.fromkeys(known[name] for name in inspect.signature(function).parameters)
-        function.__doc__ = page.replace(section[1], "\n".join(entries))
+    """Complete a docstring with all its parameters and its error. The function's own words for a parameter win."""
+    page = inspect.getdoc(function) or ""  # there is none under python -OO
+    summary, own, returns, examples = _SECTIONS.findall(page)[0]
+    known = _by_name(_SHARED) | _by_name(own)
+    entries = dict.fromkeys(known[name] for name in inspect.signature(function).parameters if name in known)
+    function.__doc__ = "\n".join([summary, "", "Parameters", "-" * 10, *entries]) + returns + _RAISES + examples
     return function

@@ -4,6 +4,7 @@ import networkx as nx
 
 from topo.analysis.references import References, as_names, choose_sources
 from topo.analysis.structure import system_of, unbuilt
+from topo.docstrings import with_shared_parameters
 from topo.engine.structure import Structure
 from topo.messages import Assumption
 from topo.model.resolving import network_of
@@ -11,29 +12,17 @@ from topo.model.resolving import network_of
 _HUB_NEIGHBOURS = 3
 
 
+@with_shared_parameters
 def infer_tiers(graph: nx.Graph, sources: References | None = None) -> nx.Graph:
     """A copy in which nodes with no tier have one. Its ``notices`` say what was chosen.
 
     Sources are central. A node is regional if it has three or more neighbours, or if it is next to a source
     and other nodes hang on it alone. The rest are districts. Transit nodes, with target 0, get no tier.
 
-    Parameters
-    ----------
-    graph : networkx.Graph
-        Any networkx graph whose attributes use the model's keys. It is not changed.
-    sources : ids or names, optional
-        The nodes that feed the rest. Default: the graph's ``sources``, else its central nodes, else the most
-        central one, with a notice.
-
     Returns
     -------
     networkx.Graph
         The copy.
-
-    Raises
-    ------
-    InputError
-        Where the graph is not valid, or a source is not one of its nodes.
 
     Examples
     --------

@@ -89,12 +89,15 @@ terminals = click.option(
 )
 target = click.option("--target", type=PROBABILITY, help="What each site needs. Default: the file's, or 0.995.")
 fail = click.option("--fail", metavar="ID", multiple=True, help="Take a node, channel, operator or risk out.")
-suggest_links = click.option("--suggest-links", is_flag=True, help="Also consider new links between near nodes.")
 diverse = click.option("--diverse", is_flag=True, help="No single failure may cut a site off.")
-margin = click.option(
-    "--margin",
-    type=Parsed("F", quantities.factor),
-    help="Meet the target even if outages are F times as many, such as 1.2.",
+planning = together(
+    click.option("--suggest-links", is_flag=True, help="Also consider new links between near nodes."),
+    diverse,
+    click.option(
+        "--margin",
+        type=Parsed("F", quantities.factor),
+        help="Meet the target even if outages are F times as many, such as 1.2.",
+    ),
 )
 period = click.option(
     "--period", type=LIFETIME, help="Also give the chance of a miss within this long, such as 1month."

@@ -26,10 +26,6 @@ def save(graph: nx.Graph, path: str | os.PathLike[str]) -> None:
         Its ending chooses the format: ``.yaml``, ``.json``, ``.graphml``, ``.xlsx``, ``.csv``, or for a
         map ``.geojson``, ``.kml`` or ``.kmz``. With no ending it is a folder of CSV tables.
 
-    Returns
-    -------
-    None
-
     Raises
     ------
     InputError

@@ -26,6 +26,11 @@ class Tag:
             return []
         return [child for child in self.content if type(child) is Tag and (not names or child.name in names)]
 
+    def only_child(self, name: str, file: str) -> "Tag":
+        if len(found := self.children(name)) != 1:
+            raise InputError(f"{file}: there are {len(found)} {name}s in it. Keep one <{name}> in a file.")
+        return found[0]
+
     def descendants(self, name: str) -> Iterator["Tag"]:
         """All the elements of this name at any depth, in the file's order."""
         waiting = list(reversed(self.content))

@@ -82,21 +82,10 @@ def frontier(
 ) -> Frontier:
     """Cost against the worst site's availability. The points share the time limit, and the target is one of them.
 
-    Parameters
-    ----------
-    at, mission : float or str, optional
-        Ask about this time after start, or about readiness for a mission this long, and not about the steady
-        state. Hours, or a duration such as ``"30 min"``.
-
     Returns
     -------
     Frontier
         Its ``points`` by rising cost, each with its own ``status`` and ``lower_bound``.
-
-    Raises
-    ------
-    InputError
-        Where the graph or an argument is not valid.
 
     Examples
     --------

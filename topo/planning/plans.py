@@ -80,12 +80,10 @@ def plan(
     Parameters
     ----------
     budget : float, optional
-        In place of a target: make the worst site as available as this much money can, and spend no more than
-        that takes.
+        In place of a target, never beside one: make the worst site as available as this much money can, and
+        spend no more than that takes.
     diverse : bool
         Also require that no single failure cuts a site off.
-    margin : float, optional
-        Meet the target even if everything fails this many times as often as the data say, such as ``1.2``.
     fail : ids or names
         Meet the target with these nodes, channels, operators or risks out.
 
@@ -94,11 +92,6 @@ def plan(
     Plan
         Its ``status`` says whether it is proven, and ``apply(graph)`` gives the upgraded copy. A target that
         cannot be reached is no error: the status is then ``infeasible``.
-
-    Raises
-    ------
-    InputError
-        Where the graph or an argument is not valid, or arguments ask different things, as a budget and a target do.
 
     Examples
     --------

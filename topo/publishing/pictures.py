@@ -46,7 +46,7 @@ def draw(
     plan : Plan, optional
         A plan for this graph. Its sources, target and time are then the defaults.
     layout : str
-        ``auto``, ``geographic``, ``drawing``, ``tiered``, ``radial`` or ``graph``.
+        ``auto``, ``geographic``, ``drawing``, ``tiered``, ``radial`` or ``graph``. The nodes must have what it needs.
     focus : id or name, optional
         Draw only this region or site, and its routes.
     diverse : bool
@@ -56,11 +56,6 @@ def draw(
     -------
     matplotlib.axes.Axes
         Where it was drawn.
-
-    Raises
-    ------
-    InputError
-        Where the graph or an argument is not valid, or the nodes lack what the layout needs.
 
     Examples
     --------
@@ -114,11 +109,6 @@ def draw_blocks(
     -------
     matplotlib.axes.Axes
         Where it was drawn.
-
-    Raises
-    ------
-    InputError
-        Where the graph or an argument is not valid, or the network is not series-parallel between the terminals.
 
     Examples
     --------

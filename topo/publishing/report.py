@@ -37,19 +37,9 @@ def report(
     Parameters
     ----------
     path : str or path
-        The file to write. It is written whole or not at all.
+        The file to write. It is written whole, or not at all and with an error.
     diverse : bool
         Also audit the sites for single points of failure, and plan to remove those.
-    margin : float, optional
-        Plan to meet the target even if everything fails this many times as often.
-    period : float or str, optional
-        Also give each site's chance of missing its target within one period of this length, before and after the
-        plan. Hours, or a duration such as ``"1 month"``. Everything that fails needs rates.
-
-    Raises
-    ------
-    InputError
-        Where the graph or an argument is not valid, or the file cannot be written.
 
     Examples
     --------

@@ -39,8 +39,6 @@ def element(
 
     Parameters
     ----------
-    mtbf, mttr : float or str
-        A unit's mean time up, and its mean time to repair. Hours, or a duration such as ``"2 years"``.
     units : int
         How many stand in parallel.
 
@@ -48,11 +46,6 @@ def element(
     -------
     ElementAvailability
         Its ``readiness`` is None without a mission.
-
-    Raises
-    ------
-    InputError
-        Where an argument is not valid.
 
     Examples
     --------
@@ -63,6 +56,7 @@ def element(
     return element_availability(*times, *when_of(at, mission), _needed("units", quantities.several, units))
 
 
+@with_shared_parameters
 def standby(
     mtbf: Quantity,
     mttr: Quantity,
@@ -76,8 +70,6 @@ def standby(
 
     Parameters
     ----------
-    mtbf, mttr : float or str
-        A unit's mean time up, and its mean time to repair. Hours, or a duration such as ``"2 years"``.
     spares : int
         The spare units.
     mission : float or str, optional
@@ -92,11 +84,6 @@ def standby(
     -------
     StandbyAvailability
         The group's mean times and its availability.
-
-    Raises
-    ------
-    InputError
-        Where an argument is not valid, or the keys of the block conflict.
 
     Examples
     --------
@@ -115,6 +102,7 @@ def standby(
     return standby_model.standby_availability(group, argument("mission", quantities.duration, mission), method)
 
 
+@with_shared_parameters
 def spares(
     groups: str | os.PathLike[str] | list[dict[str, Quantity]] | None = None,
     *,
@@ -139,11 +127,6 @@ def spares(
     -------
     Spares
         The spares of each group, their cost, and the chance of timely delivery.
-
-    Raises
-    ------
-    InputError
-        Where a group or an argument is not valid, or there is neither a target nor a number of spares.
 
     Examples
     --------

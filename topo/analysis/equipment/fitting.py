@@ -11,6 +11,7 @@ from datetime import date, datetime
 import networkx as nx
 
 from topo.analysis.equipment.fitted_elements import Finder, Watched, watched
+from topo.docstrings import with_shared_parameters
 from topo.equipment.rates import Rates, Tally, estimate, merged, tally
 from topo.errors import InputError, quote
 from topo.formats.choices import choices_of, one_of, path_of
@@ -118,6 +119,7 @@ def _unusable(rates: Rates, units: int, mixed: bool) -> str | None:
     return None
 
 
+@with_shared_parameters
 def fit(
     log: str | os.PathLike[str],
     network: nx.Graph | None = None,
@@ -137,7 +139,7 @@ def fit(
     log : str or path
         A table with the columns element, start and end. A row with no end is an outage that still lasts.
     network : networkx.Graph, optional
-        It tells which elements never failed, and each one's operator, tier and units.
+        It holds every element of the log. It tells which never failed, and each one's operator, tier and units.
     by : {"element", "operator", "tier"}
         What to give rates for. The pool of an operator or a tier holds only elements of a single unit.
     start, end : datetime, date or str, optional
@@ -155,11 +157,6 @@ def fit(
     -------
     Fit
         Its ``rates`` hold the estimates with their intervals, and ``apply`` writes them into a network.
-
-    Raises
-    ------
-    InputError
-        If an argument is wrong, the log cannot be read, a time is ambiguous, or an element is not in the network.
 
     Examples
     --------

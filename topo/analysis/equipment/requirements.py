@@ -68,11 +68,6 @@ def allocate(
     NetworkRequirement or SeriesRequirement
         The first for a graph, the second for elements in series.
 
-    Raises
-    ------
-    InputError
-        Where the graph or an argument is not valid, or a graph and a series are mixed.
-
     Examples
     --------
     >>> allocate(elements=3, target=0.995, availability=0.96).required_units

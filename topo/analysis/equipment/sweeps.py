@@ -70,13 +70,13 @@ def sweep(
     networks : networkx.Graph, a mapping of names to graphs, or None
         Each gives one curve.
     vary : str
-        The parameter that changes.
+        The parameter that changes. Where it needs rates, every element must have them.
     values : iterable
         Its values. Durations are hours, or text such as ``"30 min"``.
     structures : iterable of sequences of int
         Chains in series, each of which gives one curve.
     fixed : mapping, optional
-        Values for other parameters, in place of the elements' own.
+        Values for other parameters, in place of the elements' own. They may not contradict one another.
     beta_is : str
         ``mission``, ``time`` or ``both``.
 
@@ -84,12 +84,6 @@ def sweep(
     -------
     Sweep
         For each curve, the worst site's availability at each value, and where it crosses the target.
-
-    Raises
-    ------
-    InputError
-        Where the graph or an argument is not valid, the parameters contradict one another, or rates are needed
-        that some element lacks.
 
     Examples
     --------

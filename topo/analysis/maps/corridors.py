@@ -139,11 +139,6 @@ def corridors(
     Corridors
         The ``corridors`` and the ``sites``. Its ``apply(graph)`` gives the network with the corridors as risks.
 
-    Raises
-    ------
-    InputError
-        If the network or an argument is not valid, or if no channel has a route.
-
     Examples
     --------
     >>> pair = nx.MultiGraph()

@@ -118,20 +118,11 @@ def analyze(
     ----------
     diverse : bool
         Also audit each site with a target for single points of failure.
-    period : float or str, optional
-        Also simulate periods of this length, for each site's ``miss_chance`` and ``downtime_minutes_p95`` in one.
-        Hours, or a duration such as ``"1 month"``. Everything that fails needs rates.
 
     Returns
     -------
     Analysis
         Its ``sites``, worst first; its ``method``; and its ``notices``, which say what was assumed.
-
-    Raises
-    ------
-    InputError
-        Where the graph or an argument is not valid; where ``method`` is ``exact`` and the network too wide for it;
-        or where a ``period`` comes with ``at`` or ``mission``, or with elements that have only an availability.
 
     Examples
     --------

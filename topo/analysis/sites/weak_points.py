@@ -118,7 +118,7 @@ def weak_points(
     Parameters
     ----------
     site : id or name, optional
-        The site to ask about. Default: all that have a target, measured by how many are cut off on average.
+        The site to ask about, not a source. Default: all that have a target, by how many are cut off on average.
     cuts : int
         How many of the likeliest minimal cuts to list.
 
@@ -126,11 +126,6 @@ def weak_points(
     -------
     WeakPoints
         Single points of failure, likely cuts, shared risks, and the ``elements`` by importance.
-
-    Raises
-    ------
-    InputError
-        Where the graph or an argument is not valid, or ``site`` is a source.
 
     Examples
     --------

@@ -90,11 +90,6 @@ def reliability(
     Reliability
         With ``unreliability_low`` and ``unreliability_high`` where its ``method`` is not exact.
 
-    Raises
-    ------
-    InputError
-        Where the graph or an argument is not valid, or ``method`` is ``exact`` and the network too wide for it.
-
     Examples
     --------
     >>> chain = nx.path_graph("CAB")
@@ -163,11 +158,6 @@ def reliability_matrix(
     -------
     ReliabilityMatrix
         Each value is a tuple of rows, in the order of its ``terminals``.
-
-    Raises
-    ------
-    InputError
-        Where the graph or an argument is not valid, or ``method`` is ``exact`` and the network too wide for it.
 
     Examples
     --------

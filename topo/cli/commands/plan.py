@@ -27,9 +27,7 @@ if TYPE_CHECKING:
 )
 @options.terminals
 @options.sources
-@options.suggest_links
-@options.diverse
-@options.margin
+@options.planning
 @options.fail
 @click.option("--frontier", is_flag=True, help="Show cost against the worst site's availability.")
 @options.output("Save the upgraded network or, with --frontier, the chart.")

@@ -24,9 +24,7 @@ from topo.cli.reading import Reading, about, reading_options
 @options.terminals
 @options.sources
 @options.target
-@options.suggest_links
-@options.diverse
-@options.margin
+@options.planning
 @options.when
 @options.limits
 @reading_options

@@ -11,16 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from topo.engine.jit import at, inline, kernel
-from topo.engine.periods.feeding import (
-    Adjacency,
-    SpanningTree,
-    adjacency_of,
-    bring_up,
-    empty_tree,
-    hours_unfed,
-    plant,
-    take_down,
-)
+from topo.engine.periods import feeding
+from topo.engine.periods.feeding import Adjacency, SpanningTree
 from topo.engine.system import System
 
 # A step is a visit to a vertex. An event's random numbers and its place in the queue cost about this many.
@@ -73,13 +65,13 @@ def process_of(system: System, rates: UnitRates, sites: np.ndarray) -> Process:
         guide=np.searchsorted(running_share, np.arange(len(variable)) / len(variable), side="right"),
         failures_per_hour=total,
     )
-    return Process(adjacency_of(system), units, rates.units, sites)
+    return Process(feeding.adjacency_of(system), units, rates.units, sites)
 
 
 def simulate(process: Process, hours: float, periods: int, seed: int) -> tuple[np.ndarray, int]:
     """For each site and period, the share of the period that the site is unfed; and the steps taken."""
     shares = np.empty((len(process.sites), periods), np.float32)
-    steps = _simulate(process, empty_tree(process.adjacency), hours, seed, shares)
+    steps = _simulate(process, feeding.empty_tree(process.adjacency), hours, seed, shares)
     return shares, steps
 
 
@@ -108,7 +100,7 @@ def _run_period(
         if is_down[unit]:
             units_up[units.variable[unit]] -= 1
             heapq.heappush(repairs, (_wait(units.mttr_hours[unit]), unit))
-    plant(adjacency, tree, units_up)
+    feeding.plant(adjacency, tree, units_up)
     steps = len(is_down) + 2 * len(tree.parent)
 
     hours_between = 1 / units.failures_per_hour
@@ -120,7 +112,7 @@ def _run_period(
             variable, is_down[unit] = units.variable[unit], False
             units_up[variable] += 1
             if units_up[variable] == 1:
-                steps += bring_up(adjacency, tree, variable, repair_hour)
+                steps += feeding.bring_up(adjacency, tree, variable, repair_hour)
             continue
         unit = _struck_unit(units)
         if not is_down[unit]:
@@ -128,7 +120,7 @@ def _run_period(
             heapq.heappush(repairs, (failure_hour + _wait(units.mttr_hours[unit]), unit))
             units_up[variable] -= 1
             if units_up[variable] == 0:
-                steps += take_down(adjacency, tree, variable, failure_hour)
+                steps += feeding.take_down(adjacency, tree, variable, failure_hour)
         failure_hour += _wait(hours_between)
     return steps
 
@@ -141,5 +133,5 @@ def _simulate(process: Process, tree: SpanningTree, hours: float, seed: int, sha
     for period in range(shares.shape[1]):
         steps += _run_period(adjacency, units, tree, unit_counts.copy(), is_down, hours)
         for row in range(len(sites)):
-            shares[row, period] = hours_unfed(tree, sites[row], hours) / hours
+            shares[row, period] = feeding.hours_unfed(tree, sites[row], hours) / hours
     return steps

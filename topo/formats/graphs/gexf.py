@@ -35,10 +35,7 @@ _AT_ALL_TIMES = [_ALWAYS]
 
 def read_gexf(root: Tag, found: Collector) -> Document:
     """The graph of a GEXF file."""
-    graphs = root.children("graph")
-    if len(graphs) != 1:
-        raise InputError(f"{found.name}: there are {len(graphs)} graphs in it. Keep one <graph> in a file.")
-    graph = graphs[0]
+    graph = root.only_child("graph", found.name)
     found.header = {"name": graph.attributes.get("name") or None}
     nodes, edges = list(graph.descendants("node")), list(graph.descendants("edge"))
     snapshot = _Snapshot(graph, edges, found.name)

@@ -25,15 +25,13 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 def read_graphml(root: Tag, found: Collector) -> Document:
     """The graph of a GraphML file, with its groups flattened."""
-    graphs = root.children("graph")
-    if len(graphs) != 1:
-        raise InputError(f"{found.name}: there are {len(graphs)} graphs in it. Keep one <graph> in a file.")
+    graph = root.only_child("graph", found.name)
     for hyperedge in root.descendants("hyperedge"):
         raise InputError(
             f"{found.name}, line {hyperedge.line}: a <hyperedge> has no meaning here. Draw it as a node with links."
         )
     keys = _Keys(root)
-    own = keys.values(graphs[0])
+    own = keys.values(graph)
     found.header = _header(own, found.name)
     found.routed = declares_routing(own)
     notes = []
@@ -50,7 +48,7 @@ def read_graphml(root: Tag, found: Collector) -> Document:
         directed = edge.attributes.get("directed", "true" if by_default else "") in ("true", "1")
         values = {"id": keys.id(edge, "id")} | keys.values(edge)
         found.link(keys.id(edge, "source"), keys.id(edge, "target"), values, edge.line, directed and not keys.drawn)
-    graphs[0].content = ()  # the callers hold the tree, and the cycle collector would go through it again and again
+    graph.content = ()  # the callers hold the tree, and the cycle collector would go through it again and again
     return found.document("native" if keys.saved else "marked")
 
 

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from topo.analysis.equipment.sweeps import Sweep
+from topo.docstrings import with_shared_parameters
 from topo.errors import InputError
 from topo.messages import Assumption, FrontEnd
 from topo.planning.frontier import Frontier
@@ -21,6 +22,7 @@ _MARKERS = "osD^vPX*"
 _LEAST_SHOWN = 1e-13
 
 
+@with_shared_parameters
 def chart(result: Sweep | Frontier, ax: Axes | None = None) -> Axes:
     """Chart a sweep with its target and crossings, or a frontier.
 
@@ -28,18 +30,11 @@ def chart(result: Sweep | Frontier, ax: Axes | None = None) -> Axes:
     ----------
     result : Sweep or Frontier
         What ``sweep`` or ``frontier`` returned.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw. Default: a new figure.
 
     Returns
     -------
     matplotlib.axes.Axes
         Where it was drawn.
-
-    Raises
-    ------
-    InputError
-        Where the result is of another kind.
 
     Examples
     --------

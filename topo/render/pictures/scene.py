@@ -35,10 +35,23 @@ _STEPS_OF_A_BOW = 17
 
 
 @dataclass(frozen=True)
-class Spot:
-    """A node. ``before`` and ``after`` are None for a source."""
+class _Drawn:
+    """What a node and a channel share."""
 
     id: str
+    units_before: int
+    units: int
+    critical_before: bool
+    critical: bool
+    """Whether the failure of its one unit cuts off another site."""
+    risks: tuple[str, ...]
+    """Those that it lists, not its operator's."""
+
+
+@dataclass(frozen=True)
+class Spot(_Drawn):
+    """A node. ``before`` and ``after`` are None for a source."""
+
     name: str
     tier: str | None
     is_junction: bool
@@ -46,27 +59,14 @@ class Spot:
     y: float
     before: Site | None
     after: Site | None
-    units_before: int
-    units: int
-    critical_before: bool
-    critical: bool
-    """Whether the failure of its one unit cuts off another site."""
-    risks: tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class Strand:
+class Strand(_Drawn):
     """A channel, between two positions in the scene's spots."""
 
-    id: str
     ends: tuple[int, int]
     operator: str | None
-    units_before: int
-    units: int
-    critical_before: bool
-    critical: bool
-    risks: tuple[str, ...]
-    """Those that it lists, not its operator's."""
     course: Course | None
     """Along its route. None where it has no route, or the layout is not a map."""
     gaps: Course
