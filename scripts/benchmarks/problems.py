@@ -50,7 +50,9 @@ class Problem(NamedTuple):
         if self.optimum is not None and not low - 1e-10 <= self.optimum <= high + 1e-10:
             disagreements.append(f"{self.name}: the optimum {self.optimum} is outside {low} to {high}")
         figure = f"{plan['worst_after']:.6f}" if has_a_budget else f"{plan['cost']:,g}"
-        return f"{figure}, proven" if plan["status"] == "optimal" else f"{figure}, gap {plan['gap']:.2%}"
+        if plan["status"] == "optimal":
+            return f"{figure}, proven"
+        return f"{figure}, gap under 0.01%" if plan["gap"] < 1e-4 else f"{figure}, gap {plan['gap']:.2%}"
 
 
 def _known(file: str) -> Iterator[dict[str, str]]:
