@@ -198,6 +198,7 @@ def watched(*arguments, **options):
     return started[0]
 subprocess.Popen = watched
 head_start.begin()
+subprocess.Popen = start
 print(len(started), flush=True)
 """
 
