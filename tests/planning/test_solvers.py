@@ -177,6 +177,15 @@ def test_a_worse_plan_does_not_come_back_under_a_better_ones_proof(contradiction
     assert "does not reach 0.03" in contradictions.pop()
 
 
+def test_a_budget_says_when_its_plan_is_proven_best_but_not_cheapest():
+    listing = SOLVERS["listing"]
+    never_for_cost = listing._replace(methods={BestWorstSite: listing.methods[BestWorstSite]})
+    half, whole = (plan_by(Means((solver,)), star(7, 9), budget=20) for solver in (never_for_cost, listing))
+    assert (half.status, half.cost, half.lower_bound) == ("optimal", 16, 0)
+    assert "as well for less money" in half.notices[-1]
+    assert whole.lower_bound == 16 and whole.notices == half.notices[:-1]
+
+
 def test_a_tentative_bound_shows_a_gap_but_closes_none():
     def claims(proof):
         yield Claim(proof.goal.options.top, bound=1.5, is_tentative=True)

@@ -42,6 +42,11 @@ _STALLED = Notice(
     "The search stopped early: some plan is too near the target, or the best cost, for its arithmetic to tell."
     " More time would not close the gap.",
 )
+_MAY_COST_LESS = Notice(
+    "may_cost_less",
+    "No plan within the budget does better, but it is not proven that none does as well for less money."
+    " A higher {option.time_limit} may settle that.",
+)
 # A search that ends unproven with this share of the time left has stalled. One that is cut short leaves less.
 _MUCH_TIME_LEFT = 0.3
 # Checking and ordering a plan takes about this many evaluations for each site that falls short.
@@ -80,8 +85,8 @@ def plan(
     Parameters
     ----------
     budget : float, optional
-        In place of a target, never beside one: make the worst site as available as this much money can, and
-        spend no more than that takes.
+        Make the worst site as available as this much money can, and spend no more than that takes. Not with
+        ``target``, ``margin`` or ``diverse``.
     diverse : bool
         Also require that no single failure cuts a site off.
     fail : ids or names
@@ -148,6 +153,8 @@ def plan_within_budget(problem: Problem) -> Plan:
     goal = replace(goal, allowed=np.full(len(goal.allowed), min(worst * (1 + _AS_WELL), 1)))
     outcome = cheapest(goal, best.levels)
     notices = [] if goal.options.is_complete else [THINNED]
+    if best.proven and not outcome.proven:
+        notices.append(_MAY_COST_LESS)
     if worst == 1 and best.proven:
         sentence = "No plan within the budget connects every site, so the worst availability stays 0."
         notices.append(Notice("never_connected", sentence))
