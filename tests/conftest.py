@@ -33,7 +33,7 @@ def run():
 
     def invoke(*arguments, stdin=None):
         done = CliRunner().invoke(main, [str(a) for a in arguments], input=stdin, catch_exceptions=False)
-        assert not re.search(r"`(topo\.)?[a-z_]{3,}[`=(]", done.output)
+        assert not re.search(r"`(?!x`)(topo\.)?[a-z_]+[`=(]", done.output)  # a test names a node with `x`
         return done
 
     return invoke

@@ -63,4 +63,4 @@ def test_the_papers_charts_are_drawn():
 def test_the_files_that_a_page_sends_its_reader_to_exist(page):
     paths = re.findall(r"`((?:topo|tests|scripts)/[\w./-]+)`", (ROOT / page).read_text(encoding="utf-8"))
     assert len(paths) > 5
-    assert [path for path in paths if not (ROOT / path).exists() and path != "topo/networks"] == []
+    assert [path for path in paths if not (ROOT / path).exists()] == []

@@ -31,8 +31,7 @@ def texts_in(path):
 
 
 def test_the_library_spells_no_flag_itself():
-    modules = [path for path in LIBRARY if path.name != "table.py" or path.parent.name != "keys"]  # the manual's words
-    spelt = [text for path in modules for text in texts_in(path) if re.search(r"(?<![\w}<!-])--[a-z]{2}", text)]
+    spelt = [text for path in LIBRARY for text in texts_in(path) if re.search(r"(?<![\w}<!-])--[a-z]{2}", text)]
     assert spelt == []
 
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, Literal, NamedTuple
 
 from topo.equipment.distributions import distribution
+from topo.messages import flag
 from topo.model.keys import quantities, routes
 
 Values = dict[str, Any]
@@ -67,7 +68,7 @@ KEYS = (
     Key("note", "network", TEXT, "Any text"),
     Key("format", "network", COUNT, "The version of this format", default=1),
     Key("currency", "network", TEXT, "What prices are in, such as `EUR`. It only labels them"),
-    Key("target", "network", PROBABILITY, "What each site needs; `--target` replaces it", default=0.995),
+    Key("target", "network", PROBABILITY, f"What each site needs; `{flag('target')}` replaces it", default=0.995),
     Key("sources", "network", NAMES, "Node ids", default="The central nodes"),
     Key("defaults", "network", ValueType("named records"), "See [Defaults](#defaults)"),
     Key("risks", "network", ValueType("named records", parse_key=quantities.text), "For each name, its failure data"),
@@ -95,14 +96,15 @@ KEYS = (
     Key("cost", _ELEMENTS, PRICE, "The price of one added unit. Its default comes with a notice", default=1.0,
         headers="price|unit cost|вартість|ціна", additive=True),
     Key("uses", _ELEMENTS, ValueType("mapping", quantities.amount, parse_key=quantities.text),
-        "What else an added unit takes, such as `{power: 2}`; capped by `--limit`", additive=True),
+        f"What else an added unit takes, such as `{{power: 2}}`; capped by `{flag('limits')}`", additive=True),
     Key("risks", _ELEMENTS, NAMES, "Names of risks", headers="risk|shared risks|shared risk|srlg|srlgs|ризики|ризик"),
     Key("standby", _ELEMENTS, ValueType("block"), "Spare units follow the [standby model](equipment.md#standby)",
         default="Independent units"),
 
     Key("tier", "node defaults", ValueType("word", quantities.tier), "`central`, `regional` or `district`",
         headers="level|role|рівень|ланка"),
-    Key("target", "node defaults", PROBABILITY, "Its own target, which `--target` leaves alone; 0 marks a transit node",
+    Key("target", "node defaults", PROBABILITY,
+        f"Its own target, which `{flag('target')}` leaves alone; 0 marks a transit node",
         default="The network's",
         headers="target availability|availability target|ціль|цільова готовність|цільова доступність"),
     Key("cuts_per_1000km_year", "link risk defaults", AMOUNT, "Cuts in a year on each 1,000 km",
