@@ -21,6 +21,8 @@ TITLES = {
 
 def section_of(key: Key) -> str:
     places = key.places.split()
+    if key.places in BLOCKS:
+        return key.places
     return "failure" if key.name in FAILURE_KEYS else "element" if {"node", "link"} <= {*places} else places[0]
 
 

@@ -28,6 +28,8 @@ fail : ids or names
 at, mission : float or str, optional
     Ask about this time after start, or about readiness for a mission this long, and not about the steady
     state. Hours, or a duration such as ``"30 min"``.
+hold_up : float or str, optional
+    Also require that each site stays served this long once all power fails, such as ``"24h"``.
 period : float or str, optional
     Also simulate periods this long, such as ``"1 month"``, for each site's ``miss_chance`` and
     ``downtime_minutes_p95`` in one. Everything that fails needs rates. Not with ``at`` or ``mission``.

@@ -41,6 +41,7 @@ def described(network: Network, variable: int) -> str:
 
 def findable(network: Network, variable: int) -> str:
     """What to look for in the file: a channel with a made-up id by its ends, and anything else with its id."""
+    variable = network.shown(variable)
     ident, label = network.ids[variable], network.label(variable)
     if network.kind(variable) != "link" or MADE_UP not in ident:
         return _with_id(network.attributes[variable].get("name", ident), ident)
@@ -54,6 +55,7 @@ def names_of(network: Network, variables: Sequence[int]) -> list[str]:
     """These variables, as a notice calls them."""
     if not variables:
         return []
+    variables = [network.shown(variable) for variable in variables]
     if max(variables) < network.node_count:
         nodes = _node_names(network)
         return [nodes[node] for node in variables]
@@ -77,8 +79,9 @@ def readable_names(network: Network) -> Names:
         _channel_label(network, link, nodes[one], nodes[other])
         for link, (one, other) in enumerate(network.ends.tolist(), start=first_link)
     ]
-    risks = [network.label(risk) for risk in range(first_risk, len(ids))]
-    names = [*nodes, *_told_apart(channels, ids[first_link:first_risk]), *_told_apart(risks, ids[first_risk:])]
+    risks = [network.label(risk) for risk in range(first_risk, network.named_count)]
+    names = [*nodes, *_told_apart(channels, ids[first_link:first_risk])]
+    names += _told_apart(risks, ids[first_risk : network.named_count])
     return {(network.kind(variable), ids[variable]): name for variable, name in enumerate(names)}
 
 

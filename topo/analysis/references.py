@@ -54,13 +54,14 @@ def failed_variables(network: Network, references: Iterable[str]) -> list[int]:
     for reference in references:
         prefix, _, rest = reference.partition(":")
         variables += _by_id(network, reference, None) or _by_id(network, rest, prefix) or _by_name(network, reference)
-    return variables
+    risks = {variable for variable in variables if network.kind(variable) == "risk"}
+    return variables + [layer for layer, shown in enumerate(network.hidden, network.named_count) if shown in risks]
 
 
 def _by_id(network: Network, wanted: str, kind: str | None) -> list[int]:
     """The variables with this id or operator; of one kind, if that is given."""
     found = defaultdict(list)
-    for variable, values in enumerate(network.attributes):
+    for variable, values in enumerate(network.attributes[: network.named_count]):
         if network.ids[variable] == wanted:
             found[network.kind(variable)].append(variable)
         if values.get("operator") == wanted:
@@ -76,7 +77,7 @@ def _by_id(network: Network, wanted: str, kind: str | None) -> list[int]:
 
 
 def _by_name(network: Network, name: str) -> list[int]:
-    named = [variable for variable, values in enumerate(network.attributes) if values.get("name") == name]
+    named = [variable for variable in range(network.named_count) if network.attributes[variable].get("name") == name]
     if len(named) > 1:
         ids = listing((network.ids[variable] for variable in named), 30)
         raise InputError(f"{quote(name)} is the name of {len(named)} elements. Use one of their ids: {ids}.")

@@ -31,6 +31,8 @@ class Request:
     fail: tuple[str, ...] = ()
     when: When = STEADY
     diverse: bool = False
+    hold_up_hours: float | None = None
+    """How long each site must stay served once all power fails."""
     period_hours: float | None = None
     margin: float | None = None
     suggest_links: bool = False
@@ -49,6 +51,7 @@ def request_of(arguments: Mapping[str, Any]) -> Request:
         fail=as_names(given("fail")),
         when=when_of(given("at"), given("mission")),
         diverse=switch("diverse", given("diverse")),
+        hold_up_hours=argument("hold_up", quantities.duration, given("hold_up")),
         period_hours=argument("period", quantities.lifetime, given("period")),
         margin=argument("margin", quantities.positive, given("margin")),
         suggest_links=switch("suggest_links", given("suggest_links")),

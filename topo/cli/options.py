@@ -95,6 +95,7 @@ demand = click.option(
 )
 fail = click.option("--fail", metavar="ID", multiple=True, help="Take a node, channel, operator or risk out.")
 diverse = click.option("--diverse", is_flag=True, help="No single failure may cut a site off.")
+hold_up = click.option("--hold-up", type=DURATION, help="Each site must outlast a blackout this long, such as 24h.")
 planning = together(
     click.option("--suggest-links", is_flag=True, help="Also consider new links between near nodes."),
     diverse,

@@ -15,6 +15,7 @@ from topo.errors import InputError, counted, did_you_mean, quote
 from topo.messages import Message, notice_of, placed
 from topo.model.keys.defaults import Values, checked_defaults, checked_level, flaw, inherited, underlaid
 from topo.model.keys.failure import shortfall
+from topo.model.keys.power import blackout_fault
 from topo.model.keys.quantities import spelt_alike
 from topo.model.keys.schema import FORMAT_VERSION, SCHEMAS, Path, Problem
 from topo.model.keys.table import COORDINATES
@@ -27,7 +28,7 @@ MOST_PROBLEMS = 100
 for _representer in (SafeRepresenter, Representer):
     _representer.add_multi_representer(Message, lambda dumper, message: dumper.represent_str(str(message)))
 _REMEDIES = {"node": "Add it under nodes.", "risk": "Give its failure data under risks."}
-_CHECKED_BY_VALUE = frozenset({"standby", "max_units", "risks"})
+_CHECKED_BY_VALUE = frozenset({"standby", "mains", "max_units", "risks"})
 
 
 @dataclass
@@ -65,7 +66,7 @@ def checked_header(raw: object, problems: list[Problem]) -> Values:
     for name, raw_risk in header.get("risks", {}).items():
         path, before = ("risks", name), len(problems)
         risk = header["risks"][name] = checked_level("risk", raw_risk or {}, path, problems)
-        if len(problems) == before and (reason := shortfall(risk, risk)):
+        if len(problems) == before and (reason := blackout_fault(risk) or shortfall(risk, risk)):
             problems.append((path, reason))
     return header
 

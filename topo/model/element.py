@@ -1,10 +1,12 @@
 """One element or risk with everything inherited: how often it is down, and what another unit costs."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from topo.equipment.repairable import unit_down
 from topo.equipment.standby import StandbyGroup, solve
+from topo.equipment.supplies import Supply
 from topo.model.keys.failure import Failure
 from topo.model.keys.quantities import argument, duration
 from topo.model.keys.standby import group_of
@@ -29,6 +31,29 @@ def when_of(at: object, mission: object) -> When:
     return STEADY if when == STEADY else when
 
 
+class Layer(NamedTuple):
+    """Of a supply's outages, the ages from one battery's hours to the next's. ``topo.model.power`` explains layers."""
+
+    start_hours: float
+    end_hours: float
+    spread: float
+
+    def chance(self, supply: Supply) -> float:
+        """That an outage is at such an age, given that it is at no later one."""
+        past_start, past_end = supply.share_past(self.start_hours), supply.share_past(self.end_hours)
+        return max(past_start - past_end, 0.0) / (1 - past_end) if past_end < 1 else 1.0
+
+    def growth_per_hour(self, supply: Supply) -> float:
+        """What takes the place of a risk's outages an hour, so that the sites' outages follow the outage's age.
+
+        A site fails as often as outages pass each battery, times what passing it does. That is the slope of the site's
+        unavailability, as the share of the time past each battery grows by its passings. This is the layer's part.
+        """
+        before_start, before_end = 1 - supply.share_past(self.start_hours), 1 - supply.share_past(self.end_hours)
+        entering, leaving = supply.passings_per_hour(self.start_hours), supply.passings_per_hour(self.end_hours)
+        return max(entering * before_end - leaving * before_start, 0.0) / before_end**2 if before_end else 0.0
+
+
 class Element(NamedTuple):
     """A node, a channel or a risk. Elements with equal attributes share one record."""
 
@@ -46,6 +71,19 @@ class Element(NamedTuple):
     """
     failure_with_corridors: Failure | None = None
     """Of a channel that lies in corridors, the data as given. ``failure`` is then what the corridors leave of it."""
+    layer: Layer | None = None
+    """Of a supply. ``failure`` is then that of its whole outages."""
+
+    @property
+    def supply(self) -> Supply:
+        """Of a layer."""
+        assert self.layer is not None
+        return Supply(self.failure.rate_per_hour or 0.0, self.failure.mttr_hours or 0.0, self.layer.spread)
+
+    @property
+    def follows_ages(self) -> bool:
+        """Whether it is a layer that no ordinary risk could stand for: it has a battery, or an mttr_spread."""
+        return self.layer not in (None, (0, math.inf, 1))
 
     @property
     def given_failure(self) -> Failure:
@@ -71,6 +109,8 @@ class Element(NamedTuple):
     def unavailability(self, units: int, when: When = STEADY) -> float:
         """The chance that the element is down, apart from its risks, with this many units."""
         down, rate, mttr = self.failure
+        if self.layer is not None and self.follows_ages:
+            return self.layer.chance(self.supply) if units else 1.0
         if self.fails_together:
             units = int(units >= self.main_units)
         elif self.standby is not None:
@@ -87,6 +127,8 @@ class Element(NamedTuple):
     def outages_per_hour(self, units: int) -> float | None:
         """How often the element goes down in the steady state; None where that needs rates that it lacks."""
         down, rate, _ = self.failure
+        if self.layer is not None:
+            return self.layer.growth_per_hour(self.supply) if units else 0.0
         if self.fails_together:
             units = int(units >= self.main_units)
         elif self.standby is not None:

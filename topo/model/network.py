@@ -2,13 +2,15 @@
 
 Nodes, channels and risks share one numbering, and are called *variables* where any of them is meant:
 
-    0 .. node_count-1 | node_count .. first_risk-1 | first_risk ..
-    nodes               channels                     risks
+    0 .. node_count-1 | node_count .. first_risk-1 | first_risk .. named_count-1 | named_count ..
+    nodes               channels                     risks                         hidden risks
+
+The hidden ones are the layers of ``topo.model.power``. Each has the id of the variable that it is ``shown`` as.
 """
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -44,6 +46,16 @@ class Network:
     notices: list[str]
     currency: str = ""
     """What prices are in, as the file writes it; empty where it does not say."""
+    hidden: list[int] = field(default_factory=list)
+    """For each hidden variable, the one that it is shown as."""
+
+    @property
+    def named_count(self) -> int:
+        return len(self.ids) - len(self.hidden)
+
+    def shown(self, variable: int) -> int:
+        """The variable that a user knows this one as: itself, a layer's blackout, or what a mains feeds."""
+        return variable if variable < self.named_count else self.hidden[variable - self.named_count]
 
     @property
     def first_risk(self) -> int:
@@ -70,6 +82,7 @@ class Network:
 
     def label(self, variable: int) -> str:
         """What to call a variable before a person: its name, or for a channel its ends and operator."""
+        variable = self.shown(variable)
         values = self.attributes[variable]
         if "name" in values or self.kind(variable) != "link":
             return values.get("name", self.ids[variable])
@@ -84,7 +97,12 @@ class Network:
         return np.array([element.unavailability(element.units, when) for element in self.elements])
 
     def require_rates(self, variables: Iterable[int], when: When) -> None:
-        """Refuse a question about a time or a mission where any of these has only an availability."""
+        """Refuse a question about a time or a mission where any of these has only an availability, or a battery."""
+        if when != STEADY and any(element.follows_ages for element in self.elements):
+            raise InputError(
+                "a time or a mission does not go with a supply that has a battery under it, or an mttr_spread."
+                " Ask about the steady state."
+            )
         if bare := [self.ids[v] for v in variables if not self.elements[v].can_answer(when)]:
             raise InputError(
                 f"a time or a mission needs rates, but only an availability is known for {listing(bare, 20)}."

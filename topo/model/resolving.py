@@ -15,7 +15,7 @@ from topo.model.element import Element, element_of
 from topo.model.geography import distance_km
 from topo.model.graphs import node_ids, raw_header, stated, two_way_edges
 from topo.model.junctions import is_junction
-from topo.model.keys import schema
+from topo.model.keys import power, schema
 from topo.model.keys.defaults import Values, checked_level, flaw, inherited
 from topo.model.keys.failure import Failure, failure_of, form_of
 from topo.model.keys.quantities import complement, is_missing, spelt_alike
@@ -25,6 +25,7 @@ from topo.model.keys.table import KEYS_AT, TENTATIVE
 from topo.model.links import link_ids
 from topo.model.magnitudes import magnitude_notices
 from topo.model.network import DEFAULT_TARGET, Network
+from topo.model.power import idle_offers, in_layers
 from topo.model.tentative import Tentative
 from topo.model.transit import transit_notices
 from topo.model.trenches import check_orientation, measured, trench_notices, understated_corridors, without_corridors
@@ -83,6 +84,9 @@ def network_of(graph: nx.Graph, need_data: bool = True) -> Network:
     network.notices.extend(understated_corridors(network))
     if reader.met_traffic:
         network.notices.extend(transit_notices(network) + magnitude_notices(network))
+    if reader.met_power or any(risk.get("power") for risk in risks.values()):
+        network.notices.extend(idle_offers(network))
+        return in_layers(network)
     return network
 
 
@@ -94,7 +98,7 @@ class _AttributeParser:
         self.problems: list[schema.Problem] = []
         self.foreign: set[tuple[str, Any]] = set()
         self.seen: dict[Any, Values] = {}
-        self.met_status = self.met_traffic = False
+        self.met_status = self.met_traffic = self.met_power = False
 
     def read(self, kind: str, attributes: Mapping[str, Any], where: Any) -> Values:
         own = dict(attributes)
@@ -119,6 +123,7 @@ class _AttributeParser:
         own = checked_level(kind, known, (), found)
         values = measured(inherited(kind, own, self.defaults))
         self.met_traffic |= not TENTATIVE.isdisjoint(values)
+        self.met_power |= not power.ELEMENT_KEYS.isdisjoint(values)
         if not found and (reason := flaw(own, values)):
             found.append(((), reason))
         for _, message in found:

@@ -1,7 +1,10 @@
 """A plan as the user gets it."""
 
 import copy
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import networkx as nx
@@ -13,19 +16,20 @@ from topo.model.graphs import attributes_of_links
 from topo.model.keys.failure import form_of
 from topo.model.keys.service import put_in_service
 from topo.model.network import Network
+from topo.model.power import offers_of
 from topo.model.resolving import ASSUMED_AVAILABILITY, network_of
 from topo.results import Record, Result, optional
 
 
 @dataclass(frozen=True)
 class Addition(Record):
-    """More units of one node or channel."""
+    """More units of one node or channel, or a longer battery for it."""
 
     id: str
     name: str
     kind: str
     action: str
-    """``duplicate node``, ``add channel``, ``lease channel``, ``build link`` or ``build node``."""
+    """``duplicate node``, ``add channel``, ``lease channel``, ``build link``, ``build node`` or ``replace battery``."""
     tier: str | None
     operator: str | None
     units_before: int
@@ -38,6 +42,9 @@ class Addition(Record):
     """Among the sites that the plan serves, the worst availability once this and all earlier additions are built."""
     new_link: dict[str, Any] | None = optional()
     """The attributes of a suggested link, which the file does not have."""
+    battery_hours_before: float | None = optional()
+    battery_hours_after: float | None = optional()
+    """Of the action ``replace battery``, which leaves the units as they are."""
 
 
 @dataclass(frozen=True)
@@ -116,6 +123,8 @@ class Plan(Result, Named):
     currency: str | None = optional()
     demand: float | None = optional()
     """What was asked for each site that states none, or between the terminals, in Mbit/s."""
+    hold_up_hours: float | None = optional()
+    """How long each site was asked to outlast a blackout."""
 
     def apply(self, graph: nx.Graph) -> nx.Graph:
         """A copy of the planned graph with the additions built, and with the plan's sources, target and demand.
@@ -137,15 +146,17 @@ def upgraded(graph: nx.Graph, network: Network, plan: Plan) -> nx.Graph:
     """A copy of a graph, whose network this is, with a plan built."""
     built = copy.deepcopy(graph)
     attributes = [*([values] for values in built.nodes.values()), *attributes_of_links(built)]
-    wanted = {(each.kind, each.id): each.units_after for each in plan.additions if not each.new_link}
-    for variable, directions in enumerate(attributes):
-        if (units := wanted.pop((network.kind(variable), network.ids[variable]), None)) is not None:
-            # The default of max_units depends on units, and must not rise with them.
-            most = max(units, network.elements[variable].max_units)
-            for values in directions:
-                values.update(units=units, max_units=most)
-                put_in_service(values)
     new_links = [each.new_link | {"units": each.units_after} for each in plan.additions if each.new_link]
+    wanted = defaultdict(list)
+    for each in plan.additions:
+        wanted[each.kind, each.id] += [] if each.new_link else [each]
+    for link in new_links:
+        for each in wanted.pop(("link", link["id"])):
+            link["battery"] = each.battery_hours_after
+    inherits_offers = _has_offers(graph.graph.get("defaults", {}))
+    for variable, directions in enumerate(attributes):
+        for each, values in product(wanted.pop((network.kind(variable), network.ids[variable]), ()), directions):
+            _build(each, values, network, variable, inherits_offers)
     ends = {link[end] for link in new_links for end in ("from", "to")}
     if lacking := [*(name for _, name in wanted), *sorted(ends.difference(network.ids[: network.node_count]))]:
         raise InputError(f"the plan is for another network: this one lacks {listing(lacking)}.")
@@ -163,6 +174,24 @@ def upgraded(graph: nx.Graph, network: Network, plan: Plan) -> nx.Graph:
             for values, inherited, demand in zip(built.nodes.values(), network.attributes, given, strict=False):
                 values.update({"demand": demand} if demand and "demand" not in inherited else {})
     return built
+
+
+def _has_offers(defaults: object) -> bool:
+    """Whether some level of the defaults has offers, which only an empty mapping of an element's own would hide."""
+    return isinstance(defaults, Mapping) and ("battery_offers" in defaults or any(map(_has_offers, defaults.values())))
+
+
+def _build(addition: Addition, values: dict[str, Any], network: Network, variable: int, inherits_offers: bool) -> None:
+    """Put an addition into the attributes of its element."""
+    if addition.battery_hours_after is not None:
+        values["battery"] = addition.battery_hours_after
+        values["battery_offers"] = offers_of({**network.attributes[variable], "battery": values["battery"]})
+        if not values["battery_offers"] and not inherits_offers:
+            del values["battery_offers"]
+        return
+    # The default of max_units depends on units, and must not rise with them.
+    values.update(units=addition.units_after, max_units=max(addition.units_after, network.elements[variable].max_units))
+    put_in_service(values)
 
 
 def with_links(graph: nx.Graph, network: Network, links: list[dict[str, Any]]) -> nx.Graph:

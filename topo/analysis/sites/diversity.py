@@ -1,6 +1,6 @@
 """Diversity: a site is diverse if it is served, and no single failure cuts it off or overloads it while it is up.
 
-A single failure is one risk, or one unit of any element that can fail, a source included.
+A single failure is one risk, or one unit of any element that can fail, a source included. Power does not count.
 """
 
 import numpy as np
@@ -11,7 +11,7 @@ from topo.model.element import Element
 
 def falls_with_one_unit(element: Element, units: int) -> bool:
     """Whether one failure takes down an element that works with this many units."""
-    can_fail = element.failure.unavailability > 0
+    can_fail = element.failure.unavailability > 0 and element.layer is None
     return can_fail and (element.fails_together or units <= element.main_units)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from topo.model.junctions import is_junction
-from topo.model.keys import bundles, quantities, standby
+from topo.model.keys import bundles, power, quantities, standby
 from topo.model.keys.failure import FAILURE_KEYS, conflict, one_form, shortfall
 from topo.model.keys.schema import SCHEMAS, Path, Problem, Schema
 from topo.model.keys.table import Values, ValueType
@@ -19,6 +19,8 @@ _SECTION = Schema(
     operators=_LEVEL._replace(parse_key=quantities.text),
 )
 _PRICE_KEYS = frozenset({"cost", "cost_per_km"})
+# A junction is a splice: it has no spare to keep, passes on whatever reaches it, and needs no power.
+_OF_EQUIPMENT = frozenset({"standby", "transit", *power.ELEMENT_KEYS})
 
 
 def checked_level(place: str, raw: object, path: Path, problems: list[Problem]) -> Values:
@@ -28,6 +30,8 @@ def checked_level(place: str, raw: object, path: Path, problems: list[Problem]) 
         problems.append((path, reason))
     if reason := standby.fault(values.get("standby", {})):
         problems.append(((*path, "standby"), reason))
+    if reason := conflict(values.get("mains", {})):
+        problems.append(((*path, "mains"), f"mains: {reason}"))
     if "capacity" in values and (reason := bundles.clash(values)):
         problems.append(((*path, "capacity"), reason))
     if "max_units" in values and values["max_units"] < values.get("units", 0):
@@ -54,10 +58,8 @@ def inherited(kind: str, own: Mapping[str, Any], defaults: Mapping[str, Any]) ->
     general = defaults.get(kind, {})
     group = defaults.get(groups, {}).get(own.get(group_key, general.get(group_key)), {})
     values = _over(own, _over(group, general))
-    if "standby" in values and "standby" not in own and is_junction(own):
-        del values["standby"]  # a junction has no equipment to keep a spare of
-    if "transit" in values and "transit" not in own and is_junction(own):
-        del values["transit"]  # a splice passes on whatever reaches it
+    if not _OF_EQUIPMENT.isdisjoint(values) and is_junction(own):
+        values = {key: value for key, value in values.items() if key in own or key not in _OF_EQUIPMENT}
     if "demand" in values and "demand" not in own and values.get("target") == 0:
         del values["demand"]  # a node that asks for no service draws no traffic, unless it says so itself
     return _unbundled(values)
@@ -74,7 +76,7 @@ def flaw(own: Mapping[str, Any], whole: Mapping[str, Any]) -> str | None:
             return "standby needs rates, not an availability. Give an mtbf and an mttr."
         if 0 < whole.get("units", 0) < whole["standby"].get("main", 1):
             return f"units counts main units and spares together. Raise it to {whole['standby']['main']} or more."
-    return conflict(whole) or shortfall(own, whole)
+    return conflict(whole) or shortfall(own, whole) or power.mains_fault(whole)
 
 
 def underlaid(defaults: Mapping[str, Any], extra: Mapping[str, Any]) -> Values:
@@ -100,4 +102,7 @@ def _over(specific: Mapping[str, Any], general: Mapping[str, Any]) -> Values:
     if isinstance(specific.get("capacity"), str):
         # A bundle counts its own units, but does not build what is only on offer.
         replaced.add("max_units" if specific.get("units", general.get("units")) == 0 else "units")
-    return {key: value for key, value in general.items() if key not in replaced} | dict(specific)
+    values = {key: value for key, value in general.items() if key not in replaced} | dict(specific)
+    if "mains" in specific and "mains" in general:
+        values["mains"] = _over(specific["mains"], general["mains"])
+    return values

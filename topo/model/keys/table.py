@@ -63,6 +63,7 @@ class Key(NamedTuple):
 
 _ELEMENTS = "node link defaults"
 _ALL_THAT_FAIL = "node link risk defaults"
+_SPREAD = "The standard deviation of a supply's outages over their mean: 0 is fixed, and 1 exponential"
 
 # Files are saved with their keys in this order.
 # fmt: off
@@ -106,6 +107,15 @@ KEYS = (
     Key("transit", _ELEMENTS, ValueType("word", quantities.yes_or_no),
         "With `false`, a node passes nothing on, and a channel serves only the site at one end", default="`true`",
         headers="carries transit|allows transit|transit allowed|транзит", tentative=True),
+
+    Key("mains", _ELEMENTS, ValueType("block"), "Its own [supply of power](power.md), which all its units share",
+        default="None"),
+    Key("battery", _ELEMENTS, DURATION, "How long it runs once its mains fails, or in a blackout", default=0),
+    Key("battery_offers", _ELEMENTS, ValueType("mapping", quantities.amount, parse_key=quantities.duration),
+        "Longer batteries that can be bought, with their prices: `{8h: 2, 72h: 9}`"),
+    Key("power", "risk", ValueType("word", quantities.yes_or_no), "With `true`, it is a [blackout](power.md)",
+        default="`false`"),
+    Key("mttr_spread", "risk", AMOUNT, _SPREAD, default=1),
 
     Key("tier", "node defaults", ValueType("word", quantities.tier), "`central`, `regional` or `district`",
         headers="level|role|рівень|ланка"),
@@ -171,6 +181,14 @@ KEYS = (
     Key("switch_time", "standby", DURATION, "The mean time of a switch-over"),
     Key("switch_allowed", "standby", DURATION, "The longest that a switch-over may take"),
     Key("switch_distribution", "standby", DISTRIBUTION, "The distribution of its times", default="`exponential`"),
+
+    Key("mtbf", "mains", LIFETIME, "Mean time between outages"),
+    Key("mttr", "mains", DURATION, "The mean length of an outage"),
+    Key("mttr_spread", "mains", AMOUNT, _SPREAD, default=1),
+    Key("failure_rate", "mains", AMOUNT._replace(unit="1/h"), "Outages in an hour of supply"),
+    Key("repair_rate", "mains", POSITIVE._replace(unit="1/h"), "Repairs in an hour of outage"),
+    Key("fit", "mains", AMOUNT, "Outages in 10⁹ hours"),
+    Key("availability", "mains", PROBABILITY, "Only 1, for a supply that never fails"),
 )
 # fmt: on
 

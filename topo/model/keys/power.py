@@ -1,0 +1,46 @@
+"""The keys of power: a supply's failure data, and a battery with its offers."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from topo.model.keys.failure import FAILURE_KEYS, conflict, form_of, shortfall
+
+ELEMENT_KEYS = frozenset({"mains", "battery", "battery_offers"})
+
+
+def supply_fault(values: Mapping[str, Any]) -> str | None:
+    """Why a ``mains`` block with all that it inherits, or a blackout, is no supply."""
+    if values.get("availability") == 1:
+        return None
+    if "availability" in values or ("mttr" not in values and "repair_rate" not in values):
+        return (
+            "a supply needs a repair time, since a battery bridges only the start of an outage."
+            " Give an mtbf and an mttr."
+        )
+    if form_of(values) is None:
+        return "a supply needs to say how often it fails. Give an mtbf and an mttr."
+    return conflict(values) or shortfall(values, values)
+
+
+def mains_fault(values: Mapping[str, Any]) -> str | None:
+    """What is wrong with the ``mains`` of an element that has inherited all its keys."""
+    reason = supply_fault(values["mains"]) if "mains" in values else None
+    return reason and f"mains: {reason}"
+
+
+def blackout_fault(risk: Mapping[str, Any]) -> str | None:
+    """What is wrong with a risk's keys of power."""
+    if not risk.get("power"):
+        return "mttr_spread is for a supply. Add power: true, or leave it out." if "mttr_spread" in risk else None
+    if "route" in risk:
+        return "a blackout has no route, since it cuts no line. Give it an area, or leave out power."
+    return None if FAILURE_KEYS.isdisjoint(risk) else supply_fault(risk)
+
+
+def hours_text(hours: float) -> str:
+    """A battery's time as people say it.
+
+    >>> [hours_text(hours) for hours in (0, 0.5, 24, 1.5)]
+    ['0 h', '30 min', '24 h', '1.5 h']
+    """
+    return f"{hours * 60:.6g} min" if 0 < hours < 1 else f"{hours:.6g} h"
