@@ -147,11 +147,11 @@ def upgraded(graph: nx.Graph, network: Network, plan: Plan) -> nx.Graph:
     built = copy.deepcopy(graph)
     attributes = [*([values] for values in built.nodes.values()), *attributes_of_links(built)]
     new_links = [each.new_link | {"units": each.units_after} for each in plan.additions if each.new_link]
-    wanted = defaultdict(list)
+    wanted: dict[tuple[str, str], list[Addition]] = defaultdict(list)
     for each in plan.additions:
         wanted[each.kind, each.id] += [] if each.new_link else [each]
     for link in new_links:
-        for each in wanted.pop(("link", link["id"])):
+        for each in wanted.pop(("link", str(link["id"]))):
             link["battery"] = each.battery_hours_after
     inherits_offers = _has_offers(graph.graph.get("defaults", {}))
     for variable, directions in enumerate(attributes):
