@@ -10,6 +10,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
+from topo.model.keys.areas import area_text
 from topo.model.keys.routes import as_wkt
 from topo.model.keys.table import keys_with
 from topo.model.keys.words import BLANKS
@@ -17,6 +18,7 @@ from topo.model.keys.words import BLANKS
 NESTED = keys_with(form="mapping") | keys_with(form="block")
 LISTS = keys_with(form="list")
 ROUTES = keys_with(form="route")
+AREAS = keys_with(form="area")
 _STRUCTURED = LISTS | NESTED
 _AWKWARD = re.compile(r'^[\s"\'#〃\ufeff\u200b]|[\s\ufeff\u200b]$|[\x00-\x1f\x7f\x85\ufffe\uffff]|_x[0-9A-Fa-f]{4}_')
 _SEPARATOR = re.compile(r"[;,|\n]")
@@ -37,6 +39,8 @@ def flattened(values: Mapping[str, Any]) -> dict[str, Any]:
             flat[key] = "; ".join(value) if simple else _as_json(value)
         elif key in ROUTES:
             flat[key] = as_wkt(value)
+        elif key in AREAS:
+            flat[key] = area_text(value)
         else:
             flat[key] = shielded(value) if isinstance(value, str) else value
     return flat

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from topo.equipment.distributions import distribution
 from topo.messages import flag
-from topo.model.keys import bundles, quantities, routes
+from topo.model.keys import areas, bundles, quantities, routes
 
 Values = dict[str, Any]
 """The keys of one node, link or risk, or of a network, with their values."""
@@ -17,7 +17,7 @@ Values = dict[str, Any]
 class ValueType(NamedTuple):
     """How a value is written and parsed."""
 
-    form: Literal["name", "word", "number", "list", "mapping", "block", "route", "records", "named records"]
+    form: Literal["name", "word", "number", "list", "mapping", "block", "route", "area", "records", "named records"]
     """A name is kept to the letter. A mapping's keys are the user's own, and a block's are rows of this table."""
     parse: Callable[[Any], Any] | None = None
     """Takes what was typed or saved, and raises ValueError with a cause and a remedy. In a mapping, for each value."""
@@ -171,6 +171,8 @@ KEYS = (
     Key("y", "node", NUMBER, "A position in a drawing, upwards"),
     Key("route", "link risk", ValueType("route", routes.route),
         "Where it runs: a list of `[lon, lat]`. See [Routes](#routes)", headers="wkt|route wkt"),
+    Key("area", "risk", ValueType("area", areas.area),
+        "The [zone](power.md) that it covers: `{lon, lat, radius_km}`, or a polygon as a list of `[lon, lat]`"),
 
     Key("main", "standby", SEVERAL, "The units that it needs in order to work", default=1),
     Key("load", "standby", ValueType("number", quantities.load, "0 to 1"), "How hard a waiting spare works", default=1),

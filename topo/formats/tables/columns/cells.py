@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from topo.errors import quote
-from topo.formats.elements.flat import LISTS, NESTED, ROUTES, is_nan, unshielded
+from topo.formats.elements.flat import AREAS, LISTS, NESTED, ROUTES, is_nan, unshielded
 from topo.formats.elements.status import FLAG, Statuses, flagged_status, is_flag
 from topo.formats.tables.columns import rates, units
 from topo.formats.tables.columns.headers import Column
@@ -26,7 +26,7 @@ from topo.model.keys.words import BLANKS, NO_NAME
 Rows = Sequence[tuple[int, list[Any]]]
 
 NAMES = keys_with(form="name") | {"record", "level", "applies_to"}
-_WORDS = keys_with(form="word") | ROUTES | LISTS | NESTED | {"status", *UNIT_COLUMNS.values()}
+_WORDS = keys_with(form="word") | ROUTES | AREAS | LISTS | NESTED | {"status", *UNIT_COLUMNS.values()}
 _NEVER_THOUSANDS = SHARES | units.DEGREES
 _PARSERS = {key.name: key.type.parse for key in KEYS if key.tentative and key.type.parse}
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)[eE][+-]?\d+")
