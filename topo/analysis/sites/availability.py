@@ -13,6 +13,7 @@ from topo.analysis.references import References
 from topo.analysis.request import request_of
 from topo.analysis.sites.cuts import overload_notices
 from topo.analysis.sites.diversity import fragile_in, single_points
+from topo.analysis.sites.hold_up import NO_ELEMENT, flat_hours, hold_up_notices, hold_ups
 from topo.analysis.sites.margins import chances_of, is_cheap, margin_of
 from topo.analysis.sites.outages import add_outages, element_outages_per_hour, outage_notices
 from topo.analysis.sites.periods import period_figures
@@ -75,6 +76,18 @@ class Site(Record):
     """Where sites have demands, the part with no route at all. The rest is overload."""
     unavailability_cut_off_low: float | None = optional()
     unavailability_cut_off_high: float | None = optional()
+    hold_up_hours: float | None = optional()
+    """How long it stays served once all power fails. Infinite if nothing that it needs runs flat."""
+    runs_flat_first: str | None = optional()
+    """The id of the node or link whose running flat ends its service."""
+    runs_flat_first_kind: str | None = optional()
+    meets_hold_up: bool | None = optional()
+    """Where a hold-up was asked, and the site has a target."""
+
+    @property
+    def passes(self) -> bool:
+        """Whether it surely meets its target, and the diversity and hold-up that were asked."""
+        return bool(self.meets_target) and self.diverse is not False and self.meets_hold_up is not False
 
 
 @dataclass(frozen=True)
@@ -97,11 +110,13 @@ class Analysis(Result, Named):
     period_hours: float | None = optional()
     demand: float | None = optional()
     """What was asked for each site that states none, in Mbit/s."""
+    hold_up_hours: float | None = optional()
+    """The hold-up that was asked of each site with a target."""
 
     @property
     def passes(self) -> bool:
-        """Whether every site surely meets its target, and is diverse if that was asked."""
-        return all(site.meets_target and site.diverse is not False for site in self.sites)
+        """Whether every site surely meets its target, and the diversity and hold-up that were asked."""
+        return all(site.passes for site in self.sites)
 
 
 @with_shared_parameters
@@ -113,6 +128,7 @@ def analyze(
     demand: float | str | None = None,
     fail: References = (),
     diverse: bool = False,
+    hold_up: float | str | None = None,
     period: float | str | None = None,
     at: float | str | None = None,
     mission: float | str | None = None,
@@ -173,6 +189,7 @@ def analysis_of(study: Study) -> Analysis:
         add_outages(found, details)
     if study.request.diverse:
         _add_diversity(study, details)
+    notices += _add_hold_up(study, details)
 
     return Analysis(
         name=study.network.name,
@@ -188,6 +205,7 @@ def analysis_of(study: Study) -> Analysis:
         margin=_margin(study, question, found),
         period_hours=period_hours,
         demand=study.request.demand,
+        hold_up_hours=study.request.hold_up_hours,
         _names=later(partial(readable_names, study.network)),
     )
 
@@ -258,6 +276,21 @@ def _add_diversity(study: Study, details: Details) -> None:
         details[row]["diverse"] = points == []
         details[row]["single_points"] = tuple(network.ids[point] for point in points or ())
         details[row]["single_point_kinds"] = tuple(network.kind(point) for point in points or ())
+
+
+def _add_hold_up(study: Study, details: Details) -> list[str]:
+    """Where the file uses power, or a hold-up is asked. Gives the notices."""
+    network, asked, flat = study.network, study.request.hold_up_hours, flat_hours(study.network)
+    if asked is None and np.isinf(flat).all():
+        return []
+    hours, first = (each[study.sites].tolist() for each in hold_ups(study.structure, flat))
+    for row, (site, extra) in enumerate(zip(study.sites.tolist(), details, strict=True)):
+        extra["hold_up_hours"] = hours[row]
+        if first[row] != NO_ELEMENT:
+            extra.update(runs_flat_first=network.ids[first[row]], runs_flat_first_kind=network.kind(first[row]))
+        if asked is not None and study.targets[site] > 0:
+            extra["meets_hold_up"] = hours[row] >= asked
+    return hold_up_notices(network)
 
 
 def _margin(study: Study, question: Question, found: Estimate) -> float | None:

@@ -27,8 +27,9 @@ _log = logging.getLogger(__name__)
 @options.demand
 @options.fail
 @options.diverse
+@options.hold_up
 @options.period
-@click.option("--strict", is_flag=True, help="Exit with status 1 unless every site surely meets its target.")
+@click.option("--strict", is_flag=True, help="Exit with status 1 unless every site surely meets all that is asked.")
 @options.all_rows
 @options.export
 @options.when
@@ -51,6 +52,7 @@ def command(
     Examples:
       topo analyze national.yaml
       topo analyze small.yaml --period 1month
+      topo analyze dispatch.yaml --hold-up 24h --strict
       topo analyze national.yaml --fail commercial --export sites.xlsx
     """
     from topo.analysis.sites.availability import analyze

@@ -5,8 +5,10 @@ from collections.abc import Callable
 from topo.analysis.names import display_names
 from topo.analysis.sites.availability import Analysis, Site
 from topo.errors import counted, listing
+from topo.model.keys.power import hours_text
 from topo.render import text
 from topo.render.tables import TextTable, View, cut_short
+from topo.render.views.hold_up import hold_up_of, hold_up_sentence, hold_up_table, shortest_first
 from topo.render.views.names import called, taken_out
 from topo.render.views.periods import likeliest_to_miss, miss_chance_of, period_sentence, period_table
 
@@ -59,6 +61,13 @@ def verdict(analysis: Analysis) -> tuple[str, str]:
         count += (
             f" {exposed:,} {'is' if exposed == 1 else 'are'} not diverse." if exposed else " Every site is diverse."
         )
+    if analysis.hold_up_hours is not None:
+        short, asked = sum(not site.meets_hold_up for site in sites), hours_text(analysis.hold_up_hours)
+        count += (
+            f" {short:,} {'does' if short == 1 else 'do'} not hold up for {asked}."
+            if short
+            else f" Every site holds up for {asked}."
+        )
     worst = sites[0]
     name = display_names((site.id, site.name) for site in analysis.sites)[worst.id]
     about = "" if analysis.method == "exact" else "about "
@@ -110,13 +119,14 @@ def analysis_view(analysis: Analysis, most_rows: int | None) -> View:
     if is_overloaded:
         view.append("Overload is the share of a site's downtime in which it has a route, but too little capacity.")
     moment = text.moment(analysis.at_hours, analysis.mission_hours)
-    view += filter(None, [margin_in(analysis), moment, period_sentence(analysis, names)])
+    view += filter(None, [margin_in(analysis), hold_up_sentence(analysis), moment, period_sentence(analysis, names)])
     view.append(
         f"Sources: {listing(map(analysis.name_of, analysis.sources))}. Method: {METHOD_NAMES[analysis.method]}."
     )
     shown = sites if most_rows is None else sites[:most_rows]
     rows = [[cell(site) for cell in columns.values()] for site in shown] + [[]] * (len(sites) - len(shown))
     view += cut_short(TextTable(list(columns), rows), most_rows, "sites")
+    view += cut_short(hold_up_table(analysis), most_rows, "sites")
     view += cut_short(period_table(analysis, names), most_rows, "sites")
     return view + cut_short(single_points_table(analysis, 3 if most_rows else 10**9), most_rows, "sites")
 
@@ -152,11 +162,16 @@ def batch_view(results: list[tuple[str, Analysis]]) -> View:
     rows = []
     for file, analysis in results:
         sites = [site for site in analysis.sites if site.target > 0]
-        missing = sum(site.meets_target is not True or site.diverse is False for site in sites)
+        missing = sum(not site.passes for site in sites)
         worst = [sites[0].name, value_of(sites[0])] if sites else ["", ""]
         rows.append([file, str(len(sites)), str(missing), *worst, analysis.method])
     failing = sum(row[2] != "0" for row in rows)
     headers = ["File", ">Sites", ">Not met", "Worst site", ">Availability", "Method"]
+    if any(shortest_first(analysis) for _, analysis in results):
+        headers.append(">Shortest hold-up")
+        for row, (_, analysis) in zip(rows, results, strict=True):
+            ranked = shortest_first(analysis)
+            row.append(hold_up_of(ranked[0]) if ranked else "")
     if any(analysis.period_hours for _, analysis in results):
         headers.append(">Highest chance of a miss")
         for row, (_, analysis) in zip(rows, results, strict=True):
