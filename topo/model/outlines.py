@@ -1,7 +1,7 @@
 """A polygon on the Earth as a shape in the plane of longitude and latitude, cut at the 180th meridian.
 
-An edge is straight in that plane, as in GeoJSON (RFC 7946), and goes the short way round. A ring that so goes once round
-the Earth encloses the nearer pole.
+An edge is straight in that plane, as in GeoJSON (RFC 7946), and goes the short way round. A ring that goes once
+round the Earth encloses the nearer pole.
 """
 
 import math

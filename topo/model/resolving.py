@@ -29,6 +29,7 @@ from topo.model.power import idle_offers, in_layers
 from topo.model.tentative import Tentative
 from topo.model.transit import transit_notices
 from topo.model.trenches import check_orientation, measured, trench_notices, understated_corridors, without_corridors
+from topo.model.zones import covered_by_zones, idle_zones
 
 ASSUMED_AVAILABILITY = {"node": 0.9999, "link": 0.999}
 
@@ -63,7 +64,8 @@ def network_of(graph: nx.Graph, need_data: bool = True) -> Network:
     elements = _elements("node", nodes, ids[:node_count], [], nodes, notices, need_data)
     elements += _elements("link", links, ids[node_count:], ends, nodes, notices, need_data)
     elements += _elements("risk", list(risks.values()), list(risks), [], nodes, notices, need_data)
-    exposures = _exposures(nodes + links, ids, list(risks), notices)
+    covered = covered_by_zones(nodes, links, ends, ids, risks, notices)
+    exposures = _exposures(nodes + links, ids, risks, covered, notices)
     attributes = [*nodes, *links, *risks.values()]
     elements = without_corridors(elements, attributes, exposures, ids, notices)
     notices += trench_notices(elements, ids)
@@ -218,7 +220,10 @@ def _lacking_data(kind: str, lacking: list[tuple[str, Values]]) -> InputError:
     return InputError(*problems)
 
 
-def _exposures(items: list[Values], ids: list[str], risks: list[str], notices: list[str]) -> list[tuple[int, int]]:
+def _exposures(
+    items: list[Values], ids: list[str], risks: dict[str, Values], covered: dict[int, list[str]], notices: list[str]
+) -> list[tuple[int, int]]:
+    """Each element with each risk that it lists, that is its operator, or whose area covers it."""
     variables = {name: len(items) + position for position, name in enumerate(risks)}
     exposures = []
     for element, values in enumerate(items):
@@ -230,8 +235,12 @@ def _exposures(items: list[Values], ids: list[str], risks: list[str], notices: l
             exposures.append((element, variables[name]))
         if (operator := values.get("operator")) in variables and operator not in listed:
             exposures.append((element, variables[operator]))
+        if element in covered:
+            exposures += [(element, variables[name]) for name in covered[element] if name not in (*listed, operator)]
     used = {risk for _, risk in exposures}
-    if idle := [name for name in risks if variables[name] not in used]:
+    unused = [name for name in risks if variables[name] not in used]
+    notices += idle_zones({name: risks[name] for name in unused if "area" in risks[name]}, items)
+    if idle := [name for name in unused if "area" not in risks[name]]:
         operators = {values["operator"] for values in items if "operator" in values}
         template = "The risk {risk:quoted} covers nothing.{hint}"
         notices += [Notice("idle_risk", template, risk=name, hint=did_you_mean(name, operators)) for name in idle]

@@ -1,6 +1,7 @@
 """What a diagram shows, whatever draws it: placed nodes, channels, marks and the words above them."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -28,6 +29,8 @@ FLAG_COLOUR = "#4b1d82"
 GAP_COLOUR = "#b5b5b5"
 # By whether it is a single point of failure.
 CORRIDOR_COLOURS = {False: "#f3c4e0", True: "#e0409a"}
+# By whether it is a blackout: (colour, meaning).
+ZONE_KINDS = {False: ("#3d8f8a", "zone: all in it fails together"), True: ("#c98a1b", "blackout zone")}
 OWN_CHANNEL = "no transit: serves only the site that it points at"
 END_NODE = "node that passes nothing on"
 _SMALL = 70
@@ -91,6 +94,17 @@ class Band:
 
 
 @dataclass(frozen=True)
+class Zone:
+    """A risk that is drawn as its area."""
+
+    id: str
+    label: str
+    is_blackout: bool
+    rings: list[np.ndarray]
+    """Closed lines of (x, y), filled together: outer ones run anticlockwise, and holes clockwise."""
+
+
+@dataclass(frozen=True)
 class Scene:
     title: str
     overloads: list[str]
@@ -111,6 +125,8 @@ class Scene:
     before: Analysis
     after: Analysis
     plan: Plan | None
+    zones: Sequence[Zone] = ()
+    """Only a map has any. The largest comes first, and one may reach far beyond the ``bounds``."""
 
     @cached_property
     def site_count(self) -> int:
