@@ -66,7 +66,7 @@ def test_with_no_demand_the_page_says_that_capacity_does_not_count(open_page, tm
 
 def test_a_demand_that_can_overload_nothing_still_counts(open_page, tmp_path):
     page = open_page(report_of(mill_and_lake(1), tmp_path))
-    expect(page.locator("#bottlenecks")).to_contain_text("No likely failure overloads a channel")
+    expect(page.locator("#bottlenecks")).to_contain_text("The search found no failure that overloads a channel")
     assert "No site has a demand" not in page.locator("body").inner_text()
 
 

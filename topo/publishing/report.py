@@ -26,6 +26,7 @@ def report(
     demand: float | str | None = None,
     suggest_links: bool = False,
     diverse: bool = False,
+    hold_up: float | str | None = None,
     margin: float | None = None,
     period: float | str | None = None,
     at: float | str | None = None,
@@ -65,6 +66,7 @@ def _origin(study: Study) -> Origin:
         mission=request.when.mission_hours,
         time_limit=None if seconds == DEFAULT_SECONDS else seconds,
         diverse=request.diverse,
+        hold_up=request.hold_up_hours,
     )
     analysing = shared + _words(period=request.period_hours)
     planning = shared + _words(suggest_links=request.suggest_links, margin=request.margin)

@@ -53,6 +53,7 @@ def _origin(file: str, upgraded: str | None) -> "Origin":
 @options.target
 @options.demand
 @options.planning
+@options.hold_up
 @options.period
 @options.when
 @options.limits
@@ -67,6 +68,7 @@ def command(file: str, output: str, upgraded: str | None, reading: Reading, as_j
     Examples:
       topo report small.yaml -o report.html
       topo report small.yaml -o report.html --period 1month --upgraded new.yaml
+      topo report dispatch.yaml -o report.html --hold-up 24h
     """
     from topo.formats.saving import NETWORK_SUFFIXES, save
 

@@ -1,15 +1,18 @@
-"""Charts of a sweep, and of cost against availability."""
+"""Charts of a sweep, of cost against availability, and of the sites that are served in a blackout."""
 
 import math
+from collections.abc import Mapping, Sequence
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, MultipleLocator, NullFormatter
 
 from topo.analysis.equipment.sweeps import Sweep
 from topo.docstrings import with_shared_parameters
 from topo.errors import InputError
 from topo.messages import Assumption, FrontEnd
+from topo.model.keys.power import hours_text
 from topo.planning.frontier import Frontier
 from topo.render import text
 from topo.render.pictures import figures
@@ -20,6 +23,10 @@ from topo.render.views.equipment import PARAMETER_NAMES
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _MARKERS = "osD^vPX*"
 _LEAST_SHOWN = 1e-13
+_DAY_HOURS, _WEEK_HOURS = 24, 168
+_HOURS_BETWEEN_TICKS = (0.25, 0.5, 1, 2, 4, 6, 12, 24, 48)
+_MOST_TICKS = 8
+_DASHED = (0, (5, 3))
 
 
 @with_shared_parameters
@@ -49,9 +56,7 @@ def chart(result: Sweep | Frontier, ax: Axes | None = None) -> Axes:
 
 def paint_chart(result: Sweep | Frontier, axes: Axes, front_end: FrontEnd, with_heading: bool = True) -> Axes:
     """Draw the chart on these axes. A page has a heading of its own."""
-    figures.resize(axes, *((7.0, 4.2) if with_heading else (5.0, 3.2)), above=1.0, left=1.0)
-    axes.grid(color="#e6e6e6", linewidth=0.6)
-    axes.spines[["top", "right"]].set_visible(False)
+    _prepare(axes, *((7.0, 4.2) if with_heading else (5.0, 3.2)))
     entries, title = _sweep(result, axes) if isinstance(result, Sweep) else _frontier(result, axes)
     if with_heading:
         figures.heading(axes, title, (), [each for each in result.notices if isinstance(each, Assumption)], front_end)
@@ -59,8 +64,14 @@ def paint_chart(result: Sweep | Frontier, axes: Axes, front_end: FrontEnd, with_
     return axes
 
 
+def _prepare(axes: Axes, width_inches: float, height_inches: float) -> None:
+    figures.resize(axes, width_inches, height_inches, above=1.0, left=1.0)
+    axes.grid(color="#e6e6e6", linewidth=0.6)
+    axes.spines[["top", "right"]].set_visible(False)
+
+
 def _target_line(axes: Axes, height: float, target: float) -> tuple[Artist, str]:
-    return axes.axhline(height, color=FAINT_INK, linewidth=1, linestyle=(0, (5, 3))), f"target {text.target(target)}"
+    return axes.axhline(height, color=FAINT_INK, linewidth=1, linestyle=_DASHED), f"target {text.target(target)}"
 
 
 def _sweep(sweep: Sweep, axes: Axes) -> tuple[list[tuple[Artist, str]], str]:
@@ -130,3 +141,43 @@ def _frontier(frontier: Frontier, axes: Axes) -> tuple[list[tuple[Artist, str]],
     )
     axes.yaxis.set_minor_formatter(NullFormatter())
     return [*((handle, label) for label, handle in entries.items()), target], "The cost of each nine"
+
+
+def paint_blackout(hold_ups: Mapping[str, Sequence[float]], required_hours: float | None, axes: Axes) -> Axes:
+    """Chart the sites still served against the hours without power, from each site's hold-up in one state or two."""
+    _prepare(axes, 4.6, 2.8)
+    end = _last_hour_shown([hours for each in hold_ups.values() for hours in each], required_hours)
+    # Where the lines coincide, the first shows on both sides of the second.
+    styles = ((_COLOURS[1], 4.0 if len(hold_ups) > 1 else 2.0), (_COLOURS[0], 2.0))
+    entries: list[tuple[Artist, str]] = []
+    for (label, hours), (colour, width) in zip(hold_ups.items(), styles, strict=False):
+        lasting = np.sort(hours)
+        steps = np.unique([0, *lasting[lasting < end], end])
+        served = len(lasting) - np.searchsorted(lasting, steps, side="right")
+        (line,) = axes.step(steps, served, where="post", color=colour, linewidth=width, clip_on=False, zorder=3)
+        axes.fill_between(steps, served, step="post", color=colour, alpha=0.1, linewidth=0)
+        entries.append((line, label))
+    if required_hours is not None:
+        axes.axvline(required_hours, color=INK, linewidth=1, linestyle=_DASHED, zorder=4)
+        words = f"{hours_text(required_hours)} required"
+        axes.text(required_hours, 1.02, words, transform=axes.get_xaxis_transform(), ha="center", color=INK)
+    count = max(map(len, hold_ups.values()))
+    axes.set(xlim=(0, end), ylim=(0, 1.08 * count))
+    axes.set(xlabel="Hours since all power failed", ylabel=f"Sites still served, of {count:,}")
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=(1, 2, 5, 10)))
+    if between := next((hours for hours in _HOURS_BETWEEN_TICKS if 2 < end / hours <= _MOST_TICKS), None):
+        axes.xaxis.set_major_locator(MultipleLocator(between))
+    if len(entries) > 1:
+        figures.legend_under(axes, entries, drop=38)
+    return axes
+
+
+def _last_hour_shown(hold_up_hours: Sequence[float], required_hours: float | None) -> float:
+    """A little past the last loss and the requirement. A generator that lasts for weeks must not squash the first day.
+
+    >>> [_last_hour_shown(hours, None) for hours in ([2, 8, math.inf], [2, 8, 720], [720], [0, math.inf])]
+    [10.0, 10.0, 900.0, 30.0]
+    """
+    losses = [hours for hours in hold_up_hours if 0 < hours < math.inf]
+    early = [hours for hours in losses if hours <= _WEEK_HOURS]
+    return 1.25 * (max([required_hours or 0, *(early or losses)]) or _DAY_HOURS)

@@ -23,6 +23,7 @@ from topo.render.pictures.scene import (
     grade,
 )
 from topo.render.pictures.widths import width_key
+from topo.render.report.what_if import item_numbers
 from topo.render.text import brief
 
 _SIDE = 1000
@@ -82,7 +83,7 @@ def _routes(scene: Scene, frame: _Frame, items: dict[tuple[str, str], int]) -> l
 def map_of(scene: Scene, network: Network) -> dict[str, Any]:
     """The data for the page's map, from a scene that shows the whole of this network."""
     frame = _Frame(scene)
-    items = {(network.kind(variable), ident): variable for variable, ident in enumerate(network.ids)}
+    items = item_numbers(network)
     points = frame.points([(spot.x, spot.y) for spot in scene.spots])
     sites = points[[not spot.is_junction for spot in scene.spots]]
     routes = _routes(scene, frame, items)

@@ -1,6 +1,6 @@
 """The report: one HTML file that needs nothing else, and asks the network for nothing.
 
-It leads with the decision: the verdict, the plan, the margin and the cost curve. The evidence follows.
+It leads with the decision: the verdict, the plan, a blackout, the margin and the cost curve. The evidence follows.
 """
 
 import base64
@@ -24,13 +24,15 @@ from topo.analysis.sites.weak_points import WeakPoints
 from topo.errors import listing
 from topo.formats.files import write_atomically
 from topo.messages import Assumption, kind_of, placed
+from topo.model.power import needs_power
 from topo.planning.frontier import Frontier
 from topo.planning.records import Plan
 from topo.render import text
-from topo.render.pictures.charts import paint_chart
+from topo.render.pictures.charts import paint_blackout, paint_chart
 from topo.render.pictures.composing import State, final_margin
 from topo.render.pictures.figures import picture
 from topo.render.pictures.scene import Scene
+from topo.render.report.blackout import blackouts_of
 from topo.render.report.commands import Origin
 from topo.render.report.map import map_of
 from topo.render.report.sites import periods_table, site_columns, site_rows
@@ -57,6 +59,11 @@ class Findings:
     cuts: dict[str, list[MinimalCut]]
     joint_cuts: list[MinimalCut]
     """The likeliest that take several failures at once."""
+
+    @property
+    def uses_power(self) -> bool:
+        has_hold_ups = any(site.hold_up_hours is not None for site in self.scene.before.sites)
+        return has_hold_ups and bool(needs_power(self.states[0].network).any())
 
     @property
     def notices(self) -> list[str]:
@@ -96,6 +103,28 @@ def _in_each_state(plan: Plan, before: str, after: str) -> list[tuple[str, str]]
     return [(label, sentence) for label, sentence in labelled if sentence]
 
 
+def _blackout(findings: Findings) -> dict[str, Any] | None:
+    """The blackout view, of one state or, where the plan changes anything in it, of two."""
+    before, after = blackouts_of(findings.scene)
+    if not findings.uses_power or not before.sites:
+        return None
+    plan = findings.plan
+    is_changed = (before.losses, before.for_ever) != (after.losses, after.for_ever)
+    states = {"As it stands": before, "After the plan": after} if is_changed else {"": before}
+    hold_ups = {label: state.hold_up_hours for label, state in states.items()}
+    drawn = picture(partial(paint_blackout, hold_ups, findings.scene.before.hold_up_hours), ".svg")
+    tables = [
+        state.table(f"What runs flat first{label and ', '}{label.lower()}", _NAMES_A_CELL)
+        for label, state in states.items()
+    ]
+    return {
+        "sentences": _in_each_state(plan, before.in_words(), after.in_words() if is_changed else "No change."),
+        "chart": base64.b64encode(drawn).decode(),
+        "tables": [table for table in tables if table.rows],
+        "site_count": len(before.sites),
+    }
+
+
 def _decision(findings: Findings) -> dict[str, Any]:
     scene, plan, curve = findings.scene, findings.plan, findings.frontier
     chart = partial(paint_chart, curve, front_end="command", with_heading=False)
@@ -110,6 +139,7 @@ def _decision(findings: Findings) -> dict[str, Any]:
         "summary": plans.summary(plan),
         "additions": plans.additions_table(plan, _NAMES_A_CELL, with_worst=True),
         "unreachable": plans.unreachable_table(plan),
+        "blackout": _blackout(findings),
         "margin": final_margin(scene.after, plan),
         "margins": _in_each_state(plan, _margin(scene.before), plans.margin_of(plan) or _margin(scene.after)),
         "period": scene.before.period_hours and period_name(scene.before.period_hours),
@@ -129,13 +159,13 @@ def _evidence(findings: Findings, origin: Origin) -> dict[str, Any]:
         weak_points.shared_risks_table(weak, _NAMES_A_CELL),
         weak_points.importance_table(weak),
     ]
-    sites = site_rows(scene, findings.cuts)
+    sites = site_rows(scene, findings.cuts, findings.uses_power)
     methods = dict.fromkeys(METHOD_NAMES[each.method] for each in (scene.before, scene.after))
     return {
         "map": map_of(scene, after.network),
-        "what_if": what_if_of(before, after) | {"commands": origin.commands(findings.plan)},
+        "what_if": what_if_of(before, after, findings.plan) | {"commands": origin.commands(findings.plan)},
         "sites": sites,
-        "columns": site_columns(sites, bool(findings.plan.additions)),
+        "columns": site_columns(sites, bool(findings.plan.additions), scene.before.hold_up_hours),
         "periods_table": periods_table(scene.before, scene.after if findings.plan.additions else None),
         "has_demands": scene.has_demands,
         "has_transit_rules": any(strand.serves is not None for strand in scene.strands),

@@ -1,14 +1,17 @@
 """What the report says of each site: its row in the table, its card, and its chances in one period."""
 
+import sys
 from collections.abc import Mapping
 from typing import Any
 
 from topo.analysis.sites.availability import Analysis, Site
 from topo.analysis.sites.cuts import MinimalCut
+from topo.model.keys.power import hours_text
 from topo.model.keys.quantities import bit_rate_text
 from topo.render import text
 from topo.render.pictures.scene import Scene
 from topo.render.tables import TextTable
+from topo.render.views.hold_up import hold_up_of, runs_flat_first_of
 from topo.render.views.periods import miss_chance_of, period_name, period_table
 from topo.render.views.sites import (
     outages_of,
@@ -61,6 +64,12 @@ def _outages(site: Site, analysis: Analysis) -> str:
     return f"{outages_of(site, analysis.outage_method)} a year, of {about}{text.span(site.mean_outage_hours)} each"
 
 
+def _hold_up(site: Site, analysis: Analysis) -> str:
+    if site.meets_hold_up is None or analysis.hold_up_hours is None:
+        return hold_up_of(site)
+    return f"{hold_up_of(site)} ({hours_text(analysis.hold_up_hours)} required: {text.VERDICTS[site.meets_hold_up]})"
+
+
 def _facts(site: Site, demand: float, analysis: Analysis) -> list[tuple[str, str]]:
     """The card's terms and values, in one state of the network."""
     points = single_points_of(site, analysis, _POINTS_ON_A_CARD) if site.diverse is False else ""
@@ -77,14 +86,28 @@ def _facts(site: Site, demand: float, analysis: Analysis) -> list[tuple[str, str
         "Three-terminal": _three_terminal(site),
         f"Miss in one {period_name(analysis.period_hours or 0)}": miss_chance_of(site) if site.target else "",
         "Diverse": "yes" if site.diverse else text.brief(points and f"no: {points}"),
+        "Hold-up": _hold_up(site, analysis),
+        "Runs flat first": text.brief(runs_flat_first_of(site, analysis)),
     }
     return [(term, value) for term, value in facts.items() if value]
 
 
-def _diversity(before: Site, after: Site) -> str:
-    if before.diverse is None:
+def _when_met(before: bool | None, after: bool | None) -> str:
+    """Of a requirement; empty where it was not asked."""
+    if before is None:
         return ""
-    return "yes" if before.diverse else "after the plan" if after.diverse else "NO"
+    return "yes" if before else "after the plan" if after else "NO"
+
+
+def _hold_up_cells(before: Site, after: Site) -> dict[str, Any]:
+    # JSON has no infinity to sort by.
+    hours, hours_after = (min(site.hold_up_hours or 0, sys.float_info.max) for site in (before, after))
+    return {
+        "holdUp": hold_up_of(before),
+        "holdUpHours": hours,
+        "holdUpAfter": hold_up_of(after),
+        "holdUpAfterHours": hours_after,
+    }
 
 
 def _cut_in_words(cut: MinimalCut, analysis: Analysis) -> list[str]:
@@ -96,7 +119,7 @@ def _cause_cells(site: Site, analysis: Analysis) -> dict[str, Any]:
     return dict(zip(keys, (*_causes_in_words(site, analysis), *_causes(site)), strict=True))
 
 
-def site_rows(scene: Scene, cuts: Mapping[str, list[MinimalCut]]) -> list[dict[str, Any]]:
+def site_rows(scene: Scene, cuts: Mapping[str, list[MinimalCut]], uses_power: bool) -> list[dict[str, Any]]:
     """The sites, worst first. Junctions are no sites."""
     spots = {spot.id: (place, spot) for place, spot in enumerate(scene.spots)}
     # The sites of a region share most of their cuts, so each is put into words once.
@@ -119,18 +142,22 @@ def site_rows(scene: Scene, cuts: Mapping[str, list[MinimalCut]]) -> list[dict[s
                 "downtime": _downtime(site, scene.before),
                 "joint": _three_terminal(site),
                 "jointDown": -1 if joint is None else joint,
-                "diverse": _diversity(site, after),
+                "diverse": _when_met(site.diverse, after.diverse),
+                "holdsUp": _when_met(site.meets_hold_up, after.meets_hold_up),
                 "after": value_of(after),
                 "afterDown": after.unavailability,
                 "facts": [_facts(site, spot.demand, scene.before), _facts(after, spot.demand, scene.after)],
                 "cuts": [in_words[cut] for cut in cuts[site.id]],
             }
             | (_cause_cells(site, scene.before) if any_overloaded else {})
+            | (_hold_up_cells(site, after) if uses_power else {})
         )
     return rows
 
 
-def site_columns(rows: list[dict[str, Any]], has_additions: bool) -> list[tuple[str, str, str]]:
+def site_columns(
+    rows: list[dict[str, Any]], has_additions: bool, required_hours: float | None
+) -> list[tuple[str, str, str]]:
     """The columns that some row fills: each a key of the rows, a header, and how its figures sort."""
     columns = [
         ("tier", "Tier", ""),
@@ -141,8 +168,11 @@ def site_columns(rows: list[dict[str, Any]], has_additions: bool) -> list[tuple[
         ("joint", "Three-terminal", "falling"),
         ("status", "Target", ""),
         ("diverse", "Diverse", ""),
-        *([("after", "After the plan", "falling")] if has_additions else []),
+        ("holdUp", "Hold-up", "rising"),
+        ("holdsUp", f"Holds up {hours_text(required_hours or 0)}", ""),
     ]
+    if has_additions:
+        columns += [("after", "After the plan", "falling"), ("holdUpAfter", "Hold-up after", "rising")]
     return [("name", "Site", ""), *(column for column in columns if any(row.get(column[0]) for row in rows))]
 
 

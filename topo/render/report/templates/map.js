@@ -33,6 +33,7 @@ const SIZES = { central: 1.35, regional: 1.4, district: 1 };
 const disc = (x, y, r) => `M${x - r} ${y}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
 const cross = (x, y, r) => `M${x - r} ${y - r}l${2 * r} ${2 * r}m0 ${-2 * r}l${-2 * r} ${2 * r}`;
 const trace = (line) => `M${line.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L")}`;
+const cell = (x, y, r) => `M${x - r} ${y - r * 0.55}h${1.7 * r}v${r * 0.3}h${r * 0.3}v${r * 0.5}h${-r * 0.3}v${r * 0.3}h${-1.7 * r}z`;
 const OUTLINES = {
   central: (x, y, r) => `M${x - r} ${y - r}h${2 * r}v${2 * r}h${-2 * r}z`,
   regional: (x, y, r) => `M${x - r} ${y}l${r} ${-r}l${r} ${r}l${-r} ${r}z`,
@@ -156,6 +157,17 @@ function drawRisks() {
   marks.draw();
 }
 
+// A battery that the plan replaces lies under its node, or on its channel.
+function drawBatteries(visible) {
+  if (!view.state) return;
+  const cells = layer("batteries"), style = { fill: map.addition, stroke: INK, "stroke-width": 0.7 };
+  const isReplaced = (item) => whatIf.items[item].battery?.length > 1, size = Math.max(3.5, Math.min(7, lineWidth() * 5));
+  const lines = new Map(targets.channels.filter(({ item }) => isReplaced(item)).map(({ item, line }) => [item, line]));
+  for (const line of lines.values()) cells.put(style, cell(...pointAlong(line, 0.4), size));
+  for (const { place, x, y, r } of visible) if (isReplaced(place)) cells.put(style, cell(x - r - size * 0.5, y + r + size * 0.6, size));
+  cells.draw();
+}
+
 // In a what-if the grades no longer hold, so a node shows only whether it is out, cut off, overloaded or still served.
 function drawOutage(bodies, marks, { spot, place, x, y, r }) {
   const { down, fed, short } = view.outage, isSource = !siteAt.has(place);
@@ -236,6 +248,7 @@ function draw() {
   drawRoutes();
   drawRisks();
   drawSpots(visible);
+  drawBatteries(visible);
   drawNames(visible.filter(({ spot }) => spot.shape !== "junction"));
 }
 

@@ -4,13 +4,14 @@ function fillCard() {
   const site = siteAt.get(view.chosen), card = $("card");
   card.replaceChildren();
   add(card, "h3", {}, whatIf.items[view.chosen].name);
-  if (!site) return add(card, "p", {}, "A source.");
-  const facts = add(card, "dl"), gain = !view.state && site.after !== site.availability ? [["After the plan", site.after]] : [];
-  for (const [term, value] of [...site.facts[view.state], ...gain]) {
+  if (!site) add(card, "p", {}, "A source.");
+  const facts = add(card, "dl"), battery = batteryOf(view.chosen);
+  const gain = site && !view.state && site.after !== site.availability ? [["After the plan", site.after]] : [];
+  for (const [term, value] of [...(site?.facts[view.state] ?? []), ...gain, ...(battery ? [["Battery", battery]] : [])]) {
     add(facts, "dt", {}, term);
     add(facts, "dd", {}, value);
   }
-  if (view.state || !site.cuts.length) return;
+  if (view.state || !site?.cuts.length) return;
   add(card, "h4", {}, "Likeliest cuts");
   const list = add(card, "ol");
   for (const [members, chance] of site.cuts) add(list, "li", {}, `${members}: ${chance}`);
@@ -68,6 +69,7 @@ $("search").addEventListener("input", () => {
 // Availabilities are sorted as unavailabilities, which keep their digits and run the other way.
 const SORTED_BY = {
   availability: "down", downtime: "down", cutOff: "cutOffDown", overloaded: "overloadedDown", joint: "jointDown", after: "afterDown",
+  holdUp: "holdUpHours", holdUpAfter: "holdUpAfterHours",
 };
 for (const button of $("site-table").tHead.querySelectorAll("button")) {
   button.addEventListener("click", () => {

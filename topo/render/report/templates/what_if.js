@@ -1,7 +1,7 @@
 // What if: the reader takes items out, and is told which sites are then cut off or overloaded.
 
 const MOST_LISTED = 80, MOST_NAMED = 30;
-const KINDS = ["operator", "risk", "node", "channel", "corridor", "junction"];
+const KINDS = ["operator", "blackout", "risk", "node", "channel", "corridor", "junction"];
 const taken = new Set();
 const isWhatIf = () => document.querySelector("[name=mode]:checked").value === "what-if";
 const deadIn = whatIf.dead.map((items) => new Set(items));
@@ -25,6 +25,12 @@ function outageOf(items) {
 function withCapacity(item) {
   const { name } = whatIf.items[item], rate = whatIf.traffic[view.state]?.channels[item - map.spots.length]?.rate;
   return rate ? `${name}: ${rate}` : name;
+}
+
+// An item's battery in the state shown, such as "2 h to 24 h" once the plan has replaced it. Empty if it needs no power.
+function batteryOf(item) {
+  const [before = "", after] = whatIf.items[item].battery ?? [];
+  return view.state && after ? `${before} to ${after}` : before;
 }
 
 function listNames(parent, id, heading, names, isHeadingShown = true) {
@@ -96,7 +102,8 @@ function toggleChosen() {
 
 function showPointed(item) {
   const { kind } = whatIf.items[item] ?? {};
-  $("pointed").textContent = kind ? `${kind} ${withCapacity(item)}` : "";
+  const battery = kind && batteryOf(item);
+  $("pointed").textContent = kind ? `${kind} ${withCapacity(item)}${battery && `, battery ${battery}`}` : "";
   svg.classList.toggle("pointing", Boolean(kind));
 }
 

@@ -1,0 +1,133 @@
+"""Blackouts, batteries and zones in the report."""
+
+import math
+import random
+
+import networkx as nx
+import pytest
+from playwright.sync_api import expect
+
+import topo
+from tests.render import test_what_if_traffic
+from tests.render.test_report import HOSTILE, first_column, report_of
+from tests.render.test_report_traffic import site_table
+from tests.render.test_what_if import cut_off, what_if
+from tests.render.test_what_if_traffic import names
+from tests.render.traffic import service
+from topo.render.pictures.charts import paint_blackout
+from topo.render.pictures.figures import bare_axes
+
+GRID = {"power": True, "mtbf": 8000, "mttr": 4}
+MAINS = {"mtbf": 8000, "mttr": 1}
+
+
+def valley():
+    """A mast of 2 h feeds Mill and Lake. Pass has 8 h, Quay hangs on a leased line of 4 h, and Fort needs no power."""
+    defaults = {"node": {"availability": 1, "max_units": 1}, "link": {"availability": 0.9999, "max_units": 1}}
+    graph = nx.MultiGraph(sources=["HQ"], target=0.99, defaults=defaults, risks={"grid": dict(GRID, name="Valley")})
+    places = {"HQ": (0, 0), "Mast": (1, 0), "Mill": (2, 0.5), "Lake": (2, -0.5), "Pass": (0, 1), "Quay": (-1, 0)}
+    graph.add_nodes_from((site, {"lon": lon, "lat": lat}) for site, (lon, lat) in (places | {"Fort": (0, -1)}).items())
+    graph.nodes["Mast"].update(name=HOSTILE, battery=2, battery_offers={"24h": 5}, risks=["grid"], mains=MAINS)
+    graph.nodes["Mill"].update(battery=48, risks=["grid"])
+    graph.nodes["Lake"].update(battery=30, risks=["grid"])
+    graph.nodes["Pass"].update(battery=8, battery_offers={"72h": 3}, mains=MAINS)
+    graph.add_edges_from([("HQ", "Mast"), ("Mast", "Mill"), ("Mast", "Lake"), ("HQ", "Pass"), ("HQ", "Fort")])
+    graph.add_edge("HQ", "Quay", name="leased", battery=4, battery_offers={"24h": 1}, risks=["grid"])
+    return graph
+
+
+def rows_of(table):
+    return [row.locator("td").all_inner_texts() for row in table.locator("tbody tr").all()]
+
+
+def test_the_view_says_when_the_sites_go_down_and_what_takes_them(open_page, tmp_path):
+    page = open_page(report_of(valley(), tmp_path))
+    sentence = "3 of 6 sites go down after 2 h, and 2 more within 8 h. 1 site stays served however long it lasts."
+    expect(page.locator("#blackout p").first).to_have_text(sentence)
+    assert rows_of(page.locator("#blackout table")) == [
+        ["2 h", f"node {HOSTILE} (3)", "3", "3"],
+        ["4 h", "leased (1)", "1", "2"],
+        ["8 h", "node Pass (1)", "1", "1"],
+    ]
+    assert page.locator("#blackout img").evaluate("(image) => image.naturalWidth") > 0
+    assert page.locator("script").count() == 2 and page.locator("#verdict.passes").count() == 1
+
+
+def test_the_table_and_the_card_give_each_sites_hold_up(open_page, tmp_path):
+    page = open_page(report_of(valley(), tmp_path))
+    hold_ups = {name: row["Hold-up"] for name, row in site_table(page).items()}
+    assert hold_ups == {HOSTILE: "2 h", "Mill": "2 h", "Lake": "2 h", "Quay": "4 h", "Pass": "8 h", "Fort": "no limit"}
+    page.get_by_role("button", name="Hold-up").click()
+    assert first_column(page)[3:] == ["Quay", "Pass", "Fort"]
+    page.get_by_role("button", name="Mill").click()
+    for words in ("Hold-up2 h", f"Runs flat firstnode {HOSTILE}", "Battery48 h"):
+        expect(page.locator("#card")).to_contain_text(words)
+
+
+def test_sites_that_go_at_once_are_told_from_those_never_served_and_those_with_no_target(open_page, tmp_path):
+    graph = valley()
+    graph.nodes["Fort"]["mains"] = MAINS
+    graph.nodes["Mast"]["target"] = 0
+    graph.add_node("Isle", lon=3, lat=3)
+    view = open_page(report_of(graph, tmp_path)).locator("#blackout")
+    expect(view).to_contain_text("1 of 6 sites goes down at once, and 4 more within 8 h. 1 site is not served even")
+    expect(view).to_contain_text("Sites with no target are not counted.")
+    assert [row[2:] for row in rows_of(view)] == [["1", "4"], ["2", "2"], ["1", "1"], ["1", "0"]]
+
+
+@pytest.mark.parametrize("hold_up", [None, "24h"])
+def test_a_network_without_power_has_no_blackout_view(hold_up, open_page, tmp_path, two_roads):
+    page = open_page(report_of(two_roads, tmp_path, hold_up=hold_up))
+    assert page.locator("#blackout, [href='#blackout']").count() == 0 and "Hold-up" not in site_table(page)["Quay"]
+    assert ("taken to run for ever" in page.locator("#method").inner_text()) == bool(hold_up)
+
+
+def test_the_chart_steps_down_at_each_hold_up_and_marks_the_requirement():
+    states = {"before": [0, 2, 2, 8, math.inf], "after": [24, 24, 30, 720, math.inf]}
+    axes = paint_blackout(states, 24, bare_axes())
+    before, after, required = (line.get_xydata().tolist() for line in axes.lines)
+    end = axes.get_xlim()[1]
+    assert 30 < end < 48 and {line.get_drawstyle() for line in axes.lines[:2]} == {"steps-post"}
+    assert before == [[0, 4], [2, 2], [8, 1], [end, 1]]
+    assert after == [[0, 5], [24, 3], [30, 2], [end, 2]]
+    assert required[0][0] == 24 and [words.get_text() for words in axes.texts] == ["24 h required"]
+
+
+def test_the_what_if_lists_one_blackout_and_no_mains(open_page, tmp_path):
+    graph = valley()
+    page = what_if(open_page, report_of(graph, tmp_path))
+    labels = page.locator("#items label").all_text_contents()
+    assert labels[0] == "Valley blackout" and len(labels) == 1 + len(graph) + graph.number_of_edges()
+    page.get_by_label("Valley blackout").check()
+    assert cut_off(page) == {HOSTILE, "Mill", "Lake", "Quay"}
+    page.get_by_label("Pass node").check()
+    assert page.locator("#command").text_content().endswith(" --fail grid --fail Pass")
+
+
+def under_blackouts(seed):
+    """A network with transit and capacity. Its batteries differ, so each blackout has several layers."""
+    graph, chance = test_what_if_traffic.seeded_network(seed, True), random.Random(seed)
+    graph.graph["risks"] |= {"north": GRID, "south": GRID}
+    for values in [*graph.nodes.values(), *(values for *_, values in graph.edges(data=True))]:
+        if chance.random() < 0.3:
+            values["risks"] = [*values.get("risks", ()), chance.choice(["north", "south"])]
+            values["battery"] = chance.choice([0, 1, 4, 72])
+        if chance.random() < 0.2:
+            values["mains"] = MAINS
+    return graph
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_blackout_in_a_what_if_flattens_every_battery_under_it(seed, open_page, tmp_path):
+    graph, seen = under_blackouts(seed), set()
+    page = what_if(open_page, report_of(graph, tmp_path, target=0.5, time_limit=5))
+    for out in (["north"], ["south"], ["north", "south"], ["south", "duct"]):
+        for risk in out:
+            page.locator("#items label", has_text=risk).click()
+        shown = cut_off(page), names(page, ":is(#short, #still-short)")
+        dark = {node for node, risks in graph.nodes(data="risks", default=()) if set(risks) & set(out)}
+        assert shown == service(graph, dark.union(out))
+        assert set.union(*shown) == {site.id for site in topo.analyze(graph, fail=out).sites if not site.availability}
+        seen.add(frozenset(set.union(*shown)))
+        page.locator("#put-back").click()
+    assert len(seen) > 1
