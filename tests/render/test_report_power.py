@@ -45,9 +45,9 @@ def test_the_view_says_when_the_sites_go_down_and_what_takes_them(open_page, tmp
     sentence = "3 of 6 sites go down after 2 h, and 2 more within 8 h. 1 site stays served however long it lasts."
     expect(page.locator("#blackout p").first).to_have_text(sentence)
     assert rows_of(page.locator("#blackout table")) == [
-        ["2 h", f"node {HOSTILE} (3)", "3", "3"],
-        ["4 h", "leased (1)", "1", "2"],
-        ["8 h", "node Pass (1)", "1", "1"],
+        ["2 h", f"node {HOSTILE} (3 sites)", "3", "3"],
+        ["4 h", "leased (1 site)", "1", "2"],
+        ["8 h", "node Pass (1 site)", "1", "1"],
     ]
     assert page.locator("#blackout img").evaluate("(image) => image.naturalWidth") > 0
     assert page.locator("script").count() == 2 and page.locator("#verdict.passes").count() == 1
@@ -67,7 +67,7 @@ def test_the_table_and_the_card_give_each_sites_hold_up(open_page, tmp_path):
 def test_sites_that_go_at_once_are_told_from_those_never_served_and_those_with_no_target(open_page, tmp_path):
     graph = valley()
     graph.nodes["Fort"]["mains"] = MAINS
-    graph.nodes["Mast"]["target"] = 0
+    graph.nodes["Mast"].update(target=0, availability=0.99999)
     graph.add_node("Isle", lon=3, lat=3)
     view = open_page(report_of(graph, tmp_path)).locator("#blackout")
     expect(view).to_contain_text("1 of 6 sites goes down at once, and 4 more within 8 h. 1 site is not served even")

@@ -67,9 +67,11 @@ class Blackout:
         rows, served = [], self.served_with_power
         for hours, lost in self.losses.items():
             served -= lost.total()
-            causes = (f"{called(*element, self.analysis)} ({count:,})" for element, count in lost.most_common())
+            causes = (
+                f"{called(*element, self.analysis)} ({counted(count, 'site')})" for element, count in lost.most_common()
+            )
             rows.append([hours_text(hours), listing(causes, few), f"{lost.total():,}", f"{served:,}"])
-        return TextTable([">After", "Runs flat (sites that it takes)", ">Lost", ">Still served"], rows, title)
+        return TextTable([">After", "Runs flat, and what it takes down", ">Sites lost", ">Still served"], rows, title)
 
 
 def _verb(count: int, singular: str, plural: str) -> str:
