@@ -14,6 +14,7 @@ from shapely.affinity import translate
 
 Ring = Sequence[Sequence[float]]
 
+WORLD = shapely.box(-180, -90, 180, 90)
 # The share of an area that rounding may account for.
 _ROUNDING = 1e-6
 
@@ -88,7 +89,6 @@ def _folded(shape: shapely.Geometry) -> shapely.Geometry:
     west, _, east, _ = shape.bounds
     if west >= -180 and east <= 180:
         return shape
-    world = shapely.box(-180, -90, 180, 90)
     turns = range(math.floor((west + 180) / 360), math.ceil((east + 180) / 360))
-    pieces = shapely.get_parts([translate(shape, -360 * turn).intersection(world) for turn in turns])
+    pieces = shapely.get_parts([translate(shape, -360 * turn).intersection(WORLD) for turn in turns])
     return shapely.union_all(pieces[shapely.area(pieces) > 0])

@@ -37,6 +37,7 @@ def draw(
     layout: str = "auto",
     focus: object = None,
     diverse: bool = False,
+    hold_up: float | str | None = None,
     at: float | str | None = None,
     mission: float | str | None = None,
 ) -> Axes:
@@ -45,7 +46,7 @@ def draw(
     Parameters
     ----------
     plan : Plan, optional
-        A plan for this graph. Its sources, target, demand and time are then the defaults.
+        A plan for this graph. Its sources, target, demand, hold-up and time are then the defaults.
     layout : str
         ``auto``, ``geographic``, ``drawing``, ``tiered``, ``radial`` or ``graph``. The nodes must have what it needs.
     focus : id or name, optional
@@ -75,7 +76,7 @@ def scene_of(graph: nx.Graph, plan: Plan | None, request: Request, layout: str =
 
 
 def _as_in_plan(request: Request, plan: Plan) -> Request:
-    """The request with the plan's time and failures, and with its sources, target and demand where none are given."""
+    """The request with the plan's time and failures, and with its other terms where none are given."""
     if not isinstance(plan, Plan):
         raise InputError("plan: give what topo.plan returned for this graph.")
     return replace(
@@ -84,6 +85,7 @@ def _as_in_plan(request: Request, plan: Plan) -> Request:
         target=plan.target if request.target is None else request.target,
         # Between terminals, a plan's demand is a flow, and says nothing of the sites.
         demand=plan.demand if request.demand is None and plan.terminals is None else request.demand,
+        hold_up_hours=plan.hold_up_hours if request.hold_up_hours is None else request.hold_up_hours,
         fail=plan.failed or (),
         when=when_of(
             request.when.at_hours if plan.at_hours is None else plan.at_hours,

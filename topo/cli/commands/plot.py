@@ -26,6 +26,7 @@ from topo.cli.reading import Reading, about, reading_options
 @options.target
 @options.demand
 @options.planning
+@options.hold_up
 @options.when
 @options.limits
 @reading_options
@@ -53,6 +54,8 @@ def command(
         raise click.UsageError("--blocks goes with two or more terminals, each named with -t.")
     if blocks and (focus or sources or question["diverse"]):
         raise click.UsageError("--focus, --source and --diverse do not apply to --blocks.")
+    if blocks and question["hold_up"] is not None:
+        raise click.UsageError("--hold-up is asked of sites, so it does not apply to --blocks.")
     if (question["suggest_links"] or question["margin"] is not None) and not with_plan:
         raise click.UsageError("--suggest-links and --margin go with --plan.")
     reading.protect([file], output, options.PICTURE_SUFFIXES)

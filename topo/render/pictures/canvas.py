@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
+from matplotlib.path import Path
 from scipy.spatial import KDTree
 
 from topo.render.pictures import figures
@@ -14,7 +15,7 @@ from topo.render.pictures.figures import INK
 from topo.render.pictures.scene import ADDITION_COLOUR, Scene
 
 
-def marker(shape: str, size: float, face: str = "none", edge: str = INK, **style: Any) -> dict[str, Any]:
+def marker(shape: str | Path, size: float, face: str = "none", edge: str = INK, **style: Any) -> dict[str, Any]:
     """The style of a mark with no line."""
     return {
         "marker": shape,

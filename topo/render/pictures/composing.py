@@ -13,11 +13,12 @@ from topo.analysis.sites.availability import Analysis
 from topo.engine.system import TRANSIT, Traffic
 from topo.messages import Assumption, kind_of
 from topo.model.network import Network
+from topo.model.power import is_blackout
 from topo.planning.records import Plan
 from topo.render import text
 from topo.render.pictures.layout import bends, lay_out
-from topo.render.pictures.projection import Course, joined, placed_by_routes
-from topo.render.pictures.scene import OPERATOR_COLOURS, Band, Scene, Spot, Strand
+from topo.render.pictures.projection import DETAIL, Course, joined, placed_by_routes
+from topo.render.pictures.scene import OPERATOR_COLOURS, Band, Scene, Spot, Strand, Zone, surroundings
 from topo.render.views.names import taken_out, with_names
 from topo.render.views.plans import before_and_after, headline, margin_of
 from topo.render.views.sites import METHOD_NAMES, margin_in, verdict
@@ -54,13 +55,17 @@ def compose(before: State, after: State, plan: Plan | None, *, layout: str = "au
     if focus is not None:
         kept = _in_focus(after, roots, network.node(focus))
         title += f": {network.label(network.node(focus))} and its routes"
-    sheet, marks = _Arrangement(after, kept, roots, layout), _Marker(before, after)
+    sheet, marks = _Arrangement(after, kept, roots, layout), _Marker(before, after, plan)
     strands = [marks.strand(link, ends, *sheet.course(link)) for link, ends in sheet.links.items()]
     notices = list(dict.fromkeys([*(plan.notices if plan else ()), *before.analysis.notices]))
     overloads = [notice for notice in before.analysis.notices if kind_of(notice) == "does_not_fit"]
     assumptions = _assumptions(before.analysis, after.analysis, notices)
     if not after.demands.any() and any(strand.units and strand.capacity < math.inf for strand in strands):
         assumptions.append("No site has a demand, so capacities are drawn, but do not count in the figures.")
+    risks = range(network.first_risk, network.named_count)
+    zones = [risk for risk in risks if "area" in network.attributes[risk]]
+    if zones and sheet.projection is None:
+        assumptions.append("Zones count in the figures, but are drawn only in the geographic layout.")
     return Scene(
         title=title,
         overloads=with_names(overloads, before.analysis),
@@ -72,11 +77,13 @@ def compose(before: State, after: State, plan: Plan | None, *, layout: str = "au
         strands=strands,
         corridors=[marks.corridor(risk, sheet.courses[risk]) for risk in sheet.corridors if risk in sheet.courses],
         operators=_operator_colours(before.network, strands),
-        wide_risks=frozenset(network.ids[network.first_risk :]),
+        wide_risks=frozenset(network.ids[risk] for risk in risks),
         bends=bends(sheet.points, {strand.ends for strand in strands if strand.course is None}),
         before=before.analysis,
         after=after.analysis,
         plan=plan,
+        zones=sheet.zones(network, zones),
+        blackouts=frozenset(network.ids[risk] for risk in risks if is_blackout(network, risk)),
     )
 
 
@@ -100,7 +107,7 @@ class _Arrangement:
         ranks = ([link for link in sorted(built) if state.serves(link) == TRANSIT], sorted(built), self.links)
         skeleton = _skeleton(len(kept), [[self.links[link] for link in links] for links in ranks])
         sources = [place[root] for root in roots if root in place]
-        self.layout, self.points, self.courses = lay_out(skeleton, nodes, sources, layout, routes)
+        self.layout, self.points, self.courses, self.projection = lay_out(skeleton, nodes, sources, layout, routes)
         self.near = _NEAR * float(np.ptp(self.points, axis=0).max())
 
     def course(self, link: int) -> tuple[Course | None, Course]:
@@ -110,16 +117,40 @@ class _Arrangement:
         start, end = self.points[list(self.links[link])]
         return joined(self.courses[link], start, end, self.near)
 
+    def zones(self, network: Network, risks: list[int]) -> list[Zone]:
+        """Those of these zones that a map of the nodes shows, the largest first."""
+        if self.projection is None or not risks:
+            return []
+        import shapely  # slow to load, and most networks have no areas
+
+        from topo.geography.areas import polygons_of, shape_of
+
+        low, high = surroundings(np.vstack([self.points, *(part for each in self.courses.values() for part in each)]))
+        near, detail = shapely.box(*low, *high), DETAIL * float((high - low).max())
+        shapes = {risk: self.projection.shape(shape_of(network.attributes[risk]["area"])) for risk in risks}
+        return [
+            Zone(
+                id=network.ids[risk],
+                label=network.label(risk),
+                is_blackout=is_blackout(network, risk),
+                rings=[np.array(ring) for part in polygons_of(shapes[risk].simplify(detail)) for ring in part],
+            )
+            for risk in sorted(risks, key=lambda risk: -shapes[risk].area)
+            if shapes[risk].intersects(near)
+        ]
+
 
 class _Marker:
     """What is shown of each element of the planned network, before and after."""
 
-    def __init__(self, before: State, after: State) -> None:
+    def __init__(self, before: State, after: State, plan: Plan | None) -> None:
         self.before, self.after, self.network = before, after, after.network
         standing = before.network
         self.units_before = {
             (standing.kind(v), name): standing.elements[v].units for v, name in enumerate(standing.ids)
         }
+        bought = [each for each in plan.additions if each.battery_hours_after is not None] if plan else []
+        self.new_batteries = {(each.kind, each.id): each.battery_hours_after for each in bought}
         self.earlier = {site.id: site for site in before.analysis.sites}
         self.later = {site.id: site for site in after.analysis.sites}
 
@@ -132,6 +163,7 @@ class _Marker:
             "critical_before": key in self.before.critical,
             "critical": key in self.after.critical,
             "risks": tuple(risk for risk in values.get("risks", ()) if risk != values.get("operator")),
+            "new_battery_hours": self.new_batteries.get(key),
         }
 
     def spot(self, node: int, x: float, y: float) -> Spot:

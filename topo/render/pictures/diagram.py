@@ -11,10 +11,12 @@ from scipy.spatial import KDTree
 
 from topo.messages import FrontEnd
 from topo.render.pictures import figures, labels
+from topo.render.pictures.batteries import draw_batteries
 from topo.render.pictures.canvas import Canvas, marker
 from topo.render.pictures.diagram_links import draw_channels, draw_corridors, draw_risks
 from topo.render.pictures.figures import FAINT_INK, INK
 from topo.render.pictures.scene import ADDITION_COLOUR, END_NODE, FLAG_COLOUR, GRADES, Scene, Spot, grade
+from topo.render.pictures.zones import draw_zone_names, draw_zones
 
 # For each tier: the marker, and its size against a district's.
 _SHAPES = {"central": ("s", 1.45), "regional": ("D", 1.15), "district": ("o", 1.0), None: ("o", 1.0)}
@@ -33,10 +35,13 @@ def paint(scene: Scene, axes: Axes, front_end: FrontEnd) -> Axes:
     """Draw a scene."""
     canvas = Canvas(scene, axes)
     sizes = [_size(spot, canvas) for spot in scene.spots]
+    draw_zones(canvas)
     draw_corridors(canvas)
     draw_channels(canvas, sizes)
     _draw_nodes(canvas, sizes)
     draw_risks(canvas, sizes)
+    draw_batteries(canvas, sizes)
+    draw_zone_names(canvas)
     _draw_names(canvas)
     figures.heading(axes, scene.title, [*scene.overloads, *scene.lines], scene.assumptions, front_end)
     ranked = sorted(canvas.key.items(), key=lambda item: item[1][0])

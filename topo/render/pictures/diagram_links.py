@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.collections import PolyCollection
+from scipy.spatial import KDTree
 
 from topo.render.pictures.canvas import Canvas, marker
 from topo.render.pictures.figures import FAINT_INK, INK
@@ -20,6 +21,7 @@ _MOST_OPERATORS = _MOST_RISKS = 12
 _MANY_NODES = 1000
 _GAP = 1.5
 """Between lines that lie side by side, in widths of a plain line."""
+_CORNERS = np.array([(-1, 1), (-1, -1), (1, 1), (1, -1)])
 _LETTER_BOX = {"boxstyle": "round,pad=0.18", "facecolor": "#fff3dc", "edgecolor": _RISK_COLOUR, "linewidth": 0.6}
 
 
@@ -34,7 +36,7 @@ def _along(line: np.ndarray, shares: Any) -> np.ndarray:
     return np.column_stack([np.interp(np.multiply(shares, distances[-1]), distances, axis) for axis in line.T])
 
 
-def _dotted(line: np.ndarray, step: float) -> np.ndarray:
+def dotted(line: np.ndarray, step: float) -> np.ndarray:
     """Points along a line, by which a label can tell how much of it it would hide."""
     return _along(line, np.linspace(0, 1, int(_distances(line)[-1] / step) + 2))
 
@@ -49,6 +51,11 @@ def _course(canvas: Canvas, strand: Strand) -> list[np.ndarray]:
     return parts if len(parts) == 1 else sorted(parts, key=lambda part: -_distances(part)[-1])
 
 
+def point_on(canvas: Canvas, strand: Strand, share: float) -> np.ndarray:
+    """The point on the sheet at this share of a channel's length."""
+    return _along(_course(canvas, strand)[0], [share])[0]
+
+
 def draw_corridors(canvas: Canvas) -> None:
     """A band under the channels. However many there are, the legend has two entries at most."""
     for is_critical, (colour, label) in canvas.scene.bands.items():
@@ -58,7 +65,7 @@ def draw_corridors(canvas: Canvas) -> None:
             canvas.lines(parts, colour, canvas.width * 4 + 2.5 + is_critical, 0.5 + is_critical / 10, capstyle="round")
             canvas.entry(5.5 + is_critical / 10, label, color=colour, linewidth=6)
             if is_critical:
-                canvas.along_lines += [_dotted(part, 1.5) for part in parts]
+                canvas.along_lines += [dotted(part, 1.5) for part in parts]
 
 
 def draw_channels(canvas: Canvas, sizes: list[float]) -> None:
@@ -94,7 +101,7 @@ def draw_channels(canvas: Canvas, sizes: list[float]) -> None:
         if any(strand.critical for strand in bundle) and length > 3.2 * canvas.dot and len(scene.spots) <= _MANY_NODES:
             ticks.append(_tick(course[0], step * lanes.sum() / 2 + canvas.dot / 4))
         gaps += map(canvas.placed, bundle[0].gaps)
-        canvas.along_lines.append(_dotted(course[0], 3))
+        canvas.along_lines.append(dotted(course[0], 3))
     if gaps:
         canvas.lines(gaps, GAP_COLOUR, 0.6, 0.4, linestyles=[_DASHES[1]])
         canvas.entry(4.98, "from a route's end to its site", color=GAP_COLOUR, linewidth=0.8, linestyle=_DASHES[1])
@@ -155,10 +162,13 @@ def _risk_places(canvas: Canvas, sizes: list[float]) -> list[tuple[np.ndarray, l
     banded, places = {corridor.id for corridor in scene.corridors}, []
     for bundle in scene.bundles():
         if risks := [risk for strand in bundle if strand.units for risk in strand.risks if risk not in banded]:
-            places.append((_along(_course(canvas, bundle[0])[0], [0.62])[0], list(dict.fromkeys(risks))))
+            places.append((point_on(canvas, bundle[0], 0.62), list(dict.fromkeys(risks))))
+    nodes = KDTree(canvas.points)
     for point, size, spot in zip(canvas.points, sizes, scene.spots, strict=True):
         if spot.risks:
-            places.append((point + size * np.array([-1, 1]), list(spot.risks)))
+            # The first corner that hides no other node, or else the one with most room.
+            corners = point + size * _CORNERS
+            places.append((corners[np.minimum(nodes.query(corners)[0], size * 1.2).argmax()], list(spot.risks)))
     if len(banded.union(*(risks for _, risks in places))) <= _MOST_RISKS:
         stretches = defaultdict(list)
         for corridor in scene.corridors:
@@ -178,7 +188,8 @@ def draw_risks(canvas: Canvas, sizes: list[float]) -> None:
         canvas.axes.text(point[0], point[1], word, size=min(7.5, canvas.dot * 0.75), bbox=_LETTER_BOX, **style)
         canvas.obstacles.append((point, 3.5 + 2.5 * len(word)))
     for rank, (risk, letter) in enumerate(letters.items()):
-        label = f"shared risk: {canvas.scene.after.name_of(risk, 'risk')}"
+        kind = "blackout" if risk in canvas.scene.blackouts else "shared risk"
+        label = f"{kind}: {canvas.scene.after.name_of(risk, 'risk')}"
         canvas.entry(8 + rank / 100, label, **marker(rf"$\mathbf{{{letter}}}$", 7, _RISK_COLOUR, "none"))
     if others := len(commonest) - len(letters):
         canvas.entry(9, f"{others} other shared risks", **marker("*", 7, _RISK_COLOUR, "none"))

@@ -12,6 +12,7 @@ from matplotlib.textpath import text_to_path
 from scipy.spatial.distance import cdist
 
 from topo.analysis.sites.availability import Site
+from topo.model.keys.power import hours_text
 from topo.render import text
 from topo.render.pictures.scene import Scene
 
@@ -86,12 +87,19 @@ def wanted(scene: Scene) -> list[Label]:
     chosen = []
     for place, priority in priorities.items():
         spot = spots[place]
-        name = text.brief(spot.name)
-        words = (name if len(name) <= 28 else f"{name[:27]}…") + (f" ×{spot.units}" if spot.units > 1 else "")
+        words = shortened(spot.name) + (f" ×{spot.units}" if spot.units > 1 else "")
         if place in valued and spot.before and spot.after:
             words += "\n" + " → ".join(dict.fromkeys(map(_short_value, (spot.before, spot.after))))
+        if small and spot.new_battery_hours is not None:
+            words += f"\nbattery {hours_text(spot.new_battery_hours)}"
         chosen.append(Label(place, words, size + (place in sources), place in sources, priority))
     return chosen
+
+
+def shortened(name: str) -> str:
+    """A user's name for something, in one short line."""
+    name = text.brief(name)
+    return name if len(name) <= 28 else f"{name[:27]}…"
 
 
 def _short_value(site: Site) -> str:
@@ -101,7 +109,7 @@ def _short_value(site: Site) -> str:
     return text.floor_of(site.unavailability_high, "bounds", digits)
 
 
-def _extent(words: str, size: float, bold: bool = False) -> tuple[float, float]:
+def extent(words: str, size: float, bold: bool = False) -> tuple[float, float]:
     """The width and height of a text."""
     font, lines = FontProperties(size=size, weight="bold" if bold else "normal"), words.split("\n")
     width = max(text_to_path.get_text_width_height_descent(line, font, ismath=False)[0] for line in lines)
@@ -143,7 +151,7 @@ class _Room:
 
     def take(self, label: Label) -> Placed | None:
         """Give a label its best place, if it has any."""
-        width, height = _extent(label.text, label.size, label.bold)
+        width, height = extent(label.text, label.size, label.bold)
         half, centre = np.array([width / 2 + _PAD, height / 2 + _PAD / 2]), self.centres[label.anchor]
         radius = self.radii[label.anchor]
         near_lines = self.lines[(np.abs(self.lines - centre) < 2 * half + radius + _REACHES[-1]).all(axis=1)]

@@ -30,6 +30,7 @@ class Placement(NamedTuple):
     points: np.ndarray
     courses: dict[int, Course]
     """Of the routes, under their keys. Only a map has any."""
+    projection: Projection | None = None
 
 
 def lay_out(
@@ -93,7 +94,7 @@ def _on_a_map(
         points[sites] = _parted(points[sites], _ROOM_AMONG_ROUTES if routes else 1)
     extent = float(np.ptp(projection.points(everything), axis=0).max())
     courses = {key: thinned(projection.course(line), extent) for key, line in lines.items()}
-    return Placement("geographic", points, courses)
+    return Placement("geographic", points, courses, projection)
 
 
 def _completed(graph: nx.Graph, points: np.ndarray, known: np.ndarray) -> np.ndarray:

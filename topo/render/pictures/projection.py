@@ -1,23 +1,28 @@
-"""From degrees to the page: the places of nodes, and the courses of routes."""
+"""From degrees to the page: the places of nodes, the courses of routes, and the shapes of zones."""
 
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from topo.model.geography import distance_km
 from topo.model.keys.routes import Route
 
+if TYPE_CHECKING:
+    import shapely
+
 Course = list[np.ndarray]
 """A line on the page. It has several parts only where it leaves one edge of a world map and enters at the other."""
 
 _LONGEST_STEP_DEGREES = 0.5
 _POLAR_FROM, _POLAR_DOWN_TO = 70, 30
-_DETAIL = 1 / 20_000
+DETAIL = 1 / 20_000
+"""The share of a map's extent that no zoom would show."""
+_GRID = 1e-10
 
 
 @dataclass(frozen=True)
@@ -43,7 +48,11 @@ class Projection:
         return cls(west, 360 - float(gaps.max()), (south + north) / 2, is_arctic - is_antarctic)
 
     def points(self, degrees: np.ndarray) -> np.ndarray:
-        east, north = self._east(degrees), degrees[:, 1]
+        return self._placed(np.column_stack((self._east(degrees), degrees[:, 1])))
+
+    def _placed(self, degrees: np.ndarray) -> np.ndarray:
+        """From degrees east of the map's western edge, and north of the equator."""
+        east, north = degrees.T
         if not self.pole:
             return np.column_stack((east * math.cos(math.radians(min(abs(self.middle), 80))), north))
         radius, turn = np.tan(np.radians(90 - self.pole * north) / 2), np.radians(east - self.span / 2)
@@ -55,6 +64,22 @@ class Projection:
             return [self.points(line)]
         jumps = (np.abs(np.diff(self._east(line))) > 180).nonzero()[0] + 1
         return np.split(self.points(line), jumps)
+
+    def shape(self, on_the_map: "shapely.Geometry") -> "shapely.Geometry":
+        """A shape on the page, from one that is cut at the 180th meridian. It is cut opposite the middle instead."""
+        import shapely
+        from shapely.affinity import translate
+
+        south, north = {0: (-90, 90), 1: (-_POLAR_DOWN_TO, 90), -1: (-90, _POLAR_DOWN_TO)}[self.pole]
+        shown = shapely.box(self.span / 2 - 180, south, self.span / 2 + 180, north)
+        copies = [translate(on_the_map, turn - self.west) for turn in (-360, 0, 360, 720)]
+        pieces = shapely.get_parts(shapely.intersection(copies, shown))
+        pieces = pieces[shapely.area(pieces) > 0]
+        if self.pole:
+            pieces = shapely.segmentize(pieces, _LONGEST_STEP_DEGREES)
+        placed = shapely.make_valid(shapely.transform(pieces, self._placed), method="structure", keep_collapsed=False)
+        # On a grid, the two sides of a cut meet in spite of rounding.
+        return shapely.union_all(placed, grid_size=_GRID)
 
     def _east(self, degrees: np.ndarray) -> np.ndarray:
         return (degrees[:, 0] - self.west) % 360
@@ -78,7 +103,7 @@ def thinned(course: Course, extent: float) -> Course:
     import shapely
 
     lines = [shapely.LineString(part) for part in course if len(part) > 1]
-    return [shapely.get_coordinates(line.simplify(extent * _DETAIL)) for line in lines] or course
+    return [shapely.get_coordinates(line.simplify(extent * DETAIL)) for line in lines] or course
 
 
 def joined(course: Course, start: np.ndarray, end: np.ndarray, near: float) -> tuple[Course, Course]:

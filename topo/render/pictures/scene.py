@@ -33,7 +33,9 @@ CORRIDOR_COLOURS = {False: "#f3c4e0", True: "#e0409a"}
 ZONE_KINDS = {False: ("#3d8f8a", "zone: all in it fails together"), True: ("#c98a1b", "blackout zone")}
 OWN_CHANNEL = "no transit: serves only the site that it points at"
 END_NODE = "node that passes nothing on"
+NEW_BATTERY = "longer battery, by the plan"
 _SMALL = 70
+_AROUND = 0.2
 _STEPS_OF_A_BOW = 17
 
 
@@ -49,6 +51,8 @@ class _Drawn:
     """Whether the failure of its one unit cuts off or overloads another site."""
     risks: tuple[str, ...]
     """Those that it lists, not its operator's."""
+    new_battery_hours: float | None
+    """Of the battery that the plan gives it."""
 
 
 @dataclass(frozen=True)
@@ -127,6 +131,8 @@ class Scene:
     plan: Plan | None
     zones: Sequence[Zone] = ()
     """Only a map has any. The largest comes first, and one may reach far beyond the ``bounds``."""
+    blackouts: frozenset[str] = frozenset()
+    """The risks that are blackouts, with or without an area."""
 
     @cached_property
     def site_count(self) -> int:
@@ -189,11 +195,19 @@ class Scene:
         return [start + np.outer(shares, end - start) + np.outer(rises, left)]
 
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:
-        """The lower and the upper corner of all that is drawn."""
+        """The lower and the upper corner of the network, and of as much of the zones as lies near it."""
         curved = [strand for strand in self.strands if strand.course is not None or strand.ends in self.bends]
         courses = [*map(self.course_of, curved), *(corridor.course for corridor in self.corridors)]
         points = np.vstack([[(spot.x, spot.y) for spot in self.spots], *(part for each in courses for part in each)])
+        near = surroundings(points)
+        points = np.vstack([points, *(np.clip(ring, *near) for zone in self.zones for ring in zone.rings)])
         return points.min(axis=0), points.max(axis=0)
+
+
+def surroundings(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The lower and the upper corner of what a map of these points may show of a zone."""
+    margin = _AROUND * np.ptp(points, axis=0).max()
+    return points.min(axis=0) - margin, points.max(axis=0) + margin
 
 
 def grade(site: Site | None) -> str:
