@@ -17,6 +17,7 @@ from topo.messages import Message, Notice, Wording, flag
 from topo.model.element import STEADY, Element, When
 from topo.model.keys import quantities
 from topo.model.keys.failure import Failure
+from topo.model.power import drawing_on_supplies
 from topo.results import meets
 
 PARAMETERS: dict[str, Callable[[object], float]] = {
@@ -30,6 +31,9 @@ PARAMETERS: dict[str, Callable[[object], float]] = {
 }
 BETA_MEANINGS = ("mission", "time", "both")
 _FIX_RATES = Wording("put both in `fixed`", f"use {flag('mtbf')} and {flag('mttr')}")
+_SUPPLIES_HELD = Notice(
+    "supplies_held", "Only the equipment's failure data change. Mains, blackouts and batteries stay as they are given."
+)
 _HALVINGS = 60
 SECONDS_A_POINT = 5.0
 # Bounds are within 0.5% of their value, so halving any further would only follow their noise.
@@ -46,6 +50,7 @@ class Varied:
         self.network = study.network
         self.beta_is = beta_is
         self.notices = [*study.notices, *study.target_notices()]
+        self.notices += [_SUPPLIES_HELD] * bool(drawing_on_supplies(self.network))
         self.chosen = self._chosen(tier, operator)
         self.evaluator = Evaluator(study.system, replace(study.settings, method="certified"))
         may_fail = (study.q > 0) | [bool(element.failure.rate_per_hour) for element in self.network.elements]

@@ -98,10 +98,14 @@ class Network:
 
     def require_rates(self, variables: Iterable[int], when: When) -> None:
         """Refuse a question about a time or a mission where any of these has only an availability, or a battery."""
-        if when != STEADY and any(element.follows_ages for element in self.elements):
+        if when != STEADY and (aging := [self.shown(v) for v, each in enumerate(self.elements) if each.follows_ages]):
+            supplies = (
+                f"the blackout {self.label(shown)}" if shown >= self.first_risk else f"the mains of {self.label(shown)}"
+                for shown in dict.fromkeys(aging)
+            )
             raise InputError(
-                "a time or a mission does not go with a supply that has a battery under it, or an mttr_spread."
-                " Ask about the steady state."
+                "a time or a mission does not go with a supply that has a battery under it, or an mttr_spread:"
+                f" {listing(supplies)}. Ask about the steady state."
             )
         if bare := [self.ids[v] for v in variables if not self.elements[v].can_answer(when)]:
             raise InputError(

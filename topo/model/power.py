@@ -47,11 +47,31 @@ def supplies_of(network: Network) -> dict[int, list[int]]:
     return dict(layers)
 
 
+def mains_of(network: Network) -> dict[int, int]:
+    """The hidden variable of each element's mains, in a network whose layers are those of the batteries in place."""
+    hidden = enumerate(network.hidden, network.named_count)
+    return {shown: variable for variable, shown in hidden if shown < network.first_risk}
+
+
+def shown_chances(network: Network, q: np.ndarray) -> np.ndarray:
+    """The chances as users see them: that an element is down or flat, and that an outage is at a layer or past it."""
+    chances = q.copy()
+    for shown, layers in supplies_of(network).items():
+        for later, earlier in pairwise(reversed(layers if shown in layers else [shown, *layers])):
+            chances[earlier] += (1 - chances[earlier]) * chances[later]
+    return chances
+
+
+def drawing_on_supplies(network: Network) -> set[int]:
+    """The nodes and channels that have mains, or lie under a blackout."""
+    is_layer = np.array([element.layer is not None for element in network.elements])
+    return set(network.exposures[is_layer[network.exposures[:, 1]], 0].tolist())
+
+
 def needs_power(network: Network) -> np.ndarray:
     """The mask of the nodes and channels that have mains, a blackout, a battery or the offer of one."""
     mask = np.array([not ELEMENT_KEYS.isdisjoint(values) for values in network.attributes[: network.first_risk]])
-    is_layer = np.array([element.layer is not None for element in network.elements])
-    mask[network.exposures[is_layer[network.exposures[:, 1]], 0]] = True
+    mask[list(drawing_on_supplies(network))] = True
     return mask
 
 

@@ -16,7 +16,7 @@ class Finder:
     def __init__(self, network: Network) -> None:
         self.network = network
         self.ranks: list[defaultdict[str, list[int]]] = [defaultdict(list) for _ in range(3)]
-        for variable, name in enumerate(network.ids):
+        for variable, name in enumerate(network.ids[: network.named_count]):
             self.ranks[0][name].append(variable)
             self.ranks[0][f"{network.kind(variable)}:{name}"].append(variable)
             self.ranks[1][folded(name)].append(variable)

@@ -22,10 +22,15 @@ from topo.model.graphs import two_way_edges
 from topo.model.keys.failure import FAILURE_KEYS
 from topo.model.keys.quantities import argument, probability
 from topo.model.network import Network
+from topo.model.power import drawing_on_supplies
 from topo.model.resolving import network_of
 from topo.results import Result
 
 POOLS = ("element", "operator", "tier")
+_WITH_POWER = (
+    "These keep their mains and blackouts beside the fitted rates, so an outage in the log for want of power counts"
+    " twice: {items:list}. Leave such outages out of the log."
+)
 _REDUNDANT = "since the log shows the whole element and the file wants the rates of one unit"
 
 
@@ -78,6 +83,7 @@ class Fit(Result):
         attributes = [*fitted.nodes.values(), *edges, *fitted.graph.get("risks", {}).values()]
         names = Finder(network)
         left: defaultdict[str, list[str]] = defaultdict(list)
+        changed = set()
         for rates in self.rates:
             variables = {name: names.variable(name, "the fit") for name in rates.elements}
             mixed = any(network.elements[variable].units != 1 for variable in variables.values())
@@ -85,6 +91,7 @@ class Fit(Result):
                 if reason := _unusable(rates, network.elements[variable].units, mixed):
                     left[reason].append(name)
                     continue
+                changed.add(variable)
                 for key in FAILURE_KEYS:
                     attributes[variable].pop(key, None)
                 attributes[variable].update(
@@ -96,6 +103,8 @@ class Fit(Result):
             Notice("not_fitted", "{elements:list}: left unchanged, {reason}.", elements=own, reason=reason)
             for reason, own in left.items()
         ]
+        supplied = sorted(changed & drawing_on_supplies(network))
+        fitted.graph["notices"] += notice_of("fitted_with_power", _WITH_POWER, map(names.unique, supplied))
         return fitted
 
     def _redundant_members(self, network: Network) -> list[int]:

@@ -16,6 +16,7 @@ from topo.messages import Notice, Wording
 from topo.model.keys import quantities
 from topo.model.keys.quantities import argument, complement
 from topo.model.network import DEFAULT_TARGET
+from topo.model.power import drawing_on_supplies
 from topo.results import Result
 
 _LONGEST_MTTR_HOURS = 1e9
@@ -105,7 +106,8 @@ def _for_network(model: Varied) -> NetworkRequirement:
 
     notices, least, longest = model.notices, None, None
     if not passes("availability", 1.0):
-        sentence = "Even perfect units miss the target: risks, other elements or a missing route cap it. See {command}."
+        causes = "power, " * bool(drawing_on_supplies(model.network)) + "risks, other elements or a missing route"
+        sentence = "Even perfect units miss the target: " + causes + " cap it. See {command}."
         notices.append(Notice("target_out_of_reach", sentence, command=Wording("`weak_points`", "weak-points")))
     else:
         least = (

@@ -50,7 +50,7 @@ def shared_study(apart: Study, found: list[Shared]) -> tuple[Study, dict[Channel
     risks = [({"availability": math.prod(ups)}, list(channels)) for channels, ups in pools.items()]
     name = next(corridor_ids(set(network.ids[network.first_risk :])))
     graph = with_corridors(apart.graph, network, {name: found[0]._replace(risks=risks)})
-    return apart.of_graph(graph), {channels: len(network.ids) + place for place, channels in enumerate(pools)}
+    return apart.of_graph(graph), {channels: network.named_count + place for place, channels in enumerate(pools)}
 
 
 def effects(shared: Study, variables: dict[Channels, int], found: list[Shared]) -> list[Effect]:

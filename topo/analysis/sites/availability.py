@@ -12,7 +12,7 @@ from topo.analysis.names import Named, names_of, readable_names
 from topo.analysis.references import References
 from topo.analysis.request import request_of
 from topo.analysis.sites.cuts import overload_notices
-from topo.analysis.sites.diversity import fragile_in, single_points
+from topo.analysis.sites.diversity import POWER_DOES_NOT_COUNT, fragile_in, single_points
 from topo.analysis.sites.hold_up import NO_ELEMENT, flat_hours, hold_up_notices, hold_ups
 from topo.analysis.sites.margins import chances_of, is_cheap, margin_of
 from topo.analysis.sites.outages import add_outages, element_outages_per_hour, outage_notices
@@ -25,6 +25,7 @@ from topo.engine.evaluator import Evaluator
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate, Groups, Question
 from topo.messages import Notice, notice_of
 from topo.model.keys.quantities import HOURS_PER_YEAR, complement
+from topo.model.power import drawing_on_supplies
 from topo.results import Record, Result, availability_beside, availability_of, later, on_first_use, optional, verdict_on
 
 _RANKS = {False: 0, None: 1, True: 2}
@@ -189,6 +190,7 @@ def analysis_of(study: Study) -> Analysis:
         add_outages(found, details)
     if study.request.diverse:
         _add_diversity(study, details)
+        notices += [POWER_DOES_NOT_COUNT] * bool(drawing_on_supplies(study.network))
     notices += _add_hold_up(study, details)
 
     return Analysis(

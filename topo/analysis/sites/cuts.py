@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple, cast
 
@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 
 _MOST_OVERLOADS_TOLD = 3
 
+Failures = tuple[tuple[int, int], ...]
+"""Variables in order, each with how many of its parts fail."""
+
 
 @dataclass(frozen=True)
 class MinimalCut(Record):
@@ -36,6 +39,10 @@ class MinimalCut(Record):
     """True where some of its sites still have a route, and are overloaded."""
     units: tuple[int | None, ...] | None = optional()
     """Where some element need not lose all its units: how many each loses, or None for all."""
+    past_hours: tuple[float | None, ...] | None = optional()
+    """Where there is a blackout: how long it must have lasted, and None for the rest. The probability is of that."""
+    site_past_hours: tuple[float, ...] | None = optional()
+    """Of a blackout alone whose sites last for different times: each site's. ``past_hours`` has the least."""
 
 
 @dataclass(frozen=True)
@@ -51,31 +58,31 @@ class Bottleneck(Record):
     kinds: tuple[str, ...] = ()
     """Of the failures."""
     units: tuple[int | None, ...] | None = optional()
-    """As in a minimal cut."""
+    past_hours: tuple[float | None, ...] | None = optional()
+    """These two are as in a minimal cut."""
 
 
 class Cut(NamedTuple):
     chance: float
-    failures: tuple[tuple[int, int], ...]
-    """Variables in order, each with how many of its parts fail."""
+    failures: Failures
     overloads: bool = False
 
     @classmethod
     def of(cls, structure: Structure, q: np.ndarray, failures: Mapping[int, int], overloads: bool = False) -> "Cut":
         listed = tuple(sorted(failures.items()))
         return cls(
-            math.prod(_at_least(count, structure.parts(each), float(q[each])) for each, count in listed),
+            math.prod(at_least(count, structure.parts(each), float(q[each])) for each, count in listed),
             listed,
             overloads,
         )
 
     @property
-    def rank(self) -> tuple[float, tuple[tuple[int, int], ...]]:
+    def rank(self) -> tuple[float, Failures]:
         """The likeliest come first."""
         return -self.chance, self.failures
 
 
-def _at_least(count: int, parts: int, q: float) -> float:
+def at_least(count: int, parts: int, q: float) -> float:
     """The chance that so many of a variable's parts are down, from the chance that all are."""
     if count == parts:
         return q
@@ -120,7 +127,7 @@ def with_its_sites(study: Study, cut: Cut, sites: np.ndarray) -> MinimalCut:
 
 
 def cut_record(study: Study, cut: Cut, sites: list[int]) -> MinimalCut:
-    network, members = study.network, [member for member, _ in cut.failures]
+    network, members = study.network, [study.network.shown(member) for member, _ in cut.failures]
     return MinimalCut(
         tuple(network.ids[member] for member in members),
         tuple(network.label(member) for member in members),
@@ -129,6 +136,7 @@ def cut_record(study: Study, cut: Cut, sites: list[int]) -> MinimalCut:
         tuple(network.ids[site] for site in sites),
         cut.overloads or None,
         _units(study, cut),
+        _past_hours(study, cut),
     )
 
 
@@ -141,6 +149,11 @@ def _units(study: Study, cut: Cut) -> tuple[int | None, ...] | None:
     return units if any(units) else None
 
 
+def _past_hours(study: Study, cut: Cut) -> tuple[float | None, ...] | None:
+    layers = [study.network.elements[member].layer for member, _ in cut.failures]
+    return tuple(None if layer is None else layer.start_hours for layer in layers) if any(layers) else None
+
+
 def bottlenecks_of(study: Study, sites: np.ndarray, cuts: dict[int, list[Cut]], count: int) -> tuple[Bottleneck, ...]:
     """Those with nothing failed, and then those of the likeliest cuts that overload any of these sites."""
     if not study.may_overload:
@@ -151,9 +164,9 @@ def bottlenecks_of(study: Study, sites: np.ndarray, cuts: dict[int, list[Cut]], 
     for site, own in cuts.items():
         for cut in own:
             overloading[cut].update([site] if cut.overloads else [])
-    ranked = sorted((cut for cut in overloading if overloading[cut]), key=lambda cut: cut.rank)[:count]
+    ranked = sorted((cut for cut in overloading if overloading[cut]), key=lambda cut: cut.rank)
     overloading[at_rest := Cut(1.0, ())] = set(sites.tolist())
-    found = [
+    likeliest_first = (
         Bottleneck(
             failures=tuple(ids[member] for member, _ in cut.failures),
             channels=tuple(ids[link] for link in overload.links),
@@ -163,12 +176,19 @@ def bottlenecks_of(study: Study, sites: np.ndarray, cuts: dict[int, list[Cut]], 
             probability=cut.chance,
             kinds=tuple(study.network.kind(member) for member, _ in cut.failures),
             units=_units(study, cut),
+            past_hours=_past_hours(study, cut),
         )
         for cut in (at_rest, *ranked)
         for overload in overloads_under(cast("TrafficStructure", study.structure), dict(cut.failures))
         if not overloading[cut].isdisjoint(overload.sites)
-    ]
-    return tuple(found[: max(count, sum(not each.failures for each in found))])
+    )
+    # The same channels may be full at several ages of one blackout.
+    found: dict[Hashable, Bottleneck] = {}
+    for each in likeliest_first:
+        if each.failures and len(found) >= count:
+            break
+        found.setdefault((each.failures, each.kinds, each.units, each.channels), each)
+    return tuple(found.values())
 
 
 def overload_notices(study: Study) -> list[str]:

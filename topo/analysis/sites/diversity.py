@@ -6,7 +6,12 @@ A single failure is one risk, or one unit of any element that can fail, a source
 import numpy as np
 
 from topo.engine.structure import Structure
+from topo.messages import Notice
 from topo.model.element import Element
+
+POWER_DOES_NOT_COUNT = Notice(
+    "diverse_without_power", "Mains and blackouts do not count under {option.diverse}. For power, see {option.hold_up}."
+)
 
 
 def falls_with_one_unit(element: Element, units: int) -> bool:

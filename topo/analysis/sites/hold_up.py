@@ -16,7 +16,7 @@ from topo.analysis.names import names_of
 from topo.engine.structure import Structure
 from topo.messages import Notice, notice_of
 from topo.model.network import Network
-from topo.model.power import battery_of, needs_power
+from topo.model.power import battery_of, drawing_on_supplies, needs_power
 
 if TYPE_CHECKING:
     from topo.engine.traffic.structure import Piece, TrafficStructure
@@ -168,7 +168,7 @@ def hold_up_notices(network: Network) -> list[str]:
 
 def idle_batteries(network: Network) -> list[str]:
     """A notice of the batteries that no supply's outage ever draws on."""
-    supplied = {element for element, risk in network.exposures.tolist() if network.elements[risk].layer is not None}
+    supplied = drawing_on_supplies(network)
     idle = [
         element
         for element, values in enumerate(network.attributes[: network.first_risk])

@@ -16,15 +16,16 @@ from topo.analysis.request import request_of
 from topo.analysis.sites.cuts import (
     Bottleneck,
     Cut,
+    Failures,
     MinimalCut,
     bottlenecks_of,
     cut_record,
-    cuts_of,
-    likeliest_of,
     overload_notices,
     with_its_sites,
 )
 from topo.analysis.sites.diversity import fragile_in
+from topo.analysis.sites.supply_cuts import ShownCuts
+from topo.analysis.sites.supply_importances import with_whole_supplies
 from topo.analysis.study import Study, study_of
 from topo.docstrings import with_shared_parameters
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate, Figures, Groups, Question
@@ -32,6 +33,7 @@ from topo.errors import InputError, quote
 from topo.messages import Notice
 from topo.model.keys.quantities import argument, several
 from topo.model.network import Network
+from topo.model.power import is_blackout, mains_of, shown_chances
 from topo.results import Record, Result, optional
 
 CUTS_LISTED = 20
@@ -50,7 +52,11 @@ _ESTIMATED_IMPORTANCES = Notice(
 
 @dataclass(frozen=True)
 class Importance(Record):
-    """How much one node, link or risk matters to the measure."""
+    """How much one node, link or risk matters to the measure.
+
+    An element includes its mains. A blackout is down when every battery under it is flat, and up when there is no
+    outage; its ``unavailability`` is the share of the time in an outage.
+    """
 
     id: str
     name: str
@@ -146,19 +152,19 @@ def weak_points_of(study: Study, site: object = None, count: int = CUTS_LISTED) 
     if site is not None and sites[0] in study.system.sources:
         raise InputError(f"{quote(site)} is a source, not a site. Name another node.")
     served = sites[study.structure.served[sites]]
-    singles, by_site = (
-        _single_points(study, served),
-        cuts_of(study.structure, study.q, served.tolist(), count, study.clock.share(_SHARE_FOR_CUTS)),
-    )
-    likeliest = likeliest_of((cut for own in by_site.values() for cut in own), count)
+    shown = ShownCuts(study)
+    singles = _single_points(study, shown, served)
+    by_site = shown.of_sites(served.tolist(), count, study.clock.share(_SHARE_FOR_CUTS))
+    likeliest = shown.likeliest((cut for own in by_site.values() for cut in own), count)
+    blackouts = {key: point for key, point in singles.items() if point.past_hours}
     found = WeakPoints(
         site=None if site is None else network.ids[sites[0]],
         sources=study.source_ids,
         measure=None,
         elements=(),
-        single_points=tuple(cut_record(study, cut, victims) for cut, victims in singles.items()),
-        cuts=tuple(with_its_sites(study, cut, served) for cut in likeliest),
-        shared_risks=_shared_risks(network, {cut.failures[0][0]: victims for cut, victims in singles.items()}),
+        single_points=tuple(singles.values()),
+        cuts=tuple(blackouts.get(shown.key(cut)) or with_its_sites(study, cut, served) for cut in likeliest),
+        shared_risks=_shared_risks(network, {key[0][0]: point.sites for key, point in singles.items()}),
         notices=(*overload_notices(study), *study.notices, *study.state_notices()),
         bottlenecks=bottlenecks_of(study, sites, by_site, count) if study.has_demands else None,
         _names=readable_names(network),
@@ -166,19 +172,41 @@ def weak_points_of(study: Study, site: object = None, count: int = CUTS_LISTED) 
     return _with_importances(found, study, sites)
 
 
-def _single_points(study: Study, sites: np.ndarray) -> dict[Cut, list[int]]:
+def _single_points(study: Study, shown: ShownCuts, sites: np.ndarray) -> dict[Failures, MinimalCut]:
     """Each failure that alone leaves some of these sites unserved, with those sites; the most costly first."""
     victims, overloading = defaultdict(list), set()
     for site in sites.tolist():
         failures = study.structure.single_failures(site)
         cutting = set(study.connectivity.single_points(site)) if study.may_overload else failures
-        for point, count in failures.items():
+        for point, count in shown.single_failures(failures).items():
             victims[point, count].append(site)
-            if point not in cutting or count < study.structure.parts(point):
+            if study.may_overload and (point not in cutting or count < study.structure.parts(point)):
                 overloading.add((point, count))
-    cuts = {Cut.of(study.structure, study.q, dict([each]), each in overloading): own for each, own in victims.items()}
-    return dict(
-        sorted(cuts.items(), key=lambda item: (-item[0].chance * len(item[1]), -len(item[1]), item[0].failures))
+    # A blackout has a cut for each age at which it takes more sites, if outages ever last so long.
+    stages = defaultdict[Failures, dict[Cut, list[int]]](dict)
+    for failure in sorted(victims):
+        cut = shown.cut(dict([failure]), failure in overloading)
+        if cut.chance or not stages[shown.key(cut)]:
+            stages[shown.key(cut)][cut] = victims[failure]
+
+    def rank(key: Failures) -> tuple[float, int, Failures]:
+        cost = sum(cut.chance * len(own) for cut, own in stages[key].items())
+        return -cost, -sum(map(len, stages[key].values())), key
+
+    return {key: _single_point(study, stages[key]) for key in sorted(stages, key=rank)}
+
+
+def _single_point(study: Study, stages: dict[Cut, list[int]]) -> MinimalCut:
+    first, *later = (cut_record(study, cut, sites) for cut, sites in stages.items())
+    if not later:
+        return first
+    return replace(
+        first,
+        sites=tuple(site for stage in (first, *later) for site in stage.sites),
+        overloads=any(stage.overloads for stage in (first, *later)) or None,
+        site_past_hours=tuple(
+            hours or 0.0 for stage in (first, *later) for hours in (stage.past_hours or ()) * len(stage.sites)
+        ),
     )
 
 
@@ -187,8 +215,10 @@ def _with_importances(found: WeakPoints, study: Study, sites: np.ndarray) -> Wea
     # An element that never fails still has a worth.
     question = Question(study.q, groups, study.clock, worth=np.ones(len(sites)), of_perfect=True)
     estimate = study.evaluator.assess(question)
-    if (sensitivity := estimate.sensitivity) is None:
+    if estimate.sensitivity is None:
         return replace(found, notices=(*found.notices, *estimate.notices, _NO_IMPORTANCES))
+    sensitivity = with_whole_supplies(study, question, estimate.sensitivity)
+    estimate = estimate._replace(sensitivity=sensitivity)
     method = sensitivity.method
     found = replace(found, measure=sensitivity.value, elements=_importances(study, estimate), method=method)
     if method == "exact":
@@ -201,18 +231,18 @@ def _with_importances(found: WeakPoints, study: Study, sites: np.ndarray) -> Wea
 
 
 def _importances(study: Study, estimate: Estimate) -> tuple[Importance, ...]:
-    network, q, found = study.network, study.q.tolist(), estimate.sensitivity
+    network, q, found = study.network, shown_chances(study.network, study.q).tolist(), estimate.sensitivity
     assert found is not None
     least, most = float(estimate.low.sum()), float(estimate.high.sum())
     removable = found.removable or Figures(*(side * study.q for side in found.birnbaum_figures))
     rows = []
-    for variable in (study.q < 1).nonzero()[0].tolist():
+    for variable in (study.q[: network.named_count] < 1).nonzero()[0].tolist():
         birnbaum = float(found.birnbaum[variable])
         row = Importance(
             id=network.ids[variable],
             name=network.label(variable),
             kind=network.kind(variable),
-            unavailability=q[variable],
+            unavailability=_in_outage(study, variable) if is_blackout(network, variable) else q[variable],
             birnbaum=birnbaum,
             criticality=_share(float(removable.value[variable]), found.value),
             raw=_times(found.if_down[variable], found.value),
@@ -231,6 +261,11 @@ def _importances(study: Study, estimate: Estimate) -> tuple[Importance, ...]:
     return tuple(sorted(rows, key=lambda row: (-row.criticality, -row.birnbaum)))
 
 
+def _in_outage(study: Study, blackout: int) -> float:
+    """The chance that a blackout's supply is out, whatever the batteries make of that."""
+    return study.network.elements[blackout]._replace(layer=None).unavailability(1, study.when)
+
+
 def _share(part: float, whole: float) -> float:
     return min(1.0, part / whole) if whole else float(part > 0)
 
@@ -241,25 +276,18 @@ def _times(larger: float, smaller: float) -> float:
     return math.inf if larger else 1.0
 
 
-def _shared_risks(network: Network, victims: dict[int, list[int]]) -> tuple[SharedRisk, ...]:
-    channels = defaultdict(list)
+def _shared_risks(network: Network, victims: dict[int, tuple[str, ...]]) -> tuple[SharedRisk, ...]:
+    channels = defaultdict[int, dict[int, None]](dict)
     for element, risk in network.exposures.tolist():
         if network.kind(element) == "link" and network.elements[element].units:
-            channels[risk].append(element)
+            channels[network.shown(risk)][element] = None
     shared = []
     for risk, links in channels.items():
         operators = tuple(dict.fromkeys(filter(None, (network.attributes[link].get("operator") for link in links))))
         routes = {frozenset(network.ends[link - network.node_count].tolist()) for link in links}
         if len(operators) > 1 or (len(routes) < len(links) and network.ids[risk] not in operators):
             names = tuple(network.ids[link] for link in links)
-            shared.append(
-                SharedRisk(
-                    network.ids[risk],
-                    operators,
-                    names,
-                    tuple(network.ids[site] for site in victims.get(risk, ())),
-                )
-            )
+            shared.append(SharedRisk(network.ids[risk], operators, names, victims.get(risk, ())))
     return tuple(sorted(shared, key=lambda each: -len(each.sites)))
 
 
@@ -267,9 +295,13 @@ def shared_single_points(study: Study) -> set[tuple[str, str]]:
     """The (kind, id) of each node, link and corridor of which one failure cuts off some other node with a target."""
     network, structure, sites = study.network, study.structure, study.required_sites
     fragile = fragile_in(structure, network.elements)
+    may_run_flat = [element for element, mains in mains_of(network).items() if study.q[mains] > 0]
+    fragile[may_run_flat] = True
     points = [point for point in structure.depended_on_by(sites) if fragile[point]]
-    corridors = filter(network.is_corridor, range(network.first_risk, len(network.ids)))
-    points += [corridor for corridor in corridors if len(structure.lost(sites, [corridor]))]
+    # These take down several parts at once.
+    wide = [element for element in may_run_flat if structure.parts(element) > 1]
+    wide += filter(network.is_corridor, range(network.first_risk, network.named_count))
+    points += [point for point in wide if len(structure.lost(sites, [point]))]
     return {(network.kind(point), network.ids[point]) for point in points}
 
 
@@ -278,10 +310,11 @@ def cuts_by_site(study: Study, weak: WeakPoints) -> tuple[dict[str, list[Minimal
     points_of = Counter(site for point in weak.single_points for site in point.sites)
     # A site's single points may all rank above its joint cuts, so the list must be long enough for both.
     count = _JOINT_CUTS + min(max(points_of.values(), default=0), _MOST_SINGLE_POINTS)
-    found = cuts_of(study.structure, study.q, study.sites.tolist(), count, study.clock)
+    shown = ShownCuts(study)
+    found = shown.of_sites(study.sites.tolist(), count, study.clock)
     joint = (cut for site in study.required_sites.tolist() for cut in found[site] if len(cut.failures) > 1)
     by_site = {
         study.network.ids[site]: [cut_record(study, cut, []) for cut in cuts[:_CUTS_A_SITE]]
         for site, cuts in found.items()
     }
-    return by_site, [with_its_sites(study, cut, study.required_sites) for cut in likeliest_of(joint, _JOINT_CUTS)]
+    return by_site, [with_its_sites(study, cut, study.required_sites) for cut in shown.likeliest(joint, _JOINT_CUTS)]

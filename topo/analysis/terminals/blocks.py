@@ -9,7 +9,8 @@ from topo.analysis.terminals.reduction import Subsystem, reduce_network
 from topo.engine.structure import Structure
 from topo.engine.system import any_of
 from topo.model.network import Network
-from topo.results import Record, availability_of
+from topo.model.power import mains_of, shown_chances, supplies_of
+from topo.results import Record, availability_of, optional
 
 _LONGEST_INLINE = 240
 
@@ -26,6 +27,10 @@ class Block(Record):
     units: int = 1
     parts: tuple[int, ...] = ()
     risks: tuple[str, ...] = ()
+    mains_unreliability: float | None = optional()
+    """Of an element with mains, the chance that they are out and its battery flat. Its figures include that."""
+    past_hours: float | None = optional()
+    """Of a blackout, how long it must have lasted to part the terminals. Its figures are for that."""
 
 
 @dataclass(frozen=True)
@@ -46,14 +51,8 @@ def explain_terminals(network: Network, structure: Structure, q: np.ndarray, ter
     necessary, tangled, nodes_left, joined = reduce_network(system, structure.down, terminals)
     if not joined:
         return Explanation((), "0", (), 0, 0)
-    fatal = []
-    risks_of: dict[int, tuple[str, ...]] = {}
-    for risk in range(system.first_risk, len(q)):
-        if not structure.served_without([risk])[terminals].all():
-            fatal.append(Subsystem("element", risk))
-        elif q[risk] > 0:
-            for member in system.exposures[system.exposures[:, 1] == risk, 0].tolist():
-                risks_of[member] = (*risks_of.get(member, ()), network.ids[risk])
+    fatal, risks_of = _sorted_risks(network, structure, q, terminals, _elements_in([*necessary, *tangled]))
+    mains, shown_q = mains_of(network), shown_chances(network, q)
 
     blocks: list[Block] = []
     formulas: list[str] = []
@@ -66,8 +65,10 @@ def explain_terminals(network: Network, structure: Structure, q: np.ndarray, ter
             continue
         position[stack.pop()] = len(blocks)
         if part.kind == "element":
-            blocks.append(_element(network, part.variable, float(q[part.variable]), risks_of.get(part.variable, ())))
-            formulas.append(_element_formula(network, part.variable))
+            variable = part.variable
+            flat = float(q[mains[variable]]) if variable in mains else None
+            blocks.append(_element(network, variable, float(shown_q[variable]), flat, risks_of.get(variable, ())))
+            formulas.append(_element_formula(network, variable) + f" * mains[{blocks[-1].id}]" * (flat is not None))
         else:
             steps += 1
             inner = tuple(position[each] for each in part.parts)
@@ -79,10 +80,48 @@ def explain_terminals(network: Network, structure: Structure, q: np.ndarray, ter
     return Explanation(tuple(blocks), None if tangled else formulas[-1], given_up, nodes_left, len(tangled))
 
 
-def _element(network: Network, variable: int, down: float, risks: tuple[str, ...]) -> Block:
-    name, element = network.label(variable), network.elements[variable]
-    units = 1 if element.fails_together else element.units
-    return Block(network.ids[variable], name, network.kind(variable), availability_of(down), down, units, risks=risks)
+def _elements_in(parts: list[Subsystem]) -> set[int]:
+    every = list(parts)
+    for part in every:
+        every += part.parts
+    return {part.variable for part in every if part.kind == "element"}
+
+
+def _sorted_risks(
+    network: Network, structure: Structure, q: np.ndarray, terminals: list[int], in_blocks: set[int]
+) -> tuple[list[Subsystem], dict[int, tuple[str, ...]]]:
+    """The risks that stand in series with all else; and for each element, the others that cover it.
+
+    A blackout is in series from the age at which it parts the terminals, unless it takes down a block before that.
+    """
+    fatal, exposures, supplies = [], structure.system.exposures, supplies_of(network)
+    risks_of: dict[int, tuple[str, ...]] = {}
+    for risk in range(network.first_risk, network.named_count):
+        layers = supplies.get(risk, [risk])
+        parting = next((each for each in layers if not structure.served_without([each])[terminals].all()), None)
+        harmless = [each for each in layers[: None if parting is None else layers.index(parting)] if q[each] > 0]
+        members = set(exposures[np.isin(exposures[:, 1], harmless), 0].tolist())
+        if parting is not None and in_blocks.isdisjoint(members):
+            fatal.append(Subsystem("element", parting))
+            continue
+        for member in sorted(members):
+            risks_of[member] = (*risks_of.get(member, ()), network.ids[risk])
+    return fatal, risks_of
+
+
+def _element(network: Network, variable: int, down: float, flat: float | None, risks: tuple[str, ...]) -> Block:
+    element = network.elements[variable]
+    return Block(
+        id=network.ids[variable],
+        name=network.label(variable),
+        kind=network.kind(variable),
+        reliability=availability_of(down),
+        unreliability=down,
+        units=1 if element.fails_together else element.units,
+        risks=risks,
+        mains_unreliability=flat,
+        past_hours=None if element.layer is None else element.layer.start_hours,
+    )
 
 
 def _element_formula(network: Network, variable: int) -> str:

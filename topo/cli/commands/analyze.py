@@ -57,6 +57,7 @@ def command(
     """
     from topo.analysis.sites.availability import analyze
     from topo.formats.tables import writing
+    from topo.render.views.hold_up import hold_up_in_words
 
     reading.protect(files, export, writing.TABLE_SUFFIXES + map_export.MAP_SUFFIXES)
     with executor_at(cluster) as executor:
@@ -74,7 +75,7 @@ def command(
         wrote(export)
     elif export:
         sites = [
-            ({"file": file} if len(files) > 1 else {}) | site.to_dict()
+            ({"file": file} if len(files) > 1 else {}) | site.to_dict() | hold_up_in_words(site, found)
             for file, found in results
             for site in found.sites
         ]

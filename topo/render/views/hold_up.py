@@ -30,6 +30,19 @@ def runs_flat_first_of(site: Site, analysis: Analysis) -> str:
     return called(site.runs_flat_first_kind, site.runs_flat_first, analysis)
 
 
+def hold_up_in_words(site: Site, analysis: Analysis) -> dict[str, str]:
+    """A column for a sheet, in which an id says little, and an endless hold-up is a blank."""
+    if site.hold_up_hours is None:
+        return {}
+    if site.runs_flat_first is None:
+        words = "nothing that it needs runs flat" if site.hold_up_hours else "not served even with power"
+    elif site.hold_up_hours:
+        words = f"served for {hold_up_of(site)}, until {runs_flat_first_of(site, analysis)} runs flat"
+    else:
+        words = f"down at once: {runs_flat_first_of(site, analysis)} has no battery"
+    return {"if_power_fails": words}
+
+
 def hold_up_sentence(analysis: Analysis) -> str:
     """The first site to go, of those that are served at all; empty where hold-up does not apply."""
     sites = [site for site in shortest_first(analysis) if site.runs_flat_first or site.hold_up_hours]

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from topo.analysis.names import MADE_UP, Named, shown_name
 from topo.errors import listing
 from topo.messages import with_values
+from topo.model.keys.power import hours_text
 
 _KINDS = ("node", "link", "risk")
 
@@ -12,6 +13,11 @@ _KINDS = ("node", "link", "risk")
 def called(kind: str, ident: str, result: Named) -> str:
     """An element in words. A channel's name says what it is."""
     return ("" if kind == "link" else f"{kind} ") + shown_name(kind, ident, result)
+
+
+def past(hours: float | None) -> str:
+    """What follows a blackout's name, where it matters only once it has lasted so long."""
+    return f" (past {hours_text(hours)})" if hours else ""
 
 
 def called_by_id(ident: str, result: Named) -> str:

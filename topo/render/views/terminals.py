@@ -7,7 +7,7 @@ from topo.errors import counted, listing
 from topo.model.keys.quantities import bit_rate_text
 from topo.render import text
 from topo.render.tables import TextTable, View, cut_short
-from topo.render.views.names import taken_out
+from topo.render.views.names import past, taken_out
 from topo.render.views.sites import METHOD_NAMES
 
 _DIGITS = 9
@@ -39,7 +39,8 @@ def _element_in_words(block: Block, named: Named) -> str:
     """An element's kind, name and units, to explain the id that the formula calls it by."""
     name = shown_name(block.kind, block.id, named)
     words = block.kind if name == block.id else f"{block.kind} {name}"
-    return words + (f", {block.units} units in parallel" if block.units > 1 else "")
+    words += past(block.past_hours) + (f", {block.units} units in parallel" if block.units > 1 else "")
+    return words + (", with its mains" if block.mains_unreliability is not None else "")
 
 
 def _explanation(explanation: Explanation, named: Named) -> View:
@@ -57,6 +58,10 @@ def _explanation(explanation: Explanation, named: Named) -> View:
     if explanation.formula:
         view.append(f"R = {explanation.formula}")
         view.append("p[x] is the availability of one unit of x.")
+        if any(block.past_hours for block in blocks):
+            view.append("A blackout counts as down once it is past the hours shown, when the batteries are flat.")
+        if any(block.mains_unreliability is not None for block in blocks):
+            view.append("mains[x] is the chance that x has its mains, or a battery that is not yet flat.")
     else:
         view.append(
             f"The network does not reduce completely. {blocks[-1].id} stands in series with a mesh of"

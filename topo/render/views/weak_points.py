@@ -9,15 +9,27 @@ from topo.errors import counted, listing
 from topo.model.keys.quantities import bit_rate_text
 from topo.render import text
 from topo.render.tables import TextTable, View, and_more, cut_short
-from topo.render.views.names import called
+from topo.render.views.names import called, past
+
+_PAST_HOURS = (
+    "A blackout counts once it is past the hours shown, when the batteries that matter are flat. Its chance is of that;"
+    " sites that last longer go later, and less often."
+)
 
 
 def _failures(cut: MinimalCut | Bottleneck, result: Named) -> list[str]:
     ids = cut.elements if isinstance(cut, MinimalCut) else cut.failures
+    blank = [None] * len(ids)
     return [
-        (f"{counted(units, 'unit')} of " if units else "") + called(kind, ident, result)
-        for kind, ident, units in zip(cut.kinds, ids, cut.units or [None] * len(ids), strict=True)
+        (f"{counted(units, 'unit')} of " if units else "") + called(kind, ident, result) + past(hours)
+        for kind, ident, units, hours in zip(cut.kinds, ids, cut.units or blank, cut.past_hours or blank, strict=True)
     ]
+
+
+def _victims(cut: MinimalCut, result: Named) -> list[str]:
+    """A cut's sites. Those that outlast a blackout for longer than the first have their own hours."""
+    hours = cut.site_past_hours or [0.0] * len(cut.sites)
+    return [result.name_of(site) + past(own) * (own > hours[0]) for site, own in zip(cut.sites, hours, strict=True)]
 
 
 def members(cut: MinimalCut, result: Named) -> str:
@@ -65,7 +77,7 @@ def cuts_table(title: str, cuts: Iterable[MinimalCut], found: WeakPoints, few: i
             members(cut, found) + " (overload)" * bool(cut.overloads),
             text.chance(cut.probability),
             str(len(cut.sites)),
-            listing((found.name_of(site) for site in cut.sites), few),
+            listing(_victims(cut, found), few),
         ]
         for cut in cuts
     ]
@@ -146,5 +158,7 @@ def weak_points_view(found: WeakPoints, most_rows: int | None) -> View:
         ends = (found.measure,) if found.method == "exact" else (found.measure_low, found.measure_high)
         value = "–".join(dict.fromkeys(f"{end:.4g}" for end in ends))
         view.append(f"Importances are for {measure}: {value}.")
+    if any(any(cut.past_hours or ()) or cut.site_past_hours for cut in (*found.single_points, *found.cuts)):
+        view.append(_PAST_HOURS)
     view += _bottlenecks(found, most_rows and most_rows // 4, few)
     return view + [part for table in tables for part in cut_short(table, most_rows and most_rows // 2)]

@@ -1,0 +1,112 @@
+"""Cuts as users see them, in which an element includes its mains, and a blackout is one failure.
+
+In such a cut a blackout is held by its earliest layer that will do, and has the chance that an outage is past that.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from itertools import combinations
+
+import numpy as np
+
+from topo.analysis.sites.cuts import Cut, Failures, at_least, cuts_of, likeliest_of
+from topo.analysis.study import Study
+from topo.clock import Clock
+from topo.engine.system import either
+from topo.model.power import mains_of, shown_chances
+
+# A cut is found again with each later layer, so the search is asked for so many times more until enough are left.
+_GROWTH = 3
+
+
+class ShownCuts:
+    """Finds and merges the cuts of one study."""
+
+    def __init__(self, study: Study) -> None:
+        self.network, self.structure, self.own_q = study.network, study.structure, study.q
+        self.mains = mains_of(study.network)
+        self.q = shown_chances(study.network, study.q)
+        self.has_layers = any(shown >= self.network.first_risk for shown in self.network.hidden)
+
+    def of_sites(self, sites: list[int], count: int, clock: Clock) -> dict[int, list[Cut]]:
+        """As ``cuts_of``, with each set of failures once for a site."""
+        if not self.network.hidden:
+            return cuts_of(self.structure, self.own_q, sites, count, clock)
+        q, found = self._chances_for_the_search(), dict[int, list[Cut]]()
+        waiting, asked = sites, count * (_GROWTH if self.has_layers else 1)
+        while waiting:
+            listed = cuts_of(self.structure, q, waiting, asked, clock.share(0.5))
+            for site in waiting:
+                found[site] = max(self._merged(listed[site]), found.get(site, []), key=len)
+            waiting = [site for site in waiting if len(found[site]) < count and len(listed[site]) >= asked]
+            waiting, asked = [] if clock.expired() else waiting, asked * _GROWTH
+        return found
+
+    def cut(self, failures: Mapping[int, int], overloads: bool = False) -> Cut:
+        """The cut of these failures of the engine's variables."""
+        parts: dict[int, int] = {}
+        for variable, count in failures.items():
+            if (shown := self.network.shown(variable)) in self.mains and variable != shown:
+                variable, count = shown, self.structure.parts(shown)
+            parts[variable] = max(count, parts.get(variable, 0))
+        listed = tuple(sorted(parts.items(), key=lambda failure: self.network.shown(failure[0])))
+        return Cut(math.prod(self._chance(*failure) for failure in listed), listed, overloads)
+
+    def single_failures(self, failures: Mapping[int, int]) -> dict[int, int]:
+        """Of a site's single failures, each element with its fewest parts, and each blackout by its earliest layer."""
+        if not self.network.hidden:
+            return dict(failures)
+        first: dict[int, int] = {}
+        for variable in sorted(failures):
+            first.setdefault(self.network.shown(variable), variable)
+        return dict(self.cut({variable: failures[variable]}).failures[0] for variable in first.values())
+
+    def likeliest(self, cuts: Iterable[Cut], count: int) -> list[Cut]:
+        """Of several sites' cuts. Those that differ only in how long a blackout lasts are one, at its likeliest."""
+        distinct = list(cuts)
+        first: dict[Failures, Cut] = {}
+        for cut in likeliest_of(distinct, len(distinct) if self.has_layers else count):
+            first.setdefault(self.key(cut), cut)
+            if len(first) == count:
+                break
+        return list(first.values())
+
+    def key(self, cut: Cut) -> Failures:
+        """What fails, however long for."""
+        return tuple((self.network.shown(variable), count) for variable, count in cut.failures)
+
+    def _chance(self, variable: int, count: int) -> float:
+        parts = self.structure.parts(variable)
+        if count == parts:
+            return float(self.q[variable])
+        own = at_least(count, parts, float(self.own_q[variable]))
+        return float(either(own, self.own_q[self.mains[variable]])) if variable in self.mains else own
+
+    def _chances_for_the_search(self) -> np.ndarray:
+        """Those by which cuts rank as they are shown. Where a channel's units count apart, so does its mains."""
+        q = self.q.copy()
+        for element, mains in self.mains.items():
+            if self.structure.parts(element) == 1:
+                q[mains] = 0
+            else:
+                q[element] = self.own_q[element]
+        return q
+
+    def _merged(self, cuts: list[Cut]) -> list[Cut]:
+        """One site's cuts, without those that ask more than a likelier one: more units, or a longer outage."""
+        kept: dict[Failures, Cut] = {}
+        by_members = defaultdict[tuple[int, ...], list[Cut]](list)
+        for cut in sorted((self.cut(dict(cut.failures), cut.overloads) for cut in cuts), key=lambda cut: cut.rank):
+            # A blackout's later layers have higher numbers, so pairs compare by how much they ask.
+            asks = {self.network.shown(variable): (variable, count) for variable, count in cut.failures}
+            subsets = (subset for size in range(1, len(asks) + 1) for subset in combinations(asks, size))
+            others = (other for subset in subsets for other in by_members.get(subset, ()))
+            if self.key(cut) in kept or (
+                self.structure.system.has_demands
+                and any(all(each <= asks[self.network.shown(each[0])] for each in other.failures) for other in others)
+            ):
+                continue
+            kept[self.key(cut)] = cut
+            by_members[tuple(asks)].append(cut)
+        return list(kept.values())
