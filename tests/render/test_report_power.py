@@ -131,3 +131,35 @@ def test_a_blackout_in_a_what_if_flattens_every_battery_under_it(seed, open_page
         seen.add(frozenset(set.union(*shown)))
         page.locator("#put-back").click()
     assert len(seen) > 1
+
+
+def valley_with_zones():
+    """The blackout is a circle round the mast's sites. A flood surrounds Pass, and its hole leaves that dry."""
+    graph = valley()
+    for site in ("Mast", "Mill", "Lake"):
+        del graph.nodes[site]["risks"]
+    shore, island = ([[-far, 1 - far], [far, 1 - far], [far, 1 + far], [-far, 1 + far]] for far in (0.6, 0.3))
+    graph.graph["risks"]["grid"]["area"] = {"lon": 1.6, "lat": 0, "radius_km": 90}
+    graph.graph["risks"]["flood"] = {"name": f"{HOSTILE}!", "availability": 0.9999, "area": [shore, island]}
+    return graph
+
+
+def test_a_click_in_a_zone_takes_it_out_and_lights_it_up(open_page, tmp_path):
+    page = what_if(open_page, report_of(valley_with_zones(), tmp_path))
+    lit = page.locator("#map .zones .out")
+    left, top, width = page.locator("#map .routes").evaluate("(g) => (({x, y, width}) => [x, y, width])(g.getBBox())")
+
+    def click(lon, lat):
+        page.locator("#map").scroll_into_view_if_needed()
+        box, degree = page.locator("#map").bounding_box(), width / 3
+        page.mouse.click(box["x"] + left + (lon + 1) * degree, box["y"] + top + (1 - lat) * degree)
+        return page.get_by_role("status").text_content()
+
+    assert page.locator("#map .zones path").count() == 2 and lit.count() == 0
+    assert click(0.2, 0.85).startswith("Nothing is out")
+    assert click(0.45, 0.85) == f"With {HOSTILE}! out, 1 site is cut off." and lit.count() == 1
+    assert click(1.9, 0) == f"With {HOSTILE}! and Valley out, 5 sites are cut off." and lit.count() == 2
+    page.locator("#put-back").click()
+    assert lit.count() == 0 and page.locator("script").count() == 2
+    assert "Valley" in page.locator("#map .zone-name").all_text_contents()
+    expect(page.locator("#key")).to_contain_text("blackout zone")

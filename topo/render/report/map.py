@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
+from topo.model.keys.power import hours_text
 from topo.model.network import Network
 from topo.render.pictures.projection import Course
 from topo.render.pictures.scene import (
@@ -16,7 +17,9 @@ from topo.render.pictures.scene import (
     FLAG_COLOUR,
     GAP_COLOUR,
     GRADES,
+    NEW_BATTERY,
     OWN_CHANNEL,
+    ZONE_KINDS,
     Scene,
     Spot,
     Strand,
@@ -46,6 +49,12 @@ class _Frame:
 
 
 def _spot(spot: Spot, point: list[float]) -> dict[str, Any]:
+    runs_flat = [site is not None and site.meets_hold_up is False for site in (spot.before, spot.after)]
+    rare = {
+        "boxed": spot.passes_nothing_on,
+        "hasNewBattery": spot.new_battery_hours is not None,
+        "runsFlat": any(runs_flat) and runs_flat,
+    }
     return {
         "name": brief(spot.name),
         "at": point,
@@ -54,14 +63,18 @@ def _spot(spot: Spot, point: list[float]) -> dict[str, Any]:
         "units": [spot.units_before, spot.units],
         "critical": [spot.critical_before, spot.critical],
         "exposed": [site is not None and site.diverse is False for site in (spot.before, spot.after)],
-    } | ({"boxed": True} if spot.passes_nothing_on else {})
+    } | {key: value for key, value in rare.items() if value}
 
 
 def _routes(scene: Scene, frame: _Frame, items: dict[tuple[str, str], int]) -> list[dict[str, Any]]:
     operators, banded = list(scene.operators), {corridor.id for corridor in scene.corridors}
 
     def channel(strand: Strand) -> dict[str, Any]:
-        rare = {"width": scene.widths.get(strand.capacity), "serves": strand.serves}
+        rare = {
+            "width": scene.widths.get(strand.capacity),
+            "serves": strand.serves,
+            "hasNewBattery": strand.new_battery_hours is not None or None,
+        }
         return {
             "item": items["link", strand.id],
             "operator": operators.index(strand.operator),
@@ -96,6 +109,8 @@ def map_of(scene: Scene, network: Network) -> dict[str, Any]:
         "widths": width_key(scene.widths),
         "own_channel": any(strand.units and strand.serves is not None for strand in scene.strands) and OWN_CHANNEL,
         "end_node": any(spot.passes_nothing_on for spot in scene.spots) and END_NODE,
+        "new_battery": any(each.new_battery_hours for each in (*scene.spots, *scene.strands)) and NEW_BATTERY,
+        "runs_flat": f"does not hold up for {hours_text(scene.before.hold_up_hours or 0)}",
         "corridors": [
             {
                 "item": items["risk", corridor.id],
@@ -104,6 +119,15 @@ def map_of(scene: Scene, network: Network) -> dict[str, Any]:
             }
             for corridor in scene.corridors
         ],
+        "zones": [
+            {
+                "item": items["risk", zone.id],
+                "rings": frame.course(zone.rings),
+                "colour": ZONE_KINDS[zone.is_blackout][0],
+            }
+            for zone in scene.zones
+        ],
+        "zone_kinds": [ZONE_KINDS[kind] for kind in sorted({zone.is_blackout for zone in scene.zones})],
         "spacing": float(np.median(KDTree(sites).query(sites, k=2)[0][:, 1])) if len(sites) > 1 else _SIDE,
         "size": frame.size,
         "operators": [

@@ -10,8 +10,8 @@ const stored = JSON.parse(document.getElementById("data").textContent);
 const { map, sites, whatIf } = typeof stored === "string" ? await unpacked(stored) : stored;
 const $ = (id) => document.getElementById(id);
 const siteAt = new Map(sites.map((site) => [site.spot, site]));
-const MARGIN = 36, MOST_LABELS = 160, MOST_LINES = 4, INK = "#1a1a1a", OUT = "#d7191c", FADED = "#c9c9c9";
-const SHORT = "#fdae61", GAP = 1.8;
+const MARGIN = 36, MOST_LABELS = 160, MOST_LINES = 4, MOST_ZONE_NAMES = 24, INK = "#1a1a1a", OUT = "#d7191c", FADED = "#c9c9c9";
+const SHORT = "#fdae61", FLAT = "#b2182b", GAP = 1.8;
 
 function add(parent, tag, attributes = {}, text = "") {
   const element = document.createElementNS(parent.namespaceURI, tag);
@@ -27,13 +27,13 @@ const svg = $("map");
 // `state` is 0 as the network stands, and 1 after the plan. `outage` is what is down, fed, short and full, in a what-if.
 const view = { x: 0, y: 0, scale: 1, fitted: 1, width: 0, height: 0, state: 0, chosen: null, outage: null, waiting: false };
 // What a click can hit besides the nodes: each an item, with the line in pixels that was last drawn for it.
-const targets = { marks: [], channels: [], corridors: [] };
+const targets = { marks: [], channels: [], corridors: [], zones: [] };
 const pixel = ([x, y]) => [x * view.scale + view.x, y * view.scale + view.y];
 const SIZES = { central: 1.35, regional: 1.4, district: 1 };
 const disc = (x, y, r) => `M${x - r} ${y}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
 const cross = (x, y, r) => `M${x - r} ${y - r}l${2 * r} ${2 * r}m0 ${-2 * r}l${-2 * r} ${2 * r}`;
 const trace = (line) => `M${line.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L")}`;
-const cell = (x, y, r) => `M${x - r} ${y - r * 0.55}h${1.7 * r}v${r * 0.3}h${r * 0.3}v${r * 0.5}h${-r * 0.3}v${r * 0.3}h${-1.7 * r}z`;
+const batteryShape = (x, y, r) => `M${x - r} ${y - r * 0.55}h${1.7 * r}v${r * 0.3}h${r * 0.3}v${r * 0.5}h${-r * 0.3}v${r * 0.3}h${-1.7 * r}z`;
 const OUTLINES = {
   central: (x, y, r) => `M${x - r} ${y - r}h${2 * r}v${2 * r}h${-2 * r}z`,
   regional: (x, y, r) => `M${x - r} ${y}l${r} ${-r}l${r} ${r}l${-r} ${r}z`,
@@ -92,6 +92,19 @@ function pointAlong(line, share) {
 
 const lineWidth = () => Math.max(map.corridors.length ? 1 : 0.5, Math.min(1.5, (map.spacing * view.scale) / 14));
 
+// Each zone is a path of its own, since where two overlap, one's hole must not cut the other.
+function drawZones() {
+  const group = add(svg, "g", { class: "zones", "stroke-linejoin": "round" });
+  for (const { item, rings, colour } of map.zones) {
+    const lines = rings.map(inPixels), d = lines.map((line) => `${trace(line)}z`).join("");
+    const style = view.outage?.down[item]
+      ? { class: "out", fill: OUT, "fill-opacity": 0.22, stroke: OUT, "stroke-width": 2 }
+      : { fill: colour, "fill-opacity": 0.1, stroke: colour, "stroke-width": 1 };
+    add(group, "path", { ...style, d });
+    targets.zones.push({ item, lines, d, colour: style.stroke });
+  }
+}
+
 function drawCorridors() {
   const bands = [layer("corridors"), layer("corridors critical"), layer("corridors out")];
   for (const { item, course, critical } of map.corridors) {
@@ -128,7 +141,7 @@ function drawRoutes() {
     const strands = strandsOf(route), course = route.course.map(inPixels);
     if (!strands.length) continue;
     let edge = -strands.reduce((sum, { width = 1 }) => sum + width + GAP, 0) / 2;
-    for (const { item, operator, isNew, serves, width: relative = 1 } of strands) {
+    for (const { item, operator, isNew, serves, hasNewBattery, width: relative = 1 } of strands) {
       const { colour, dashes } = map.operators[operator], width = plain * relative, isOut = view.outage?.down[item];
       const lane = course.map((part) => shifted(part, (edge + (relative + GAP) / 2) * plain));
       edge += relative + GAP;
@@ -138,7 +151,7 @@ function drawRoutes() {
         else lines.put({ stroke: colour, "stroke-width": width, "stroke-dasharray": dashes || "none" }, d);
         if (isNew) added.put({ stroke: map.addition, "stroke-width": width + plain * 3 + 1 }, d);
         if (view.outage?.full.has(item)) full.put({ stroke: SHORT, "stroke-width": width + plain * 3 + 4 }, d);
-        targets.channels.push({ item, line });
+        targets.channels.push({ item, line, hasNewBattery });
       }
       if (serves !== undefined) heads.put({ fill: isOut ? OUT : colour }, arrowhead(lane, serves, width / 2 + plain * 1.6 + 1.2));
     }
@@ -157,15 +170,18 @@ function drawRisks() {
   marks.draw();
 }
 
-// A battery that the plan replaces lies under its node, or on its channel.
+// A full battery, which the plan buys, lies below a node or on a channel. An empty one lies above a site that runs flat too soon.
 function drawBatteries(visible) {
-  if (!view.state) return;
-  const cells = layer("batteries"), style = { fill: map.addition, stroke: INK, "stroke-width": 0.7 };
-  const isReplaced = (item) => whatIf.items[item].battery?.length > 1, size = Math.max(3.5, Math.min(7, lineWidth() * 5));
-  const lines = new Map(targets.channels.filter(({ item }) => isReplaced(item)).map(({ item, line }) => [item, line]));
-  for (const line of lines.values()) cells.put(style, cell(...pointAlong(line, 0.4), size));
-  for (const { place, x, y, r } of visible) if (isReplaced(place)) cells.put(style, cell(x - r - size * 0.5, y + r + size * 0.6, size));
-  cells.draw();
+  const bought = layer("batteries"), flat = layer("flat"), size = Math.max(3.5, Math.min(7, lineWidth() * 5));
+  const full = { fill: map.addition, stroke: INK, "stroke-width": 0.7 }, empty = { fill: "#fff", stroke: FLAT, "stroke-width": 1 };
+  const channels = new Map(targets.channels.filter((channel) => view.state && channel.hasNewBattery).map(({ item, line }) => [item, line]));
+  for (const line of channels.values()) bought.put(full, batteryShape(...pointAlong(line, 0.38), size));
+  for (const { spot, x, y, r } of visible) {
+    const left = x - r - size * 0.4, away = r + size * 0.5;
+    if (view.state && spot.hasNewBattery) bought.put(full, batteryShape(left, y + away, size));
+    if (!view.outage && spot.runsFlat?.[view.state]) flat.put(empty, batteryShape(left, y - away, size));
+  }
+  for (const each of [bought, flat]) each.draw();
 }
 
 // In a what-if the grades no longer hold, so a node shows only whether it is out, cut off, overloaded or still served.
@@ -211,6 +227,13 @@ function precedence({ spot, place }) {
 const ruler = document.createElement("canvas").getContext("2d");
 ruler.font = `11px ${getComputedStyle(document.body).fontFamily}`;
 
+// The first of these corners at which a name lies within the map, and clear of the boxes that are taken.
+function freeCorner(corners, width, taken) {
+  return corners.find(([left, top]) =>
+    left > 0 && top > 0 && left + width < view.width && top + 13 < view.height &&
+    !taken.some(([a, b, c, d]) => a < left + width && c > left && b < top + 13 && d > top));
+}
+
 function drawNames(visible) {
   const taken = visible.map(({ x, y, r }) => [x - r, y - r, x + r, y + r]);
   const room = Math.min(MOST_LABELS, (view.width * view.height) / 7000);
@@ -218,13 +241,23 @@ function drawNames(visible) {
     const words = spot.name + (spot.units[view.state] > 1 ? ` ×${spot.units[view.state]}` : "");
     const width = ruler.measureText(words).width, gap = r * 1.42 + 3;
     const corners = [[x + gap, y - 6], [x - gap - width, y - 6], [x - width / 2, y - gap - 12], [x - width / 2, y + gap]];
-    const free = corners.find(([left, top]) =>
-      left > 0 && top > 0 && left + width < view.width && top + 13 < view.height &&
-      !taken.some(([a, b, c, d]) => a < left + width && c > left && b < top + 13 && d > top));
-    const [left, top] = free ?? (place === view.chosen || !siteAt.has(place) ? corners[0] : []);
+    const [left, top] = freeCorner(corners, width, taken) ?? (place === view.chosen || !siteAt.has(place) ? corners[0] : []);
     if (left === undefined) continue;
     taken.push([left, top, left + width, top + 13]);
     add(svg, "text", { x: left, y: top + 10 }, words);
+  }
+  if (map.zones.length <= MOST_ZONE_NAMES) drawZoneNames(taken);
+}
+
+// A zone's name lies across the highest point of its edge that has room.
+function drawZoneNames(taken) {
+  for (const { item, lines, colour } of targets.zones) {
+    const { name } = whatIf.items[item], width = ruler.measureText(name).width;
+    const corners = lines.flat().map(([x, y]) => [x - width / 2, y - 6]).sort((a, b) => a[1] - b[1]);
+    const [left, top] = freeCorner(corners, width, taken) ?? [];
+    if (left === undefined) continue;
+    taken.push([left, top, left + width, top + 13]);
+    add(svg, "text", { x: left, y: top + 10, fill: colour, class: "zone-name" }, name);
   }
 }
 
@@ -244,6 +277,7 @@ function draw() {
   const visible = visibleSpots();
   // Lines grow with the zoom, and the legend's samples of capacity must match them.
   $("key").style.setProperty("--line", `${lineWidth()}px`);
+  drawZones();
   drawCorridors();
   drawRoutes();
   drawRisks();

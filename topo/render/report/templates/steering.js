@@ -17,7 +17,7 @@ function nearest(candidates, reach, x, y) {
   return found;
 }
 
-// What lies under the pointer, from the top of the drawing down; failing that, what lies near it.
+// What lies under the pointer, from the top of the drawing down; failing that, what lies near it; and last, the smallest zone there.
 function itemAt(x, y) {
   const nodes = visibleSpots()
     .filter(({ spot }) => isWhatIf() || spot.shape !== "junction")
@@ -28,6 +28,7 @@ function itemAt(x, y) {
     const item = nearest(candidates, reach, x, y);
     if (item !== undefined) return item;
   }
+  if (isWhatIf()) return targets.zones.findLast(({ d }) => ruler.isPointInPath(new Path2D(d), x, y))?.item;
 }
 
 const pointers = new Map();
