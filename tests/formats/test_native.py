@@ -8,6 +8,7 @@ import yaml
 
 import topo
 from topo.formats import files
+from topo.formats.native import tidy
 from topo.model.graphs import to_content
 
 
@@ -191,4 +192,4 @@ def test_a_resaved_native_file_is_the_same_network(tmp_path, networks, encoding,
 @pytest.mark.parametrize("path", sorted((Path(__file__).parent / "saved").iterdir()), ids=lambda path: path.name)
 def test_files_that_a_release_saved_open_whole(path):
     saved = yaml.safe_load(path.with_suffix(".yaml").read_bytes())
-    assert to_content(topo.load(path)) == saved
+    assert tidy(to_content(topo.load(path))) == saved

@@ -32,6 +32,10 @@ SAMPLES = {
     "transit": False,
     "serves": "b0",
     "route": [[30.0, 50.0], [30.5, 50.25], [31.0, 50.0]],
+    "mains": {"mtbf": 2000.0, "mttr": 3.0},
+    "battery_offers": {0.5: 1.0, 1 / 7: 0.1, 72.0: 9.5},
+    "power": True,
+    "area": [[[30.0, 49.0], [33.0, 49.0], [33.0, 52.0]], [[32.0, 49.5], [32.5, 49.5], [32.5, 50.0]]],
     "main": 2,
     "crews": 3,
     "repair": "fixed",
@@ -42,6 +46,8 @@ RATES = {"mtbf": 900.0, "mttr": 4.0}
 BESIDE = {
     **dict.fromkeys(["mtbf", "mttr", "standby"], RATES),
     **{key: {"failure_rate": 0.01, "repair_rate": 0.5} for key in ("failure_rate", "repair_rate")},
+    "power": RATES,
+    "mttr_spread": RATES | {"power": True},
     "fit": {"mttr": 4.0},
     "serves": {"transit": False},
     "cuts_per_1000km_year": {"mttr": 4.0, "length_km": 12.0},
@@ -55,6 +61,9 @@ STRUCTURE = {"format", "id", "from", "to"}
 def sample(key):
     assert key.name in SAMPLES or key.type.form == "number", f"add a sample of {key.name}"
     values = BESIDE.get(key.name, {}) | {key.name: SAMPLES.get(key.name, 0.75)}
+    if key.places == "mains":
+        supply = {name: value for name, value in values.items() if name != "power"}
+        return {"mains": {"availability": 1.0} if key.name == "availability" else supply}
     return RATES | {key.places: values} if key.places in BLOCKS else values
 
 
@@ -76,7 +85,8 @@ def every_key():
         graph.add_edge("a0", "b0", id=f"l{number}", **values)
     risks = {f"r{number}": values for number, values in enumerate(samples("risk"))}
     # On a map, a risk with a route is a feature, and not part of the header.
-    corridors = {f"along {name}": values | {"route": SAMPLES["route"]} for name, values in risks.items()}
+    lines = {name: values for name, values in risks.items() if values.keys().isdisjoint({"power", "area"})}
+    corridors = {f"along {name}": values | {"route": SAMPLES["route"]} for name, values in lines.items()}
     graph.graph["risks"] = risks | corridors | dict.fromkeys(SAMPLES["risks"], RATES)
     operators = {f"o{number}": values for number, values in enumerate(samples("link defaults"))}
     graph.graph["defaults"] = {"operators": operators}

@@ -12,6 +12,7 @@ import yaml
 from topo.errors import InputError, quote
 from topo.formats.limits import MOST_ALIASED_VALUES, MOST_NESTING, MOST_VALUES, past_limit
 from topo.model.document import Document
+from topo.model.keys.offers import time_text
 from topo.model.keys.schema import Path
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -172,9 +173,9 @@ class _YamlTree:
 
 
 def tidy(value: Any) -> Any:
-    """Content with its whole floats as integers: ``cost: 10``, not ``10.0``."""
+    """Content with its whole floats as integers: ``cost: 10``, not ``10.0``. An offer's hours become ``8h``."""
     if isinstance(value, dict):
-        return {key: tidy(item) for key, item in value.items()}
+        return {time_text(key) if isinstance(key, float) else key: tidy(item) for key, item in value.items()}
     if isinstance(value, list):
         return [tidy(item) for item in value]
     return int(value) if isinstance(value, float) and value.is_integer() else value

@@ -13,9 +13,9 @@ from yaml.representer import Representer, SafeRepresenter
 
 from topo.errors import InputError, counted, did_you_mean, quote
 from topo.messages import Message, notice_of, placed
-from topo.model.keys.defaults import Values, checked_defaults, checked_level, flaw, inherited, underlaid
+from topo.model.keys.defaults import Values, checked_defaults, checked_level, flaw, inherited, level_with, underlaid
 from topo.model.keys.failure import shortfall
-from topo.model.keys.power import blackout_fault
+from topo.model.keys.power import blackout_fault, hours_text, mains_fault
 from topo.model.keys.quantities import spelt_alike
 from topo.model.keys.schema import FORMAT_VERSION, SCHEMAS, Path, Problem
 from topo.model.keys.table import COORDINATES
@@ -28,7 +28,7 @@ MOST_PROBLEMS = 100
 for _representer in (SafeRepresenter, Representer):
     _representer.add_multi_representer(Message, lambda dumper, message: dumper.represent_str(str(message)))
 _REMEDIES = {"node": "Add it under nodes.", "risk": "Give its failure data under risks."}
-_CHECKED_BY_VALUE = frozenset({"standby", "mains", "max_units", "risks"})
+_CHECKED_BY_VALUE = frozenset({"standby", "mains", "battery_offers", "max_units", "risks"})
 
 
 @dataclass
@@ -80,6 +80,7 @@ def to_graph(document: Document, extra: Mapping[str, Any] | None = None, both_wa
     problems: list[Problem] = []
     header = checked_header(document.content, problems)
     raw_nodes, raw_links = header.pop("nodes", []), header.pop("links", [])
+    own_defaults = header.get("defaults", {})
     if extra:
         defaults = underlaid(header.get("defaults", {}), extra.get("defaults", {}))
         risks = {**extra.get("risks", {}), **header.get("risks", {})}
@@ -89,21 +90,30 @@ def to_graph(document: Document, extra: Mapping[str, Any] | None = None, both_wa
     if not raw_nodes and not problems:
         problems.append(((), "there are no nodes. List them under nodes, each with an id."))
 
-    builder = _GraphBuilder(header, problems)
+    builder = _GraphBuilder(header, own_defaults, problems)
     builder.add_nodes(raw_nodes)
     builder.add_links(raw_links, document, both_ways)
     builder.check_header_references()
     raise_problems(problems, document.locate)
-    builder.graph.graph.update(header, notices=document.notices + builder.notices)
+    idle = (
+        Message("{hours} ({where})", hours=hours, where=document.locate(path)) for path, hours in builder.idle_offers
+    )
+    template = "Check these battery offers, or the battery beside them, which is at least as long: {items:list}."
+    notices = document.notices + builder.notices + notice_of("short_battery_offers", template, idle)
+    builder.graph.graph.update(header, notices=notices)
     return builder.graph
 
 
 class _GraphBuilder:
     """Adds checked nodes and links to a graph, collecting what is wrong with them."""
 
-    def __init__(self, header: Values, problems: list[Problem]) -> None:
+    def __init__(self, header: Values, own_defaults: Values, problems: list[Problem]) -> None:
         self.graph = nx.MultiGraph()
         self.header = header
+        self.own_defaults = own_defaults
+        """The document's own defaults, without those that a defaults file adds."""
+        self.faulty_levels: set[Path | None] = set()
+        self.idle_offers: list[tuple[Path, str]] = []
         self.problems = problems
         self.notices: list[str] = []
         # A fault in the defaults would otherwise be reported again on every element that inherits it.
@@ -158,7 +168,9 @@ class _GraphBuilder:
             del links[position]
         self._check_link_ids(links)
         restricted = without_transit(links, self.header.get("defaults", {}))
-        self._check_unsplit(restricted.keys() & document.pieces, document.locate)
+        self._check_unsplit(restricted.keys() & document.pieces, document.locate, "carries no transit")
+        powered = [position for position in document.pieces if self._has_one_supply(links.get(position, {}))]
+        self._check_unsplit(powered, document.locate, "has one mains or one battery to buy")
         if self.problems:
             return
         self.notices += notices + self_loops(loops)
@@ -178,10 +190,15 @@ class _GraphBuilder:
         whole = inherited("link", link, self.header.get("defaults", {}))
         return {key: whole[key] for key in ("capacity", "units" if whole["units"] else "max_units")}
 
-    def _check_unsplit(self, pieces: Collection[int], locate: Callable[[Path], str]) -> None:
-        """Refuse the lines with no transit of which these are pieces: one piece would pass nothing to the next."""
+    def _has_one_supply(self, link: Values) -> bool:
+        """Whether a link has a mains that fails, or a battery to buy. A battery in place holds for each piece."""
+        whole = inherited("link", link, self.header.get("defaults", {})) if link and self.sound_header else link
+        return bool(whole.get("battery_offers")) or ("mains" in whole and whole["mains"].get("availability") != 1)
+
+    def _check_unsplit(self, pieces: Collection[int], locate: Callable[[Path], str], trait: str) -> None:
+        """Refuse the lines of which these are pieces, for a trait that only a whole line can have."""
         words = (
-            "this line carries no transit, but is split where it meets a site or another line. Name its two ends"
+            f"this line {trait}, but is split where it meets a site or another line. Name its two ends"
             " under from and to, which keeps it whole."
         )
         lines = {locate(("links", position)): position for position in sorted(pieces)}
@@ -221,8 +238,12 @@ class _GraphBuilder:
         values = checked_level(kind, raw, path, self.problems)
         if self.sound_header and len(self.problems) == before:
             whole = inherited(kind, values, self.header.get("defaults", {}))
-            if reason := flaw(values, whole):
+            if "mains" not in values and (reason := mains_fault(whole)):
+                self._fault_in_defaults(kind, values, path, reason)
+            elif reason := flaw(values, whole):
                 self.problems.append((path, reason))
+            idle = (hours for hours in values.get("battery_offers", ()) if hours <= whole.get("battery", 0))
+            self.idle_offers += [((*path, "battery_offers"), hours_text(hours)) for hours in idle]
         for key in needs:
             if isinstance(raw, Mapping) and raw.get(key) is None:
                 self.problems.append((path, f"this {kind} has no {quote(key)}. Add it."))
@@ -233,6 +254,17 @@ class _GraphBuilder:
             is_flat = all(each.form != "mapping" for each in types.values())
             self.parsers[keys] = [(key, each.parse) for key, each in types.items()] if is_flat else None
         return values
+
+    def _fault_in_defaults(self, kind: str, own: Values, path: Path, reason: str) -> None:
+        """Add what is wrong with an inherited ``mains``: once, and where it is written if that is in this document."""
+        level = level_with("mains", kind, own, self.header["defaults"])
+        if level in self.faulty_levels:
+            return
+        self.faulty_levels.add(level)
+        if written := level_with("mains", kind, own, self.own_defaults):
+            self.problems.append((("defaults", *written, "mains"), reason))
+        else:
+            self.problems.append((path, f"from the defaults file, under {': '.join(map(str, level or ()))}: {reason}"))
 
     def _check_risks(self, path: Path, values: Values) -> None:
         for risk in values.get("risks", ()):

@@ -15,7 +15,8 @@ import networkx as nx
 from topo.errors import quote
 from topo.messages import Notice, notice_of
 from topo.model.keys import bundles, quantities
-from topo.model.keys.table import KEYS_AT, TENTATIVE, Values
+from topo.model.keys.power import HOMES
+from topo.model.keys.table import BLOCKS, KEYS, KEYS_AT, TENTATIVE, Values
 from topo.model.transit import stray_end
 
 Edge = tuple[Any, Any, Values]
@@ -24,6 +25,12 @@ _READ_AS = {
     "capacity": "is read as what one unit carries, in Mbit/s unless it says otherwise",
     "demand": "is read as traffic from the sources, in Mbit/s",
     "transit": "is followed, so what has it false passes no traffic on",
+    "battery": "is read as the time that it runs without power, in hours unless it says otherwise",
+}
+_PARSERS = {
+    f"{key.places}.{key.name}" if key.places in BLOCKS else key.name: key.type.parse
+    for key in KEYS
+    if key.type.parse and (key.tentative or key.places in TENTATIVE)
 }
 
 
@@ -46,6 +53,7 @@ class Tentative:
         names = {"node": set().union(*graph.nodes.values()), "link": set().union(*(edge[2] for edge in edges))}
         self.present = [(kind, key) for kind in names for key in KEYS_AT[kind] if key in TENTATIVE & names[kind]]
         self.unreadable = {each: found for each in self.present if (found := self._first_unreadable(*each))}
+        self.of_risks = [(kind, key) for kind in names for key in ("power", "mttr_spread") if key in names[kind]]
 
     def _given(self, kind: str, key: str) -> Iterator[tuple[tuple[Any, ...], Any]]:
         """Each value that is stated, after its node or its link's ends."""
@@ -55,11 +63,9 @@ class Tentative:
                 yield tuple(where), value
 
     def _first_unreadable(self, kind: str, key: str) -> Unreadable | None:
-        parse = KEYS_AT[kind][key].type.parse
-        assert parse is not None
         for where, value in self._given(kind, key):
             try:
-                parse(value)
+                tried_value(key, value)
                 problem = stray_end(value, *where) if key == "serves" else None
             except ValueError as error:
                 problem = str(error)
@@ -68,14 +74,14 @@ class Tentative:
         return None
 
     def keep_mistakes(self) -> None:
-        """Leave to validation what is no other program's: all of a loaded graph, and what is no number or text.
+        """Leave to validation what is no other program's: all of a loaded graph, and such values as lists.
 
         Saving gives no notices, so it must not drop a whole attribute for one slip.
         """
         self.unreadable = {
             each: found
             for each, found in self.unreadable.items()
-            if not self.is_loaded and isinstance(found.value, str | Real)
+            if not self.is_loaded and isinstance(found.value, str | Real | Mapping)
         }
 
     def usable(self, kind: str, values: Values) -> Values:
@@ -98,6 +104,12 @@ class Tentative:
             Notice("unreadable_attribute", template, noun=kind, key=key, element=found.element, problem=found.problem)
             for (kind, key), found in self.unreadable.items()
         ]
+        template = "The {noun} attribute {key:quoted} was not used. {home}"
+        notices += [
+            Notice("misplaced_key", template, noun=kind, key=key, home=HOMES[key])
+            for kind, key in self.of_risks
+            if key != "power" or any(value is True for _, value in self._given(kind, key))
+        ]
         read = [each for each in self.present if each not in self.unreadable]
         if ("link", "capacity") in read:
             twice = (f"{one}--{other}" for one, other, values in self.edges if _counts_twice(values))
@@ -110,11 +122,25 @@ class Tentative:
         return notices + [
             Notice("attribute_read", template, noun=kind, key=key, meaning=_READ_AS[key])
             for kind, key in read
-            if self._changes_results(kind, key) or (key == "capacity" and has_demand)
+            if key in _READ_AS and (self._changes_results(kind, key) or (key == "capacity" and has_demand))
         ]
 
     def _changes_results(self, kind: str, key: str) -> bool:
         return any(changes_results(key, value) for _, value in self._given(kind, key))
+
+
+def tried_value(key: str, value: object) -> Any:
+    """A value of a tentative key, parsed. Raises ValueError where it may be another program's.
+
+    A mapping that can only be meant as ``mains`` or as offers is passed on, so that a slip in it is an error.
+    """
+    if key == "battery_offers" and isinstance(value, Mapping):
+        return value
+    if key != "mains":
+        return _PARSERS[key](value)
+    if isinstance(value, Mapping) and (not value or not KEYS_AT["mains"].keys().isdisjoint(value)):
+        return value
+    raise ValueError(f"{quote(value)} is not a supply's failure data, such as {{mtbf: 1 year, mttr: 4h}}.")
 
 
 def is_unlimited(key: str, value: object) -> bool:
@@ -128,7 +154,9 @@ def changes_results(key: str, value: object) -> bool:
         return isinstance(value, str) and bundles.units_in(bundles.capacity(value)) not in (None, 1)
     if key == "demand":
         return quantities.bit_rate(value) > 0
-    return key == "transit" and not quantities.yes_or_no(value)
+    if key in ("transit", "power"):
+        return quantities.yes_or_no(value) != (key == "transit")
+    return key != "serves"
 
 
 def _counts_twice(values: Mapping[str, Any]) -> bool:

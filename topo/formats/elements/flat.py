@@ -1,7 +1,8 @@
 """Nested values as flat text, for the formats that have only cells or attributes.
 
-``uses: {power: 2}`` becomes ``uses.power``, a list becomes names joined by semicolons, a route becomes WKT,
-and text that a cell would not keep as it is becomes a JSON string. Reading undoes each.
+``uses: {power: 2}`` becomes ``uses.power``, a list becomes names joined by semicolons, a route or a polygon
+becomes WKT, offers become ``8h: 2; 72h: 9``, and text that a cell would not keep as it is becomes a JSON string.
+Reading undoes each.
 """
 
 import json
@@ -11,6 +12,7 @@ from contextlib import suppress
 from typing import Any
 
 from topo.model.keys.areas import area_text
+from topo.model.keys.offers import offers_text
 from topo.model.keys.routes import as_wkt
 from topo.model.keys.table import keys_with
 from topo.model.keys.words import BLANKS
@@ -19,7 +21,10 @@ NESTED = keys_with(form="mapping") | keys_with(form="block")
 LISTS = keys_with(form="list")
 ROUTES = keys_with(form="route")
 AREAS = keys_with(form="area")
+OFFERS = keys_with(form="offers")
 _STRUCTURED = LISTS | NESTED
+# Offers and circles are written in one cell, but a table may give them a column for each part.
+_IN_PARTS = NESTED | OFFERS | AREAS
 _AWKWARD = re.compile(r'^[\s"\'#〃\ufeff\u200b]|[\s\ufeff\u200b]$|[\x00-\x1f\x7f\x85\ufffe\uffff]|_x[0-9A-Fa-f]{4}_')
 _SEPARATOR = re.compile(r"[;,|\n]")
 
@@ -41,6 +46,8 @@ def flattened(values: Mapping[str, Any]) -> dict[str, Any]:
             flat[key] = as_wkt(value)
         elif key in AREAS:
             flat[key] = area_text(value)
+        elif key in OFFERS:
+            flat[key] = offers_text(value)
         else:
             flat[key] = shielded(value) if isinstance(value, str) else value
     return flat
@@ -64,16 +71,18 @@ def is_nan(value: object) -> bool:
 
 def has_nesting(keys: Iterable[str]) -> bool:
     """Whether ``nested`` has anything to do for values under these keys."""
-    return any(key.partition(".")[0] in _STRUCTURED for key in keys)
+    return any(key.partition(".")[0] in _STRUCTURED | _IN_PARTS for key in keys)
 
 
 def nested(flat: Mapping[str, Any]) -> dict[str, Any]:
     """The reverse of ``flattened``, for the keys of lists and blocks."""
     values: dict[str, Any] = {}
+    parts = []
     for key, value in flat.items():
         block, dot, inner = key.partition(".")
-        if dot and block in NESTED and isinstance(values.setdefault(block, {}), dict):
-            values[block][unshielded(inner) if "\\" in inner else inner] = value
+        if dot and block in _IN_PARTS:
+            values.setdefault(block, {})
+            parts.append((block, unshielded(inner) if "\\" in inner else inner, value))
         elif isinstance(value, str) and key in _STRUCTURED:
             values[key] = (
                 structure_of(value)
@@ -82,6 +91,11 @@ def nested(flat: Mapping[str, Any]) -> dict[str, Any]:
             )
         else:
             values[key] = value
+    for block, inner, value in parts:
+        if isinstance(values[block], dict):
+            values[block] = values[block] | {inner: value}
+        else:
+            values[f"{block}.{inner}"] = value
     return values
 
 

@@ -36,7 +36,7 @@ class NetworkTables:
             "records": Headers(vocabulary.RECORDS, [("record", "format")], choices),
             "links": Headers(vocabulary.LINKS, [("from", "to")], choices),
             "nodes": Headers(vocabulary.NODES, [("id",), ("name",)], others),
-            "risks": Headers(vocabulary.RISKS, [("id",), ("name",)], others),
+            "risks": Headers(vocabulary.RISK_TABLE, [("id",), ("name",)], others),
             "defaults": Headers(vocabulary.DEFAULTS, [("level",)], Choices()),
             "network": Headers(vocabulary.NETWORK, [("format",), ("target",)], Choices()),
         }
@@ -172,7 +172,7 @@ class NetworkTables:
 
     def document(self) -> Document:
         """All the tables as one network."""
-        check_choices(self.choices, {*vocabulary.RECORDS.values()}, self.tables.values())
+        check_choices(self.choices, {*vocabulary.RECORDS.values(), *vocabulary.CIRCLE}, self.tables.values())
         if self.matrix and "nodes" not in self.tables:
             self.tables["nodes"] = node_table(self.matrix)
         return tables_document(self.name, self.tables, self.choices, self.notices)

@@ -14,12 +14,13 @@ from topo.formats.elements.status import Statuses
 from topo.formats.tables import inventory
 from topo.formats.tables.columns.cells import rows_of
 from topo.formats.tables.columns.table import Table
+from topo.formats.tables.columns.units import is_tentative
+from topo.formats.tables.columns.vocabulary import CIRCLE
 from topo.formats.tables.names import match_names
 from topo.formats.tables.sheets.sheet import cell_at, text_of
 from topo.messages import notice_of
 from topo.model.document import MOST_PROBLEMS, Document
 from topo.model.keys import schema
-from topo.model.keys.table import TENTATIVE
 from topo.model.links import Kind
 
 RECORD_KINDS = {
@@ -67,11 +68,13 @@ def _items(
     for role, table in tables.items():
         arcs, nests = _directed_rows(table), has_nesting(table.columns)
         for number, values in rows_of(table, problems, notices, choices.statuses):
-            if values.keys() <= TENTATIVE:  # nothing, or a total under a column of rates
+            if all(map(is_tentative, values)):  # nothing, or a total under a column of rates
                 continue
             where, record = f"{table.sheet.where}, row {number}", values.pop("record", "")
             if role in ("nodes", "risks") and "id" not in table.columns:
                 values["id"] = values.pop("name", None)
+            if "area" in values:
+                _drop_centre(values, where, problems)
             if role != "records" or record in RECORD_KINDS:
                 found[RECORD_KINDS.get(record, role)].append(
                     Item(where, nested(values) if nests else values, number in arcs)
@@ -79,6 +82,14 @@ def _items(
             else:
                 problems.append(f"{where}: {quote(record)} is no kind of record. Use {listing(RECORD_KINDS)}.")
     return found
+
+
+def _drop_centre(risk: dict[str, Any], where: str, problems: list[str]) -> None:
+    """Beside a polygon, a longitude and a latitude only say where its label stands."""
+    if "area.radius_km" in risk:
+        problems.append(f"{where}: this risk has both an area and a radius. Keep one.")
+    for key in CIRCLE:
+        risk.pop(key, None)
 
 
 def _directed_rows(table: Table) -> set[int]:

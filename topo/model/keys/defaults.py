@@ -65,6 +65,15 @@ def inherited(kind: str, own: Mapping[str, Any], defaults: Mapping[str, Any]) ->
     return _unbundled(values)
 
 
+def level_with(key: str, kind: str, own: Mapping[str, Any], defaults: Mapping[str, Any]) -> Path | None:
+    """The nearest level of these defaults from which an element would inherit a key."""
+    group_key, groups = _GROUPS[kind]
+    name = own.get(group_key, defaults.get(kind, {}).get(group_key))
+    if key in defaults.get(groups, {}).get(name, {}):
+        return groups, name
+    return (kind,) if key in defaults.get(kind, {}) else None
+
+
 def _unbundled(values: Values) -> Values:
     return values | bundles.unbundled(values) if isinstance(values.get("capacity"), str) else values
 
@@ -88,9 +97,17 @@ def underlaid(defaults: Mapping[str, Any], extra: Mapping[str, Any]) -> Values:
         merged[groups] = dict(own_groups)
         for name, level in extra.get(groups, {}).items():
             # The file's general level beats the extra group, though a group is more specific.
-            lacking = {key: value for key, value in _over(general, level).items() if key not in general}
+            lacking = _without(_over(general, level), general)
             merged[groups][name] = _over(own_groups.get(name, {}), lacking)
     return {key: level for key, level in merged.items() if level}
+
+
+def _without(values: Mapping[str, Any], given: Mapping[str, Any]) -> Values:
+    """The keys that are not given already. Those in ``mains`` count one by one."""
+    rest = {key: value for key, value in values.items() if key not in given}
+    if "mains" in given and (mains := _without(values["mains"], given["mains"])):
+        rest["mains"] = mains
+    return rest
 
 
 def _over(specific: Mapping[str, Any], general: Mapping[str, Any]) -> Values:

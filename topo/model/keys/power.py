@@ -3,9 +3,33 @@
 from collections.abc import Mapping
 from typing import Any
 
+from topo.errors import quote
+from topo.model.keys import quantities
 from topo.model.keys.failure import FAILURE_KEYS, conflict, form_of, shortfall
 
 ELEMENT_KEYS = frozenset({"mains", "battery", "battery_offers"})
+_OF_AN_ELEMENT = "It belongs to a node or a link, or to their defaults."
+HOMES = dict.fromkeys(ELEMENT_KEYS, _OF_AN_ELEMENT) | {
+    "power": "It belongs to a risk, which it makes a blackout. For an element's own supply, give mains.",
+    "mttr_spread": "It belongs inside mains, or to a risk with power: true.",
+    "area": "It belongs to a risk, which then covers what lies in it.",
+}
+"""Where each key belongs, for one that is found elsewhere."""
+# At this spread, nine outages in ten already last under a hundredth of the mean.
+_WIDEST_SPREAD = 10
+
+
+def spread(value: object) -> float:
+    """The standard deviation of a supply's outages over their mean."""
+    try:
+        if (ratio := quantities.amount(value)) <= _WIDEST_SPREAD:
+            return ratio
+    except ValueError:
+        pass
+    raise ValueError(
+        f"{quote(value)} is not a spread from 0 to {_WIDEST_SPREAD}."
+        " Give the standard deviation of the outages over their mean, such as 0.5."
+    )
 
 
 def supply_fault(values: Mapping[str, Any]) -> str | None:

@@ -8,6 +8,7 @@ from pydantic import ConfigDict, PlainValidator, TypeAdapter, ValidationError, w
 from typing_extensions import TypedDict
 
 from topo.errors import did_you_mean, listing, quote
+from topo.model.keys.power import HOMES
 from topo.model.keys.table import KEYS_AT, Values, ValueType
 
 FORMAT_VERSION = KEYS_AT["network"]["format"].default
@@ -56,11 +57,14 @@ class Schema:
     def _explain(self, place: Path, error: Mapping[str, Any]) -> str:
         key = place[-1]
         if error["type"] in ("extra_forbidden", "invalid_key"):
+            if key in HOMES and len(place) == 1:
+                return f"{quote(key)} is not a known key here. {HOMES[str(key)]}"
             known = sorted(KEYS_AT[str(place[-2])] if len(place) > 1 else self.types)
             hint = did_you_mean(key, known, f"The keys here are {listing(known, len(known))}.")
             return f"{quote(key)} is not a known key.{hint}"
         if error["type"] == "value_error":
-            return f"{key}: {error['ctx']['error']}"
+            block = f"{place[0]}: " if place[0] == "mains" and len(place) > 1 else ""  # its keys are an element's too
+            return f"{block}{key}: {error['ctx']['error']}"
         wanted = "a list" if error["type"] == "list_type" else "keys with values"
         return f"{key}: expected {wanted}, but found {quote(error['input'])}."
 

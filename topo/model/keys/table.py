@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from topo.equipment.distributions import distribution
 from topo.messages import flag
-from topo.model.keys import areas, bundles, quantities, routes
+from topo.model.keys import areas, bundles, offers, power, quantities, routes
 
 Values = dict[str, Any]
 """The keys of one node, link or risk, or of a network, with their values."""
@@ -17,7 +17,9 @@ Values = dict[str, Any]
 class ValueType(NamedTuple):
     """How a value is written and parsed."""
 
-    form: Literal["name", "word", "number", "list", "mapping", "block", "route", "area", "records", "named records"]
+    form: Literal[
+        "name", "word", "number", "list", "mapping", "block", "offers", "route", "area", "records", "named records"
+    ]
     """A name is kept to the letter. A mapping's keys are the user's own, and a block's are rows of this table."""
     parse: Callable[[Any], Any] | None = None
     """Takes what was typed or saved, and raises ValueError with a cause and a remedy. In a mapping, for each value."""
@@ -38,6 +40,7 @@ LIFETIME = ValueType("number", quantities.lifetime, "h")
 PRICE = ValueType("number", quantities.amount, "currency")
 BIT_RATE = ValueType("number", quantities.bit_rate, "Mbit/s")
 DISTRIBUTION = ValueType("word", lambda spelling: str(distribution(spelling)))
+SPREAD = ValueType("number", power.spread)
 RECORDS = ValueType("records")
 
 
@@ -109,13 +112,24 @@ KEYS = (
         headers="carries transit|allows transit|transit allowed|транзит", tentative=True),
 
     Key("mains", _ELEMENTS, ValueType("block"), "Its own [supply of power](power.md), which all its units share",
-        default="None"),
-    Key("battery", _ELEMENTS, DURATION, "How long it runs once its mains fails, or in a blackout", default=0),
-    Key("battery_offers", _ELEMENTS, ValueType("mapping", quantities.amount, parse_key=quantities.duration),
-        "Longer batteries that can be bought, with their prices: `{8h: 2, 72h: 9}`"),
+        default="None", tentative=True),
+    Key("battery", _ELEMENTS, DURATION, "How long it runs once its mains fails, or in a blackout", default=0,
+        headers="battery time|battery runtime|battery backup time|battery autonomy|battery hold up|battery duration"
+                "|battery reserve|battery backup|backup time|backup power time|backup duration|backup runtime|autonomy"
+                "|autonomy time|power autonomy|hold up|hold up time|ups runtime|ups autonomy|ups time|ups backup time"
+                "|автономність|час автономної роботи|автономна робота|час автономності|час роботи від акб"
+                "|час роботи від батареї|час резервного живлення|батарея|акумулятор|акб|backup|backup power|ups|дбж"
+                "|резервне живлення", tentative=True),
+    Key("battery_offers", _ELEMENTS, ValueType("offers", offers.offers),
+        "Longer batteries that can be bought, with their prices: `{8h: 2, 72h: 9}`",
+        headers="battery offer|battery options|battery upgrades|battery prices|пропозиції акб|пропозиції батарей"
+                "|варіанти акб|ціни акб", tentative=True),
     Key("power", "risk", ValueType("word", quantities.yes_or_no), "With `true`, it is a [blackout](power.md)",
-        default="`false`"),
-    Key("mttr_spread", "risk", AMOUNT, _SPREAD, default=1),
+        default="`false`", tentative=True,
+        headers="blackout|is blackout|power outage|power cut|power failure|знеструмлення|блекаут"
+                "|відключення живлення|відключення електроенергії|живлення"),
+    Key("mttr_spread", "risk", SPREAD, _SPREAD, default=1, headers="repair time spread|розкид часу відновлення",
+        tentative=True),
 
     Key("tier", "node defaults", ValueType("word", quantities.tier), "`central`, `regional` or `district`",
         headers="level|role|рівень|ланка"),
@@ -172,7 +186,8 @@ KEYS = (
     Key("route", "link risk", ValueType("route", routes.route),
         "Where it runs: a list of `[lon, lat]`. See [Routes](#routes)", headers="wkt|route wkt"),
     Key("area", "risk", ValueType("area", areas.area),
-        "The [zone](power.md) that it covers: `{lon, lat, radius_km}`, or a polygon as a list of `[lon, lat]`"),
+        "The [zone](power.md) that it covers: `{lon, lat, radius_km}`, or a polygon as a list of `[lon, lat]`",
+        headers="area wkt|zone|polygon|boundary|geometry|geom|shape|зона|полігон|територія|межі", tentative=True),
 
     Key("main", "standby", SEVERAL, "The units that it needs in order to work", default=1),
     Key("load", "standby", ValueType("number", quantities.load, "0 to 1"), "How hard a waiting spare works", default=1),
@@ -184,9 +199,11 @@ KEYS = (
     Key("switch_allowed", "standby", DURATION, "The longest that a switch-over may take"),
     Key("switch_distribution", "standby", DISTRIBUTION, "The distribution of its times", default="`exponential`"),
 
-    Key("mtbf", "mains", LIFETIME, "Mean time between outages"),
-    Key("mttr", "mains", DURATION, "The mean length of an outage"),
-    Key("mttr_spread", "mains", AMOUNT, _SPREAD, default=1),
+    Key("mtbf", "mains", LIFETIME, "Mean time between outages",
+        headers="mean time between outages|time between outages"),
+    Key("mttr", "mains", DURATION, "The mean length of an outage",
+        headers="outage duration|outage length|restoration time|тривалість відключення"),
+    Key("mttr_spread", "mains", SPREAD, _SPREAD, default=1),
     Key("failure_rate", "mains", AMOUNT._replace(unit="1/h"), "Outages in an hour of supply"),
     Key("repair_rate", "mains", POSITIVE._replace(unit="1/h"), "Repairs in an hour of outage"),
     Key("fit", "mains", AMOUNT, "Outages in 10⁹ hours"),

@@ -5,10 +5,11 @@ from itertools import groupby
 from topo.formats.elements.status import FLAG, deciding_title, is_flag, mentions_status
 from topo.formats.tables.columns.headers import Column, Headers
 from topo.formats.tables.columns.table import Table
-from topo.formats.tables.columns.units import BIT_RATES, UNIT_COLUMNS, unit_scale
+from topo.formats.tables.columns.units import UNIT_COLUMNS, is_tentative, unit_scale
 from topo.formats.tables.columns.vocabulary import NODES, TIERS, words_of
 from topo.formats.tables.sheets.sheet import cell_at
 from topo.messages import notice_of
+from topo.model.keys.areas import is_area
 from topo.model.keys.words import BLANKS
 
 _KINDS = frozenset({"type", "kind", "class", "category", "тип"})
@@ -17,12 +18,12 @@ _TO_IGNORE = "{option.columns:status=} ignores it."
 
 
 def add_columns_by_content(headers: Headers, table: Table) -> None:
-    """Read the unused columns that hold tiers, units of measure or statuses."""
+    """Read the unused columns that hold tiers, units of measure, polygons or statuses."""
     wanted = headers.keys - headers.ignored
     for place, title in table.unused().items():
         key = _key_of(table, place, words_of(title))
         if key in wanted:
-            table.columns.setdefault(key, Column(key, place, title, None))
+            table.columns.setdefault(key, Column(key, place, title, None, tentative=key == "area"))
     if "status" in wanted and "status" not in headers.choices.columns:
         _add_status(headers, table)
         _add_flags(table)
@@ -32,13 +33,15 @@ def _key_of(table: Table, place: int, words: list[str]) -> str:
     """The key that a column's cells show it to hold, or an empty text."""
     if not _KINDS.isdisjoint(words) and all("".join(words_of(text)) in TIERS for text in table.texts(place)):
         return "tier"
+    if words == ["wkt"] and any(map(is_area, table.texts(place))):
+        return "area"
     if "".join(words) not in _UNITS:
         return ""
     units = [words_of(text) for text in table.texts(place) if text.casefold() not in BLANKS]
     measures = [column for column in table.columns.values() if column.key in UNIT_COLUMNS]
     fitting = [column for column in measures if units and all(unit_scale(column.key, unit) for unit in units)]
     # "m" fits a bit rate too, but is metres beside a length. Otherwise a unit follows its number.
-    fitting = [column for column in fitting if column.key not in BIT_RATES] or fitting
+    fitting = [column for column in fitting if not is_tentative(column.key)] or fitting
     nearest = min(fitting, key=lambda column: (column.position > place, abs(place - column.position)), default=None)
     return UNIT_COLUMNS[nearest.key] if nearest else ""
 

@@ -7,9 +7,9 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from topo.errors import quote
-from topo.formats.elements.flat import AREAS, LISTS, NESTED, ROUTES, is_nan, unshielded
+from topo.formats.elements.flat import AREAS, LISTS, NESTED, OFFERS, ROUTES, is_nan, nested, unshielded
 from topo.formats.elements.status import FLAG, Statuses, flagged_status, is_flag
-from topo.formats.tables.columns import rates, units
+from topo.formats.tables.columns import power, rates, units
 from topo.formats.tables.columns.headers import Column
 from topo.formats.tables.columns.table import Table
 from topo.formats.tables.columns.tentative import Trial, unused_among
@@ -18,17 +18,23 @@ from topo.formats.tables.columns.vocabulary import TIERS, words_of
 from topo.formats.tables.sheets.sheet import Fault, Measure, Rounded, cell_at, text_of
 from topo.messages import Notice, notice_of, placed
 from topo.model.keys import bundles, quantities
+from topo.model.keys.offers import offers
 from topo.model.keys.rate_units import UNLIMITED, bundle_parts
 from topo.model.keys.service import Service
-from topo.model.keys.table import KEYS, keys_with
+from topo.model.keys.table import keys_with
 from topo.model.keys.words import BLANKS, NO_NAME
+from topo.model.tentative import tried_value
 
 Rows = Sequence[tuple[int, list[Any]]]
 
 NAMES = keys_with(form="name") | {"record", "level", "applies_to"}
-_WORDS = keys_with(form="word") | ROUTES | AREAS | LISTS | NESTED | {"status", *UNIT_COLUMNS.values()}
+_WORDS = keys_with(form="word") | ROUTES | AREAS | LISTS | NESTED | OFFERS | {"status", *UNIT_COLUMNS.values()}
 _NEVER_THOUSANDS = SHARES | units.DEGREES
-_PARSERS = {key.name: key.type.parse for key in KEYS if key.tentative and key.type.parse}
+_CIRCLE_PARSERS = {
+    "area.lon": quantities.longitude,
+    "area.lat": quantities.latitude,
+    "area.radius_km": quantities.positive,
+}
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)[eE][+-]?\d+")
 # A number that means the same whichever mark is the decimal one.
 _SIMPLE = re.compile(r"[0-9]+|0\.[0-9]+|[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")
@@ -70,30 +76,28 @@ class CellReader:
         self.passed_over: set[str] = set()
         self.statuses = Statuses(statuses)
         self.cells = self._without_left_out(self._with_flags_as_status(rows))
-        numbers = [column for column in self.columns if column.key not in NAMES | _WORDS | BIT_RATES]
-        self.decimal_marks = {mark for column in numbers for mark in _marks_in(self._cells(column), column.key)}
-        self.rate_marks = {
-            column: self.decimal_marks | _marks_in(self._filled(column), column.key)
-            for column in self.columns
-            if column.key in BIT_RATES
-        }
-        """A column of bit rates may yet be left unused, so it has no say in how the others are read."""
+        numbers = [column for column in self.columns if column.key not in NAMES | _WORDS]
+        doubtful = [column for column in numbers if units.is_tentative(column.key)]
+        sure = [column for column in numbers if column not in doubtful]
+        self.decimal_marks = {mark for column in sure for mark in _marks_in(self._cells(column), column.key)}
+        self.own_marks = {each: self.decimal_marks | _marks_in(self._filled(each), each.key) for each in doubtful}
+        """A tentative column may yet be left unused, so it has no say in how the others are read."""
         self.bare: set[Column] = set()
-        """The columns of bit rates that have a number whose unit nothing in the file gives."""
+        """The columns that have a number whose unit nothing in the file gives."""
         self.in_percent = {column for column in self.columns if column.key in SHARES and self._in_percent(column)}
         scaled = {column.key for column in self.columns if column.scale not in (None, 1) or column in self.in_percent}
         scaled |= {key for key, beside in UNIT_COLUMNS.items() if beside in self.unit_columns}
         self.unscaled = {column.key for column in self.columns} - scaled - _WORDS - BIT_RATES
         """The keys whose plain numbers are in the model's own units already."""
-        for column in self.columns:
-            if column.key in TIMES and column.key in self.unscaled and column.scale is None:
-                self._doubt_hours(column)
         self.outdone: list[str] = []
         """The headers of the tentative columns that are not read."""
         if any(column.tentative for column in self.columns):
             unused = unused_among(self.columns, self._tried, where, self.notices)
             self.columns = [column for column in self.columns if column not in unused]
             self.outdone = [column.header for column in unused]
+        for column in self.columns:
+            if column.key in TIMES and column.key in self.unscaled and column.scale is None:
+                self._doubt_hours(column)
 
     def _filled(self, column: Column) -> list[tuple[int, Any]]:
         return [(number, cell) for number, cells in self.cells if (cell := cell_at(cells, column.position)) != ""]
@@ -104,7 +108,9 @@ class CellReader:
         for number, cells in self.cells:
             try:
                 if cell_at(cells, column.position) != "" and (value := self._value(cells, column)) is not None:
-                    values.append(_PARSERS[column.key](value))
+                    values.append(_parsed(column, value))
+                    if column.scale is None and units.measured(column.key) and _is_bare(value):
+                        self.bare.add(column)
                     if column.key == "capacity" and isinstance(values[-1], str):
                         self._check_bundle(values[-1], cells)
             except ValueError as error:
@@ -237,8 +243,12 @@ class CellReader:
             raise ValueError(f"the cell holds the date or time {cell}. Format the column as text, and type it again.")
         if key in NAMES:
             return name_in(text_of(cell), key)
+        if key in ("battery", *OFFERS) and isinstance(cell, str) and cell.casefold() in power.NONE:
+            return {} if key in OFFERS else 0.0
         if isinstance(cell, str) and (cell.casefold() in BLANKS or is_nan(cell)):
             return None
+        if key in OFFERS:
+            return offers(_CURRENCY.sub("", text_of(cell)))
         if key in _WORDS:
             return TIERS.get("".join(words_of(text_of(cell))), cell) if key == "tier" else text_of(cell)
         if key in BIT_RATES:
@@ -248,7 +258,8 @@ class CellReader:
         elif isinstance(cell, Measure | float):
             numeral, unit = repr(cell.value if isinstance(cell, Measure) else cell), ""
         else:
-            numeral, unit = (cell, "") if _PLAIN.fullmatch(cell) else self._split(cell, key, self.decimal_marks)
+            marks = self.own_marks.get(column, self.decimal_marks)
+            numeral, unit = (cell, "") if _PLAIN.fullmatch(cell) else self._split(cell, key, marks)
         return self._in_units(numeral, unit or self._unit_beside(cells, column), column)
 
     def _bit_rate(self, cell: Any, cells: list[Any], column: Column) -> str | None:
@@ -262,7 +273,7 @@ class CellReader:
             return None
         else:
             times, rate = bundle_parts(cell) or ("", cell)
-            numeral, unit = self._split(rate, column.key, self.rate_marks[column])
+            numeral, unit = self._split(rate, column.key, self.own_marks[column])
         if not unit and not numeral[0].isalpha():
             scale = rates.header_scale(column)
             unit = self._unit_beside(cells, column) if scale is None else ""
@@ -274,7 +285,7 @@ class CellReader:
     def _unit_beside(self, cells: list[Any], column: Column) -> str:
         """The unit that another column gives to this one's bare numbers."""
         beside = self.unit_columns.get(UNIT_COLUMNS.get(column.key, ""))
-        if beside is None:
+        if beside is None or (column.scale is not None and units.is_tentative(column.key)):
             return ""
         if isinstance(unit := cell_at(cells, beside.position), Fault):
             raise ValueError(unit.problem)
@@ -301,7 +312,7 @@ class CellReader:
     def _split(cell: str, key: str, decimal_marks: set[str]) -> tuple[str, str]:
         """A cell's leading number, written with a decimal point and no grouping, and what follows it."""
         leading = _LEADING.fullmatch(
-            _CURRENCY.sub("", cell).strip(" .") if key in units.PRICES and _CURRENCY.search(cell) else cell
+            _CURRENCY.sub("", cell).strip(" .") if units.is_price(key) and _CURRENCY.search(cell) else cell
         )
         if leading is None:
             return cell, ""
@@ -319,6 +330,24 @@ class CellReader:
             digits = re.sub(r"\D", "", numeral[: grouped.start(2)] if grouped[2] else numeral)
             return f"{'-' * (numeral[0] in '-−')}{digits}.{grouped[2] or 0}", unit
         return numeral.replace(",", "."), unit
+
+
+def _is_bare(value: Any) -> bool:
+    """Whether a cell came to a number that nothing gave a unit."""
+    return isinstance(value, str) and value[-1].isdigit() and ":" not in value
+
+
+def _parsed(column: Column, value: Any) -> Any:
+    """What a cell of a tentative column comes to. Raises ValueError if it is no value of its key."""
+    key = column.key
+    if key in _CIRCLE_PARSERS:
+        return _CIRCLE_PARSERS[key](value)
+    if key.startswith(units.OFFER):
+        return quantities.amount(value)
+    parsed = tried_value(key, nested({key: value})[key] if key in NESTED and str(value).startswith("{") else value)
+    if key == "battery":
+        power.check_hours(parsed, column.scale is not None)
+    return parsed
 
 
 def name_in(text: str, key: str) -> str | None:

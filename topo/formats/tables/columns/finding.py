@@ -6,15 +6,16 @@ from itertools import pairwise
 
 from topo.errors import InputError, did_you_mean, listing, quote
 from topo.formats.choices import Choices
-from topo.formats.elements.flat import ROUTES
+from topo.formats.elements.flat import AREAS, ROUTES
 from topo.formats.tables.columns import two_rows
 from topo.formats.tables.columns.by_content import add_columns_by_content, drop_table_beside
-from topo.formats.tables.columns.headers import Column, Headers, is_placeholder, unit_in
+from topo.formats.tables.columns.headers import Column, Headers, chosen_offers, is_placeholder, unit_in
 from topo.formats.tables.columns.table import Table
-from topo.formats.tables.columns.units import TENTATIVE_COLUMNS, unit_scale
+from topo.formats.tables.columns.units import is_tentative, unit_scale
 from topo.formats.tables.columns.vocabulary import words_of
 from topo.formats.tables.sheets.sheet import Cell, Fault, Row, Sheet, cell_at, is_word, text_of
 from topo.messages import Message, Notice, option
+from topo.model.keys.areas import is_area
 from topo.model.keys.routes import is_geometry
 
 HEADER_WITHIN = 40
@@ -142,7 +143,7 @@ def _find_columns(headers: Headers, table: Table, where: str, saved: bool) -> No
         if found and found[0] not in table.chosen:
             rivals.setdefault(found[0], []).append(place)
     for key, places in rivals.items():
-        if key in TENTATIVE_COLUMNS and not any(headers.is_chosen(table.titles[place]) for place in places):
+        if is_tentative(key) and not any(headers.is_chosen(table.titles[place]) for place in places):
             # Their cells decide among them, once those are read.
             columns = filter(None, (headers.column(table.titles[place], place, where, saved) for place in places))
             table.columns |= {f"{key} {column.position}": column for column in columns}
@@ -216,9 +217,11 @@ def _is_rule(cells: list[Cell]) -> bool:
 
 
 def _means_otherwise(key: str, table: Table, place: int) -> bool:
-    """Whether a column is not its key after all: "route" may name a road, and "installed" hold dates or answers."""
+    """Whether a column is not its key after all: "route" and "area" may hold names, and "installed" dates."""
     if key in ROUTES:
         return not any(map(is_geometry, table.texts(place)))
+    if key in AREAS:
+        return not any(map(is_area, table.texts(place)))
     if words_of(table.titles[place]) != ["installed"]:
         return False
     has_fault = any(isinstance(cell_at(cells, place), Fault) for _, cells in table.rows)
@@ -239,7 +242,7 @@ def _is_footer(rows: list[Row], needs_two: bool) -> bool:
 
 def check_choices(choices: Choices, keys: Collection[str], tables: Collection[Table]) -> None:
     """Refuse a choice of column that names no key, or a header that no table has."""
-    choices.check_keys(keys)
+    choices.check_keys({*keys, *chosen_offers(choices)})
     titles = [title for table in tables for title in table.titles]
     for key, header in choices.columns.items():
         if header and not any(key in table.chosen for table in tables):

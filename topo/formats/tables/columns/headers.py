@@ -7,14 +7,17 @@ from typing import NamedTuple
 from topo.errors import InputError, quote
 from topo.formats.choices import Choices
 from topo.formats.elements.flat import NESTED
-from topo.formats.tables.columns.units import TENTATIVE_COLUMNS, measured, unit_scale
-from topo.formats.tables.columns.vocabulary import WEAKER, Vocabulary, words_of
+from topo.formats.tables.columns.power import offer_key
+from topo.formats.tables.columns.units import OFFER, is_tentative, measured, telling, unit_scale, whole_key
+from topo.formats.tables.columns.vocabulary import ONLY_WITH_A_UNIT, WEAKER, Vocabulary, words_of
 from topo.formats.tables.sheets.sheet import Cell
-from topo.model.keys.table import BLOCKS
+from topo.model.keys.table import BLOCKS, KEYS_AT
 
 _SET_OFF = re.compile(r"[(\[,]")
 _PLACEHOLDER = re.compile(r"(?:node|site|device|endpoint|вузол|пункт)?[12abzаб]")
 _LONGEST_HEADER = 200
+# topo's own result for a site, which is not that site's battery.
+_HOLD_UP_RESULT = "hold_up_hours"
 
 
 class Column(NamedTuple):
@@ -35,6 +38,8 @@ class Headers:
     ) -> None:
         self.words, self.needs, self.choices = words, needs, choices
         keys = self.keys = set(words.values())
+        if "battery_offers" in keys:
+            keys |= chosen_offers(choices)
         named = choices.columns if numbers_are_names else choices.named
         self.chosen = {"".join(words_of(header)): key for key, header in named.items() if header and key in keys}
         self.numbered = {key: number for key, number in choices.numbered.items() if key in keys and key not in named}
@@ -50,16 +55,34 @@ class Headers:
         words = words_of(header) if len(header) < _LONGEST_HEADER and "{" not in header else []
         if key := self._chosen_key(words):
             return key, unit_in(key, words)
-        head, dot, inner = header.strip().partition(".")
-        if dot and (block := head.casefold()) in NESTED and block in self.keys:
-            return f"{block}.{'_'.join(words_of(inner)) if block in BLOCKS else inner}", []
+        if key := self._dotted_key(header):
+            return key, []
         for length in range(len(words), 0, -1):
-            key, rest = self.words.get("".join(words[:length])), words[length:]
-            if key is None or key in self.ignored:
+            word, rest = "".join(words[:length]), words[length:]
+            key = self.words.get(word)
+            if key is None or not self._is_wanted(key) or header == _HOLD_UP_RESULT:
                 continue
-            if not rest or unit_scale(key, rest) or (measured(key) and _SET_OFF.search(header)):
+            if unit_scale(key, rest) if rest else word not in ONLY_WITH_A_UNIT:
                 return key, rest
-        return None
+            # A unit that is not known is an error, but under a tentative key it shows another meaning: "Battery (Ah)".
+            if measured(key) and not is_tentative(key) and _SET_OFF.search(header):
+                return key, rest
+        key = offer_key(header) if words and "battery_offers" in self.keys else None
+        return (key, []) if key and self._is_wanted(key) else None
+
+    def _is_wanted(self, key: str) -> bool:
+        return key not in self.ignored and whole_key(key) not in self.ignored
+
+    def _dotted_key(self, header: str) -> str | None:
+        """The key of a header that reaches into a block or a mapping. "mains.voltage" is another program's."""
+        head, dot, inner = header.strip().partition(".")
+        if not dot or (block := head.casefold()) not in NESTED or block not in self.keys:
+            return None
+        if block in BLOCKS:
+            inner = "_".join(words_of(inner))
+        if is_tentative(block) and not (inner in KEYS_AT[block] and self._is_wanted(f"{block}.{inner}")):
+            return None
+        return f"{block}.{inner}"
 
     def _chosen_key(self, words: list[str]) -> str | None:
         """The key for which the user chose a header with these words, perhaps naming it without its unit."""
@@ -88,7 +111,7 @@ class Headers:
         key, rest = found
         if rest and measured(key) and not unit_scale(key, rest):
             raise InputError(f"{where}: the unit in {quote(header)} is not known. Rename it, such as {measured(key)}.")
-        tentative = key in TENTATIVE_COLUMNS and not self.is_chosen(header) and not (saved and header == key)
+        tentative = is_tentative(key) and not self.is_chosen(header) and not (saved and header == key)
         return Column(key, position, header, unit_scale(key, rest) if rest else None, tentative)
 
     def keys_in(self, cells: list[Cell]) -> dict[str, str]:
@@ -106,7 +129,7 @@ class Headers:
         if letters and (len(letters) == len(known) or {"A", "B", "C"}.issubset(cells)):
             return 0
         # Tables of all sorts have a status, or a demand, so that says nothing of which this is.
-        keys = (set(known.values()) | placed) - {"status"} - TENTATIVE_COLUMNS
+        keys = telling({*known.values(), *placed}) - {"status"}
         return len(keys) if any(keys >= set(needed) for needed in self.needs) else 0
 
     def ends_in(self, cells: Sequence[Cell]) -> list[int]:
@@ -114,6 +137,11 @@ class Headers:
         keys = self.keys_in([*cells])
         places = {keys[cell]: place for place, cell in enumerate(cells) if isinstance(cell, str) and cell in keys}
         return [places["from"], places["to"]] if {"from", "to"} <= places.keys() else []
+
+
+def chosen_offers(choices: Choices) -> set[str]:
+    """The keys such as ``battery_offers.24h`` for which the user names a column."""
+    return {key for key in choices.columns if key.startswith(OFFER) and offer_key(key)}
 
 
 def is_placeholder(cell: Cell) -> bool:

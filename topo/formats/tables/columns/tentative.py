@@ -8,12 +8,20 @@ from typing import Any, NamedTuple
 
 from topo.formats.tables.columns.headers import Column
 from topo.formats.tables.columns.rates import header_scale
-from topo.formats.tables.columns.vocabulary import RECORDS, words_of
+from topo.formats.tables.columns.units import BIT_RATES, LENGTHS, TIMES, whole_key
+from topo.formats.tables.columns.vocabulary import CIRCLE, RECORDS, words_of
 from topo.messages import Message, Notice, option
 from topo.model.keys.quantities import bit_rate_text
+from topo.model.keys.table import KEYS_AT
 from topo.model.tentative import changes_results
 
-_WORDS = list(RECORDS)
+_WORDS = {word: position for position, word in enumerate(RECORDS)}
+# Columns that mean nothing without one another.
+_INSEPARABLE = (CIRCLE, frozenset(f"mains.{name}" for name in KEYS_AT["mains"]))
+_EFFECTS = {
+    "transit": ", so what is marked no passes no traffic on",
+    "power": ", so what is marked yes is a blackout, which batteries bridge",
+}
 
 
 class Trial(NamedTuple):
@@ -31,43 +39,61 @@ def unused_among(
     columns: list[Column], tried: Callable[[Column], Trial], where: str, notices: list[str]
 ) -> list[Column]:
     """The tentative columns that are not to be read. Of several for one key, one whose unit is known is preferred."""
-    unused = [column for column in columns if column.tentative]
     settled = {column.key for column in columns if not column.tentative}
-    trials = [tried(column) for column in unused if column.key not in settled]
-    for trial in sorted(trials, key=lambda each: (_unit_is_guessed(each), _position_in_vocabulary(each.column))):
-        column = trial.column
+    trials = [tried(column) for column in columns if column.tentative and column.key not in settled]
+    if not {column.key for column in columns} >= CIRCLE:
+        trials = [trial for trial in trials if trial.column.key not in CIRCLE]
+    read: dict[str, Trial] = {}
+    for trial in sorted(trials, key=_preference):
         if trial.problem:
             template = "{problem} So {title:quoted} is not used as {key}."
-            values = {"problem": trial.problem, "title": column.header, "key": column.key}
+            values = {"problem": trial.problem, "title": trial.column.header, "key": trial.column.key}
             notices.append(Notice("unreadable_column", template, **values))
-        elif trial.values and column.key not in settled:
-            settled.add(column.key)
-            unused.remove(column)
-            notices += _read_notices(trial, where)
-    return unused
+        elif trial.values:
+            read.setdefault(trial.column.key, trial)
+    failed = {trial.column.key for trial in trials if trial.problem} - read.keys()
+    for parts in _INSEPARABLE:
+        if not parts.isdisjoint(failed):
+            read = {key: trial for key, trial in read.items() if key not in parts}
+    for whole in dict.fromkeys(map(whole_key, read)):
+        notices += _read_notices(whole, [trial for key, trial in read.items() if whole_key(key) == whole], where)
+    used = {trial.column for trial in read.values()}
+    return [column for column in columns if column.tentative and column not in used]
 
 
-def _unit_is_guessed(trial: Trial) -> bool:
-    return trial.has_bare_numbers and header_scale(trial.column) is None
+def _preference(trial: Trial) -> tuple[bool, bool, int]:
+    """Sorts the likeliest column first. Bare numbers under "Battery" may be a size, so they come last."""
+    word = "".join(words_of(trial.column.header))
+    is_guess = trial.has_bare_numbers and _unit_of(trial.column) is None
+    known = max((each for each in _WORDS if word.startswith(each)), key=len, default=None)
+    return is_guess, is_guess and word == "battery", _WORDS.get(known or "", len(_WORDS))
 
 
-def _position_in_vocabulary(column: Column) -> int:
-    word = "".join(words_of(column.header))
-    return _WORDS.index(max((each for each in _WORDS if word.startswith(each)), key=len))
+def _unit_of(column: Column) -> float | None:
+    return header_scale(column) if column.key in BIT_RATES else column.scale
 
 
-def _read_notices(trial: Trial, where: str) -> list[str]:
-    """A notice of how a column was read, if it can change a result. Beside a demand, any capacity can."""
-    key, title = trial.column.key, trial.column.header
-    matters = any(changes_results(key, value) for value in trial.values)
+def _read_notices(key: str, trials: list[Trial], where: str) -> list[str]:
+    """A notice of how a key's columns were read, if they can change a result. Beside a demand, any capacity can."""
+    matters = any(changes_results(key, value) for trial in trials for value in trial.values)
     if not matters and key != "capacity":
         return []
-    how = ""
-    if key == "transit":
-        how = ", so what is marked no passes no traffic on"
-    elif trial.has_bare_numbers:
-        how = Message(", with bare numbers in {unit}", unit=bit_rate_text(header_scale(trial.column) or 1).split()[1])
-    template = "{title:quoted} is read as {key}{how}.{effect} {ignoring} ignores it."
     effect = " A value such as 2 x 10G counts units in parallel." if matters else " It counts once a site has a demand."
-    values = {"title": title, "key": key, "how": how, "effect": effect if key == "capacity" else ""}
+    template = "{readings:list 12}.{effect} {ignoring} ignores " + ("them." if len(trials) > 1 else "it.")
+    readings = [_reading(trial) for trial in sorted(trials, key=lambda trial: trial.column.position)]
+    values = {"readings": readings, "key": key, "effect": effect if key == "capacity" else ""}
     return [Notice("tentative_column", template, where, **values, ignoring=option("columns", f"{key}="))]
+
+
+def _reading(trial: Trial) -> str:
+    column = trial.column
+    how = _EFFECTS.get(column.key, "")
+    if trial.has_bare_numbers:
+        how = Message(", with bare numbers in {unit}", unit=_bare_unit(column))
+    return Message("{title:quoted} is read as {key}{how}", title=column.header, key=column.key, how=how)
+
+
+def _bare_unit(column: Column) -> str:
+    if column.key in BIT_RATES:
+        return bit_rate_text(header_scale(column) or 1).split()[1]
+    return "hours" if column.key in TIMES else "km" if column.key in LENGTHS else "1/h"

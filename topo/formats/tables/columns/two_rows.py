@@ -5,9 +5,10 @@ from itertools import zip_longest
 from topo.errors import InputError, quote
 from topo.formats.tables.columns.headers import Headers, is_placeholder, unit_in
 from topo.formats.tables.columns.units import BIT_RATES, is_unit, measured, unit_scale
-from topo.formats.tables.columns.vocabulary import words_of
+from topo.formats.tables.columns.vocabulary import MAINS, words_of
 from topo.formats.tables.sheets.sheet import Cell, Row, cell_at, is_word, text_of
 from topo.messages import Message
+from topo.model.keys.failure import FAILURE_KEYS
 from topo.model.keys.words import DASHES
 
 _MERE_NAMES = frozenset({"name", "id", "code", "site", "node", "text", "city", "town", "назва", "код", "місто"})
@@ -123,12 +124,16 @@ def _columns(upper: list[str], lower: list[str]) -> list[tuple[str, str, str]]:
 
 
 def _under(headers: Headers, group: str, header: str) -> str:
-    """A header with the unit that its group names, as "Times, days" does for "MTBF" and "MTTR"."""
+    """A header with what its group adds: a unit, as "Times, days" does to "MTBF"; or whose it is, as "Mains" does."""
     found = headers.meaning(header)
-    if found and not found[1] and _needs_unit(found[0]):
-        unit = unit_in(found[0], words_of(group))
-        if unit and unit_scale(found[0], unit):
-            return f"{header} ({' '.join(unit)})"
+    if found is None:
+        return header
+    words = words_of(group)
+    unit = unit_in(found[0], words)
+    if found[0] in FAILURE_KEYS and "mains" in headers.keys and "".join(words[: len(words) - len(unit)]) in MAINS:
+        header = f"Mains {header}"
+    if not found[1] and _needs_unit(found[0]) and unit and unit_scale(found[0], unit):
+        return f"{header} ({' '.join(unit)})"
     return header
 
 

@@ -1,5 +1,7 @@
 """The units that a header or a cell may name, as factors to the model's own: hours, kilometres, shares, Mbit/s."""
 
+from collections.abc import Iterable
+
 from topo.errors import quote
 from topo.formats.tables.columns.vocabulary import words_of
 from topo.model.keys.quantities import hours_in
@@ -11,13 +13,18 @@ SHARES = keys_with(unit="0 to 1")
 TIMES = keys_with(unit="h") | {"time"}  # a group of devices has a time to deliver in
 RATES = keys_with(unit="1/h")
 PRICES = keys_with(unit="currency")
-LENGTHS = keys_with(unit="km")
-DEGREES = keys_with(unit="degrees")
+LENGTHS = keys_with(unit="km") | {"area.radius_km"}
+DEGREES = keys_with(unit="degrees") | {"area.lon", "area.lat"}
 BIT_RATES = keys_with(unit="Mbit/s")
-UNIT_COLUMNS = {"length_km": "length_unit"} | {key: f"{key}_unit" for key in ("mtbf", "mttr", "capacity", "demand")}
+OFFER = "battery_offers."
+"""What begins the key of a column with the price of one battery. Its time follows."""
+# "Battery (W)" is in watts, and "Battery (years)" is its age.
+LONGEST_BATTERY_UNIT_HOURS = 24
+UNIT_COLUMNS = {"length_km": "length_unit"} | {
+    key: f"{key}_unit" for key in ("mtbf", "mttr", "capacity", "demand", "battery")
+}
 """The keys whose unit may stand in a column of its own."""
-TENTATIVE_COLUMNS = TENTATIVE | {UNIT_COLUMNS[key] for key in BIT_RATES}
-"""The keys that tell nothing of what a table is, and whose columns may be another program's."""
+_TENTATIVE = TENTATIVE | {UNIT_COLUMNS[key] for key in TENTATIVE & UNIT_COLUMNS.keys()}
 _KILOMETRES = {
     word: kilometres
     for words, kilometres in {
@@ -38,6 +45,25 @@ _FILLERS = frozenset({"in", "в", "у"})
 _PER = frozenset({"1", "/", "per", "a", "на", "за"})
 _ZONES = frozenset({"utc", "local"})
 _TIMESTAMPS = frozenset({"start", "end"})
+
+
+def whole_key(key: str) -> str:
+    """The key of which a column holds all or a part: ``mains``, for ``mains.mtbf``."""
+    return key.partition(".")[0]
+
+
+def is_tentative(key: str) -> bool:
+    """Whether a column with this key may be another program's."""
+    return whole_key(key) in _TENTATIVE
+
+
+def telling(keys: Iterable[str]) -> set[str]:
+    """Those of these keys that tell what a table or a row is, as tentative ones do not."""
+    return {key for key in keys if not is_tentative(key)}
+
+
+def is_price(key: str) -> bool:
+    return key in PRICES or key.startswith(OFFER)
 
 
 def measured(key: str) -> str | None:
@@ -73,7 +99,7 @@ def unit_scale(key: str, words: list[str]) -> float | None:
     if key in BIT_RATES:
         # "Speed B" is of a link's far end, and "Capacity, t" is in tonnes.
         return float(scale) if unit not in ("b", "б", "t", "т") and (scale := megabits_in(unit)) else None
-    if key in PRICES:
+    if is_price(key):
         return 1.0 if words and words[-1] in CURRENCIES and set(words[:-1]) <= {"k", "тис"} else None
     if key in DEGREES:
         return 1.0 if unit in ("deg", "degrees", "град") else None
@@ -82,6 +108,8 @@ def unit_scale(key: str, words: list[str]) -> float | None:
     try:
         if key in RATES and len(words) > 1 and _PER.issuperset(words[:-1]):
             return 1 / hours_in(words[-1])
+        if key == "battery" and hours_in(unit) > LONGEST_BATTERY_UNIT_HOURS:
+            return None
         return hours_in(unit) if key in TIMES else None
     except ValueError:
         return None

@@ -27,8 +27,37 @@ def _keys_at(place: str) -> Vocabulary:
     return vocabulary(**{key.name: f"{key.headers}|{key.headers_at.get(place, '')}" for key in keys})
 
 
+_MAINS = "mains|mains power|mains supply|grid|grid power|utility|електромережа|електропостачання"
+_OF_MAINS = "mains|of mains|grid|електромережі|електропостачання|живлення"
+MAINS = frozenset(vocabulary(mains=_MAINS))
+"""What heads a group of columns about an element's supply."""
+
+
+def _mains_headers(name: str) -> str:
+    """The headers of a key in ``mains``: those of a risk's key of that name, and its own, with a word for the mains."""
+    own = filter(None, f"{name}|{KEYS_AT['risk'][name].headers}|{KEYS_AT['mains'][name].headers}".split("|"))
+    forms = [f"{word} {{}}" for word in _MAINS.split("|")] + [f"{{}} {word}" for word in _OF_MAINS.split("|")]
+    return "|".join(form.format(header) for header in own for form in forms)
+
+
+# "Mains availability" is no key: a supply needs rates.
+_OF_SUPPLIES = vocabulary(
+    **{f"mains.{name}": _mains_headers(name) for name in KEYS_AT["mains"] if name != "availability"}
+)
+_OF_CIRCLES = vocabulary(
+    **{
+        "area.lon": f"lon|{KEYS_AT['node']['lon'].headers}|centre lon|center lon|centre longitude|center longitude",
+        "area.lat": f"lat|{KEYS_AT['node']['lat'].headers}|centre lat|center lat|centre latitude|center latitude",
+        "area.radius_km": "radius|area radius|радіус",
+    }
+)
+CIRCLE = frozenset(_OF_CIRCLES.values())
+ONLY_WITH_A_UNIT = frozenset(vocabulary(backup="backup power|ups|дбж|резервне живлення"))
+"""Headers that mean a battery only before a unit of time. Alone, "Backup" is a second line and "UPS" a model."""
+
 # A table may also have these columns, which are no keys of the model: they say how to read the others.
-_OF_ELEMENTS = vocabulary(
+_OF_ELEMENTS = _OF_SUPPLIES | vocabulary(
+    battery_unit="battery time unit|backup time unit|autonomy unit",
     mtbf_unit="mtbf units",
     mttr_unit="mttr units|repair time unit",
     status=(
@@ -43,10 +72,11 @@ _OF_CAPACITIES = vocabulary(
 NODES = _OF_ELEMENTS | _keys_at("node") | vocabulary(demand_unit="demand units|traffic unit|traffic units")
 LINKS = _OF_ELEMENTS | _OF_LINES | _OF_CAPACITIES | _keys_at("link") | vocabulary(status="state")
 RISKS = _OF_LINES | _keys_at("risk") | vocabulary(id="risk|risk id|risk name|ризик|код|ідентифікатор")
+RISK_TABLE = RISKS | _OF_CIRCLES
 DEFAULTS = NODES | LINKS | vocabulary(level="", target="", id="", applies_to="")
 NETWORK = vocabulary(**dict.fromkeys(SETTINGS, ""))
 # One table that holds all the others says in its `record` column what each row is.
-RECORDS = DEFAULTS | NETWORK | vocabulary(record="")
+RECORDS = _keys_at("risk") | DEFAULTS | NETWORK | vocabulary(record="")
 
 # Headers that give way to any other with their meaning; those of a higher number give way to these in turn.
 WEAKER = {

@@ -1,0 +1,49 @@
+"""Columns of batteries: a header that names one offer, and what shows that a cell holds no time."""
+
+import re
+
+from topo.formats.tables.columns.units import CURRENCIES, LONGEST_BATTERY_UNIT_HOURS, OFFER
+from topo.formats.tables.columns.vocabulary import words_of
+from topo.model.keys import quantities
+from topo.model.keys.power import hours_text
+
+NONE = frozenset({"no", "none", "ні", "немає"})
+"""What a cell says of a site that has no battery, or no offers. Unlike a blank, it hides the defaults."""
+
+_TIME = re.compile(r"(\d+(?:[.,]\d+)?)[\s-]*([^\W\d_]+)")
+_BATTERY = re.compile(r"batter(y|ies)|ups|generator|genset|акб|дбж|батаре[яї]|акумулятора?|генератора?")
+_PRICE = frozenset({"cost", "price", "offer", "offers", "вартість", "ціна", "пропозиція", *CURRENCIES})
+_FILLERS = frozenset({"a", "of", "for", "to", "in", "new", "upgrade", "backup", "на", "до", "в", "у"})
+_MONTH_HOURS = quantities.hours_in("month")
+
+
+def offer_key(header: str) -> str | None:
+    """The key of a column that holds the price of one battery.
+
+    >>> offer_key("Battery 24h cost"), offer_key("Price of 3-day generator, €"), offer_key("Battery 100Ah cost")
+    ('battery_offers.24h', 'battery_offers.3day', None)
+    """
+    text = header.strip().casefold()
+    if text.startswith(OFFER) and _is_duration(text.removeprefix(OFFER)):
+        return text
+    time = _TIME.search(text)
+    if time is None or not _is_duration(f"1{time[2]}") or quantities.hours_in(time[2]) > LONGEST_BATTERY_UNIT_HOURS:
+        return None
+    words = {*words_of(text.replace(time[0], " ", 1)), *_PRICE.intersection(text)}
+    things = words - _PRICE - _FILLERS
+    is_offer = things and all(map(_BATTERY.fullmatch, things)) and not _PRICE.isdisjoint(words)
+    return f"{OFFER}{time[1]}{time[2]}" if is_offer else None
+
+
+def check_hours(hours: float, header_names_unit: bool) -> None:
+    """Refuse what is likelier a battery's year, age or size than its time, unless the header says that it is a time."""
+    if hours >= _MONTH_HOURS and not header_names_unit:
+        raise ValueError(f'{hours_text(hours)} is too long for a battery. If it is right, put "(h)" in the header.')
+
+
+def _is_duration(text: str) -> bool:
+    try:
+        quantities.duration(text)
+    except ValueError:
+        return False
+    return True
