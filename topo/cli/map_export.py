@@ -1,5 +1,6 @@
 """``--export`` to a map: the network, with results and additions as the properties of its features."""
 
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -51,10 +52,27 @@ def export_plan(graph: "nx.Graph", plan: "Plan", path: str, question: dict[str, 
     if plan.terminals is None:
         study = study_of(upgraded, request_of(question | {"sources": plan.sources, "demand": None}))
         properties = _site_properties(analysis_of(study))
+    added: dict[tuple[str, str], dict[str, Any]] = {}
     for order, addition in enumerate(plan.additions, start=1):
-        own = {"build_order": order} | _properties(addition.to_dict())
-        properties.setdefault((addition.kind, addition.id), {}).update(own)
-    write_network(upgraded, path, properties)
+        own, element = {"build_order": order} | _properties(addition.to_dict()), (addition.kind, addition.id)
+        if addition.battery_hours_after is not None:
+            own |= {"battery_build_order": order, "battery_cost": addition.cost}
+        added[element] = _together(added[element], own) if element in added else own
+    write_network(upgraded, path, properties | {key: properties.get(key, {}) | own for key, own in added.items()})
+
+
+def _together(first: dict[str, Any], second: dict[str, Any]) -> dict[str, Any]:
+    """More units and a longer battery, as the properties of one feature."""
+    both = first, second
+    needed_by = [each["needed_by"] for each in both]
+    return (first | second) | {
+        "build_order": first["build_order"],
+        "action": f"{first['action']}; {second['action']}",
+        "units_before": min(each["units_before"] for each in both),
+        "units_after": max(each["units_after"] for each in both),
+        "addition_cost": first["addition_cost"] + second["addition_cost"],
+        "needed_by": None if None in needed_by else list(dict.fromkeys(chain(*needed_by))),
+    }
 
 
 def _site_properties(analysis: "Analysis") -> dict[tuple[str, str], dict[str, Any]]:

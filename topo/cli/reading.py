@@ -17,7 +17,7 @@ from topo.messages import placed
 if TYPE_CHECKING:
     import networkx as nx
 
-_FOR_LOAD = ("defaults", "nodes", "encoding", "columns", "both_ways", "statuses", "snap", "sites")
+_FOR_LOAD = ("defaults", "nodes", "encoding", "columns", "both_ways", "statuses", "snap", "sites", "zones")
 _AFTER_LOAD = ("node_availability", "link_availability", "infer_tiers")
 READING = frozenset(_FOR_LOAD + _AFTER_LOAD)
 
@@ -74,7 +74,8 @@ class Reading:
     def protect(self, files: Iterable[str | None], output: str | None, suffixes: Collection[str]) -> None:
         """Refuse, before any work, an output that is one of the inputs or that cannot be written."""
         if output is not None:
-            check_output(output, [*files, self.for_load["defaults"], self.for_load["nodes"]], suffixes)
+            inputs = [*files, self.for_load["defaults"], self.for_load["nodes"], *self.for_load["zones"]]
+            check_output(output, inputs, suffixes)
 
 
 @contextmanager
@@ -94,6 +95,7 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
         click.option("--link-availability", type=options.PROBABILITY, help="For links with no failure data."),
         click.option("--defaults", type=options.PATH, help="A file of failure data and costs for what lacks them."),
         click.option("--nodes", type=options.PATH, help="A file of nodes, to go with a table of links or a map."),
+        click.option("--zones", type=options.PATH, multiple=True, help="A map whose polygons are risks."),
         click.option("--infer-tiers", is_flag=True, help="Assign tiers from the sources and the structure."),
         options.table_reading,
         link_reading,

@@ -1,7 +1,7 @@
 """Loading a network, from a file of any format."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import networkx as nx
@@ -16,7 +16,7 @@ from topo.formats.opening import read_file
 from topo.formats.registry import Kind
 from topo.formats.structured import read_structured_file
 from topo.formats.tables.network import NetworkTables
-from topo.messages import Assumption, Message, Notice
+from topo.messages import Assumption, Message, Notice, kind_of
 from topo.model.document import Document, checked_header, raise_problems, to_graph
 from topo.model.filling import fill_availabilities
 from topo.model.graphs import HEADER_KEYS
@@ -42,6 +42,7 @@ def load(
     statuses: Mapping[str, str] | None = None,
     snap: float | str | None = None,
     sites: str | None = None,
+    zones: Source | Sequence[Source] | None = None,
 ) -> nx.MultiGraph:
     """Read a network from a file of any format that topo knows.
 
@@ -70,6 +71,9 @@ def load(
         By default 100 m.
     sites : str, optional
         On a map, a pattern such as ``"POP*"`` for the name or folder of each point that is a site. By default all are.
+    zones : str or path, or a list of them, optional
+        A GeoJSON, KML or KMZ map whose polygons become risks, with their names. Their failure data come from their
+        properties, or from a risk of the same name in the network or in ``defaults``.
 
     Returns
     -------
@@ -99,6 +103,8 @@ def load(
         raise past_limit(shown(path), "nodes and links", MOST_ELEMENTS)
     extra = None if defaults is None else _defaults(path_of("defaults", defaults), notices)
     document.notices[:0] = notices
+    if zones not in (None, (), []):
+        _add_zones(document, path, zones, (extra or {}).get("risks", {}))
     graph = to_graph(document, extra, both_ways)
     fill_availabilities(graph, node_availability, link_availability)
     return graph
@@ -127,6 +133,15 @@ def _document(path: str, nodes: str | None, choices: Choices, notices: list[str]
         words = "this is not a table of links or a map, so {option.nodes} does not apply. Leave it out."
         raise InputError(Message(words, name))
     return found
+
+
+def _add_zones(document: Document, network: str, zones: object, defaults: dict[str, Any]) -> None:
+    from topo.formats.maps.zones import add_zones  # the geometry libraries are slow to load
+
+    paths = [path_of("zones", each) for each in (zones if isinstance(zones, list | tuple) else [zones])]
+    if network in paths:  # its polygons are used after all
+        document.notices[:] = [notice for notice in document.notices if kind_of(notice) != "shapes_not_used"]
+    add_zones(document, list(dict.fromkeys(paths)), defaults)
 
 
 def _defaults(path: Source, notices: list[str]) -> dict[str, Any]:

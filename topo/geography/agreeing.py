@@ -26,6 +26,10 @@ def agreed(what: str, versions: Versions, problems: list[str]) -> Values:
                 merged[key] = list(dict.fromkeys([*present, *value]))
             elif key == "note":
                 merged[key] = present if value in present else f"{present}; {value}"
+            elif key == "area":
+                problems.append(
+                    f"{what}: its area in {label} is not that in {origins[key]}. Rename one, or leave one out."
+                )
             else:
                 problems.append(
                     f"{what}: the values of {key} conflict: {_shown(present)} in {origins[key]}, but"

@@ -30,16 +30,20 @@ def metres(value: object) -> float:
     >>> metres("0.5 km"), metres(20)
     (500.0, 20.0)
     """
+    if (result := any_metres(value)) > MOST_METRES:
+        raise ValueError(f"{quote(value)} is too far to count as near. Give {shown(MOST_METRES)} or less.")
+    return result
+
+
+def any_metres(value: object) -> float:
+    """The same, however far."""
     size = 1.0
     numeral = value
     if isinstance(value, str) and (match := _AMOUNT_AND_UNIT.fullmatch(value.strip())):
         if match[2].casefold() not in _METRES_IN:
             raise ValueError(f"{quote(match[2])} is not a unit of distance. Use m, km, ft or mi.")
         numeral, size = match[1], _METRES_IN[match[2].casefold()]
-    result = quantities.amount(numeral) * size
-    if result > MOST_METRES:
-        raise ValueError(f"{quote(value)} is too far to count as near. Give {shown(MOST_METRES)} or less.")
-    return result
+    return quantities.amount(numeral) * size
 
 
 def width_metres(value: object) -> float:

@@ -14,6 +14,7 @@ from topo.formats.maps.properties import Values, model_values
 from topo.formats.maps.service import heed_statuses
 from topo.formats.maps.shapes import as_one_line
 from topo.formats.maps.sites import picked, site_ids, without_twins
+from topo.formats.maps.zone_features import add_saved_zones
 from topo.geography.distances import DEFAULT_SNAP_METRES
 from topo.messages import Assumption, Message, Notice, notice_of
 from topo.model.document import Document
@@ -34,6 +35,7 @@ def assembled(features: FeatureSet, choices: Choices) -> Document:
             words = "the map has points but no lines. Name the file of spans, and this one with {option.nodes}."
         words += "".join(f" {{notices[{number}]}}" for number in range(len(features.notices)))
         raise InputError(Message(words, features.name, notices=features.notices))
+    add_saved_zones(features)
     _read_properties(features, choices)
     heed_statuses(features, choices)
     features.points = without_twins(features.points) or _points_at_named_ends(features.lines)

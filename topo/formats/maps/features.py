@@ -5,13 +5,12 @@ from itertools import pairwise
 from typing import Any
 
 from topo.errors import InputError
-from topo.formats.elements.flat import nested
 from topo.formats.limits import MOST_ELEMENTS, past_limit
-from topo.formats.maps.properties import KIND, STRAIGHT, Values, without_results
+from topo.formats.maps.properties import KIND, STRAIGHT, Values, own_risk, without_results
 from topo.formats.maps.shapes import ShapeReader, Shapes, as_one_line
 from topo.messages import notice_of
+from topo.model.keys.failure import FAILURE_KEYS
 from topo.model.keys.routes import Route
-from topo.model.keys.table import KEYS_AT
 
 
 @dataclass
@@ -42,6 +41,17 @@ class LineFeature:
 
 
 @dataclass
+class AreaFeature:
+    """A feature that may be a zone."""
+
+    properties: Values
+    shapes: Shapes
+    where: str
+    is_own: bool
+    """Whether topo wrote it, so that its properties are a risk's keys as they stand."""
+
+
+@dataclass
 class FeatureSet:
     """All that was found in a map."""
 
@@ -59,15 +69,19 @@ class FeatureSet:
     states_topology: bool = False
     """Whether the format lists its nodes and its spans' ends, so that no junction is to be made up among them."""
     shapes: ShapeReader = field(default_factory=ShapeReader)
+    zones: list[AreaFeature] = field(default_factory=list)
+    is_of_zones: bool = False
+    """Whether the map is read for its zones alone, so that any feature may be one."""
 
     def add_feature(self, properties: dict[str, Any], shapes: Shapes, where: str, groups: tuple[str, ...]) -> None:
         """Add a feature of GeoJSON or a placemark of KML."""
         kind, values = properties.get(KIND), without_results(properties)
-        self.passed_over += shapes.others
-        if kind == "corridor" and shapes.lines and "id" in properties:
-            given = nested({key: value for key, value in values.items() if value != ""})
-            risk = {key: value for key, value in given.items() if key in KEYS_AT["risk"]}
-            self.header.setdefault("risks", {})[str(values["id"])] = risk | {"route": _uncut(shapes.lines)}
+        is_own_zone = bool(shapes.polygons) and self.is_own_zone(properties)
+        self.passed_over += [] if is_own_zone else shapes.others
+        if is_own_zone or self.is_of_zones:
+            self.zones.append(AreaFeature(properties, shapes, where, is_own_zone))
+        elif kind == "corridor" and shapes.lines and "id" in properties:
+            self.header.setdefault("risks", {})[str(values["id"])] = own_risk(values) | {"route": _uncut(shapes.lines)}
         elif kind == "link" and "from" in properties and "to" in properties:
             drawn_only = str(properties.get(STRAIGHT)).casefold() in ("true", "1")
             parts = [_uncut(shapes.lines)] if shapes.lines and not drawn_only else []
@@ -82,8 +96,13 @@ class FeatureSet:
             self.points += [PointFeature(dict(values), place, where, groups, raw=True) for place in places]
         elif not shapes.others:
             self.passed_over.append("feature with no geometry")
-        if len(self.points) + len(self.lines) > MOST_ELEMENTS:
-            raise past_limit(self.name, "points and lines", MOST_ELEMENTS)
+        if len(self.points) + len(self.lines) + len(self.zones) > MOST_ELEMENTS:
+            raise past_limit(self.name, "features" if self.zones else "points and lines", MOST_ELEMENTS)
+
+    def is_own_zone(self, properties: Values) -> bool:
+        """Whether topo wrote a feature as a zone. A GIS drops the header, but keeps the risk's failure data."""
+        is_rated = not self.is_of_zones and any(properties.get(key) for key in FAILURE_KEYS)
+        return properties.get(KIND) == "zone" and "id" in properties and ("format" in self.header or is_rated)
 
     def note_unfetched(self, addresses: list[str]) -> None:
         """Say where a file points to more data. Nothing is ever fetched."""

@@ -24,7 +24,7 @@ Folders = tuple[str, ...]
 
 _ROOTS = ("kml", "Document", "Folder", "Placemark")
 _AROUND_COMMAS = re.compile(r"\s*,\s*")
-_UNNAMED = re.compile(r"untitled( (placemark|path|measurement|map|layer|project))?", re.IGNORECASE)
+_UNNAMED = re.compile(r"untitled( (placemark|path|polygon|measurement|map|layer|project))?", re.IGNORECASE)
 _ROOT_TAG = re.compile(r"<kml\b")
 _OTHER_MARKUP = re.compile(r"</?(?!t[rdh]\b)[a-z][^<>]*>", re.IGNORECASE)
 _CELL = r"<t[dh]\b[^<>]*>([^<]*)</t[dh]>\s*"
@@ -146,7 +146,7 @@ def _add_placemark(features: FeatureSet, tag: Tag, where: str, folders: Folders)
     }
     # In topo's own files a placemark is titled for the eye, and a name that it really has is in its data.
     titled_by_topo = "id" in properties and properties.get(KIND) in ("site", "junction", "link", "corridor")
-    if _name(tag) and not titled_by_topo:
+    if _name(tag) and not titled_by_topo and not features.is_own_zone(properties):
         properties = {key: value for key, value in properties.items() if key.casefold() != "name"} | {
             "name": _name(tag)
         }
@@ -170,6 +170,16 @@ def _add_shapes(features: FeatureSet, holder: Tag, shapes: Shapes, where: str) -
             _add_shapes(features, tag, shapes, where)
         elif tag.name in ("Polygon", "Model"):
             shapes.others.append(tag.name)
+            shapes.polygons += filter(None, [_rings(tag)])
+
+
+def _rings(polygon: Tag) -> list[list[list[str]]]:
+    """The outer ring, and then the holes. Google Earth may put several holes in one boundary."""
+    outer, inner = (
+        [_coordinates(ring) for boundary in polygon.children(side) for ring in boundary.children("LinearRing")]
+        for side in ("outerBoundaryIs", "innerBoundaryIs")
+    )
+    return outer and outer + inner
 
 
 def _coordinates(tag: Tag) -> list[list[str]]:

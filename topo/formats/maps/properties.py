@@ -7,6 +7,7 @@ from typing import Any
 
 from topo.formats.choices import Choices
 from topo.formats.elements.attributes import VAGUE, Attributes, check_chosen, renamed_notices
+from topo.formats.elements.flat import nested
 from topo.formats.elements.items import Item
 from topo.formats.tables.columns import vocabulary
 from topo.messages import notice_of
@@ -15,7 +16,7 @@ from topo.model.keys.failure import FAILURE_KEYS
 from topo.model.keys.table import KEYS_AT, Key, Values
 
 KIND = "kind"
-"""The property in which topo says what a feature is: a site, a junction, a link or a corridor."""
+"""The property in which topo says what a feature is: a site, a junction, a link, a corridor or a zone."""
 STRAIGHT = "straight"
 """The property of a link that has no route, and is drawn from end to end only so as to be seen."""
 OVERLAID = ("availability", "target")
@@ -33,7 +34,7 @@ _OWNERS = ("operatorname", "networkoperator", "networkprovider", "owner", "owner
 # What a GIS holds where nobody knows the owner. As an operator it would make a line traced twice into two channels.
 _NOBODY = re.compile(r"<?null>?|unknown|unk|none|n/?a|tb[cd]|\?+|невідомо", re.IGNORECASE)
 # What drawing programs, and topo itself, add to every feature.
-_STYLING = re.compile(
+STYLING = re.compile(
     r"fid|objectid|description|timestamp|begin|altitudemode|tessellate|extrude|visibility|draworder|icon|snippet"
     rf"|(style|stroke|fill|marker).*|lat|lon|latitude|longitude|label|channels|{KIND}|{STRAIGHT}",
     re.IGNORECASE,
@@ -49,6 +50,12 @@ def without_results(properties: Values) -> Values:
     return given | own
 
 
+def own_risk(properties: Values) -> Values:
+    """The keys of a risk, from the properties of a feature that topo wrote."""
+    given = nested({key: value for key, value in properties.items() if value not in ("", None)})
+    return {key: value for key, value in given.items() if key in KEYS_AT["risk"]}
+
+
 def model_values(
     items: Mapping[str, list[Item]], choices: Choices, name: str, notices: list[str], saved: bool
 ) -> dict[str, list[Values]]:
@@ -62,7 +69,7 @@ def model_values(
                 found["name"] = label
             if KIND not in item.values and _NOBODY.fullmatch(str(found.get("operator", ""))):
                 del found["operator"]
-    titles = (title for attributes in kinds.values() for title in attributes.unused if not _STYLING.fullmatch(title))
+    titles = (title for attributes in kinds.values() for title in attributes.unused if not STYLING.fullmatch(title))
     template = "Properties not used: {items:list 12}. Use {option.columns:KEY=PROPERTY} to read one."
     notices += renamed_notices("Properties", kinds.values())
     notices += notice_of("attributes_unused", template, dict.fromkeys(titles))

@@ -1,4 +1,4 @@
-"""Points and lines from a map file: checked to be degrees, and counted against the limit."""
+"""Points, lines and polygons from a map file: checked to be degrees, and counted against the limit."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -30,6 +30,8 @@ class Shapes:
     lines: list[Route] = field(default_factory=list)
     others: list[str] = field(default_factory=list)
     """The kinds of its shapes that are neither, such as ``Polygon``."""
+    polygons: list[Any] = field(default_factory=list)
+    """The rings of each, not yet checked, since only a zone's are used."""
 
 
 class ShapeReader:
@@ -40,6 +42,10 @@ class ShapeReader:
 
     def points(self, raw: Any, where: str) -> Route:
         """A list of positions as [lon, lat] pairs. Heights are dropped."""
+        return [[lon if abs(lon) <= 180 else (lon + 180) % 360 - 180, lat] for lon, lat in self.degrees(raw, where)]
+
+    def degrees(self, raw: Any, where: str) -> Route:
+        """The same, with a longitude beyond 180 left as it is."""
         if not isinstance(raw, list | tuple):
             raise InputError(f"{where}: expected a list of coordinates, but found {quote(raw)}. Export the map again.")
         self.vertices += len(raw)
@@ -48,7 +54,7 @@ class ShapeReader:
         points = [_pair(each, where) for each in raw]
         if fault := range_fault(points, _MOST_LON):
             raise InputError(f"{where}: {fault}")
-        return [[lon if abs(lon) <= 180 else (lon + 180) % 360 - 180, lat] for lon, lat in points]
+        return points
 
     def geojson(self, geometry: Any, where: str) -> Shapes:
         """A GeoJSON geometry, or one in WKT; it may be absent."""
@@ -60,6 +66,8 @@ class ShapeReader:
                 self.add_line(shapes, coordinates or [], where)
             elif kind != "Point":
                 shapes.others.append(kind)
+                is_multiple = kind == "MultiPolygon" and isinstance(coordinates, list | tuple)
+                shapes.polygons += filter(None, coordinates if is_multiple else [coordinates])
         return shapes
 
     def add_line(self, shapes: Shapes, raw: Any, where: str) -> None:

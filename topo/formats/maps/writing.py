@@ -14,13 +14,14 @@ from topo.formats.elements.flat import flattened, shielded
 from topo.formats.maps.geojson import HEADER
 from topo.formats.maps.properties import KIND, OVERLAID, STRAIGHT, Values
 from topo.model.junctions import is_junction
+from topo.model.keys.areas import Ring, area, parts_of
 from topo.model.keys.routes import Route
 from topo.model.keys.table import COUNT, keys_with
 
 Results = Mapping[tuple[str, str], Mapping[str, Any]]
 """More properties, for each (``node``, ``link`` or ``risk``, id)."""
 
-_FOLDERS = {"site": "Sites", "junction": "Junctions", "link": "Links", "corridor": "Corridors"}
+_FOLDERS = {"site": "Sites", "junction": "Junctions", "link": "Links", "corridor": "Corridors", "zone": "Zones"}
 # For each style: its colour, as KML writes it (opacity, blue, green, red), a line's width and an icon's scale.
 _STYLES = {
     "site": ("ffb27200", 2, 1.0),
@@ -31,20 +32,29 @@ _STYLES = {
     "added": ("ff739e00", 5, 1.3),
     "corridor": ("aa009fe6", 9, 1.0),
 }
-_COUNTS = keys_with(parse=COUNT.parse) | {"units_before", "units_after", "build_order"}
+# For each style of a zone, its colour without an opacity. Only a map that has zones holds these.
+_TINTS = {"zone": "8a8f3d", "blackout": "1b8ac9"}
+_COUNTS = keys_with(parse=COUNT.parse) | {"units_before", "units_after", "build_order", "battery_build_order"}
 _HALVINGS = 50
+# Google Earth would show extended data as HTML. The balloon holds the description alone, which is escaped.
+_BALLOON = "<BalloonStyle><text>$[description]</text></BalloonStyle>"
 
 
 class _Feature(NamedTuple):
     properties: Values
     point: list[float] | None = None
     route: Route | None = None
+    polygons: list[list[Ring]] | None = None
 
 
 def write_geojson(content: Values, results: Results | None = None) -> bytes:
-    """One collection of points and lines, with a feature on each line of the file."""
+    """One collection of points, lines and polygons, with a feature on each line of the file."""
 
     def geometry(feature: _Feature) -> Values | None:
+        if feature.polygons is not None:
+            if len(feature.polygons) > 1:
+                return {"type": "MultiPolygon", "coordinates": feature.polygons}
+            return {"type": "Polygon", "coordinates": feature.polygons[0]}
         if feature.route is None:
             return None if feature.point is None else {"type": "Point", "coordinates": feature.point}
         parts = _cut_at_180(feature.route)
@@ -64,7 +74,7 @@ def write_geojson(content: Values, results: Results | None = None) -> bytes:
 
 
 def write_kml(content: Values, results: Results | None = None) -> bytes:
-    """A folder each of sites, junctions, links and corridors, coloured by the results."""
+    """A folder each of sites, junctions, links, corridors and zones, coloured by the results."""
     folders: dict[str, list[_Feature]] = {kind: [] for kind in _FOLDERS}
     for feature in _features(content, results or {}):
         folders[feature.properties[KIND]].append(feature)
@@ -73,6 +83,7 @@ def write_kml(content: Values, results: Results | None = None) -> bytes:
         '<kml xmlns="http://www.opengis.net/kml/2.2"><Document>',
         f"<name>{_title(content.get('name', 'Network'))}</name>",
         *(_style(name) for name in _STYLES),
+        *(_tint(name) for name in _TINTS if folders["zone"]),
         f'<ExtendedData><Data name="{HEADER}"><value>{escape(json.dumps(_header(content)))}</value></Data>'
         "</ExtendedData>",
         *(_schema(kind, features) for kind, features in folders.items() if features),
@@ -94,7 +105,7 @@ def write_kmz(content: Values, results: Results | None = None) -> bytes:
 def _header(content: Values) -> Values:
     """What belongs to no feature."""
     header = {key: value for key, value in content.items() if key not in ("nodes", "links", "risks")}
-    risks = {name: risk for name, risk in content.get("risks", {}).items() if "route" not in risk}
+    risks = {name: risk for name, risk in content.get("risks", {}).items() if not risk.keys() & {"route", "area"}}
     return header | ({"risks": risks} if risks else {})
 
 
@@ -127,6 +138,19 @@ def _features(content: Values, results: Results) -> Iterator[_Feature]:
             channels = [link["id"] for link in content["links"] if name in link.get("risks", ())]
             found = {"channels": channels, **results.get(("risk", name), {})}
             yield _Feature(properties("corridor", {"id": name, **risk}, found), route=risk["route"])
+        elif "area" in risk:
+            yield _zone(properties("zone", {"id": name, **risk}, results.get(("risk", name), {})))
+
+
+def _zone(properties: Values) -> _Feature:
+    """A zone as polygons. It keeps its ``area`` as a property only where those would not give that back."""
+    from topo.geography.areas import polygons_of, shape_of  # shapely is slow to load
+
+    given = properties["area"] = area(properties["area"])
+    polygons = polygons_of(shape_of(given))
+    if not isinstance(given, Mapping) and parts_of(given) == [[ring[:-1] for ring in part] for part in polygons]:
+        del properties["area"]
+    return _Feature(properties, polygons=polygons)
 
 
 def _cut_at_180(route: Route) -> list[Route]:
@@ -157,19 +181,27 @@ def _latitude_at_180(start: list[float], end: list[float]) -> float:
 
 def _style(name: str) -> str:
     colour, width, scale = _STYLES[name]
-    # Google Earth would show extended data as HTML. The balloon holds the description alone, which is escaped.
     return (
         f'<Style id="{name}"><IconStyle><color>{colour}</color><scale>{scale}</scale></IconStyle>'
         f"<LabelStyle><scale>{0 if name == 'junction' else 0.8}</scale></LabelStyle>"
         f"<LineStyle><color>{colour}</color><width>{width}</width></LineStyle>"
-        "<BalloonStyle><text>$[description]</text></BalloonStyle></Style>"
+        f"{_BALLOON}</Style>"
+    )
+
+
+def _tint(name: str) -> str:
+    return (
+        f'<Style id="{name}"><LineStyle><color>ff{_TINTS[name]}</color></LineStyle>'
+        f"<PolyStyle><color>44{_TINTS[name]}</color></PolyStyle>{_BALLOON}</Style>"
     )
 
 
 def _style_of(properties: Values) -> str:
+    if properties[KIND] == "zone":
+        return "blackout" if properties.get("power") else "zone"
     if "action" in properties:
         return "added"
-    if properties.get("meets_target", True) is not True or properties.get("diverse") is False:
+    if properties.get("meets_target", True) is not True or False in map(properties.get, ("diverse", "meets_hold_up")):
         return "miss"
     return "offer" if properties.get("units") == 0 else properties[KIND]
 
@@ -196,18 +228,31 @@ def _type_of(key: str, values: list[Any]) -> str:
 
 def _placemark(feature: _Feature) -> str:
     values = {key: _cell(value) for key, value in _fields(feature).items()}
-    rows = "".join(f"<tr><th>{html.escape(key)}</th><td>{html.escape(cell)}</td></tr>" for key, cell in values.items())
+    told = {key: cell for key, cell in values.items() if key != "area" or isinstance(feature.properties[key], Mapping)}
+    rows = "".join(f"<tr><th>{html.escape(key)}</th><td>{html.escape(cell)}</td></tr>" for key, cell in told.items())
     shape = ""
-    if feature.route is not None:
-        points = " ".join(f"{lon!r},{lat!r}" for lon, lat in feature.route)
-        shape = f"<LineString><tessellate>1</tessellate><coordinates>{points}</coordinates></LineString>"
+    if feature.polygons is not None:
+        shape = "".join(map(_polygon, feature.polygons))
+        shape = f"<MultiGeometry>{shape}</MultiGeometry>" if len(feature.polygons) > 1 else shape
+    elif feature.route is not None:
+        shape = f"<LineString><tessellate>1</tessellate>{_coordinates(feature.route)}</LineString>"
     elif feature.point is not None:
-        shape = "<Point><coordinates>{!r},{!r}</coordinates></Point>".format(*feature.point)
+        shape = f"<Point>{_coordinates([feature.point])}</Point>"
     return (
         f"<Placemark><name>{_title(feature.properties.get('name') or feature.properties['id'])}</name>"
         f"<description>{escape(f'<table>{rows}</table>')}</description>"
         f"<styleUrl>#{_style_of(feature.properties)}</styleUrl>{_extended_data(values)}{shape}</Placemark>"
     )
+
+
+def _polygon(rings: list[Ring]) -> str:
+    outer, *holes = (f"<LinearRing>{_coordinates(ring)}</LinearRing>" for ring in rings)
+    inner = "".join(f"<innerBoundaryIs>{hole}</innerBoundaryIs>" for hole in holes)
+    return f"<Polygon><tessellate>1</tessellate><outerBoundaryIs>{outer}</outerBoundaryIs>{inner}</Polygon>"
+
+
+def _coordinates(points: Route) -> str:
+    return f"<coordinates>{' '.join(f'{lon!r},{lat!r}' for lon, lat in points)}</coordinates>"
 
 
 def _cell(value: Any) -> str:
