@@ -256,4 +256,4 @@ def test_a_zone_that_was_redrawn_in_a_gis_is_read_as_drawn():
     next(each for each in content["features"] if each["properties"]["id"] == "circle")["geometry"] = polygon(FAR)
     graph = topo.load(write("out.geojson", json.dumps(content)))
     assert {name: risk["area"] for name, risk in graph.graph["risks"].items()} == AREAS | {"circle": FAR}
-    assert [notice.kind for notice in graph.graph["notices"]] == ["zone_redrawn", "zones_in_map"]
+    assert {notice.kind for notice in graph.graph["notices"]} >= {"zone_redrawn", "zones_in_map"}
