@@ -1,4 +1,4 @@
-"""What can be bought: each node, or bundle of parallel channels with the same risks, and its levels.
+"""What can be bought: each node, or bundle of parallel channels with the same risks and battery, and its levels.
 
 A *level* is a choice of units for a bundle's elements that no other choice beats in unavailability, cost and
 every limited resource at once.
@@ -12,7 +12,9 @@ from functools import cached_property
 
 import numpy as np
 
+from topo.analysis.request import Request
 from topo.analysis.sites.diversity import falls_with_one_unit
+from topo.analysis.sites.hold_up import flat_hours
 from topo.analysis.traffic import parts_of
 from topo.clock import Clock
 from topo.engine.system import Bandwidth, System
@@ -20,6 +22,7 @@ from topo.equipment.standby import USELESS_GAIN
 from topo.errors import InputError, did_you_mean, listing, quote
 from topo.model.element import Element, When
 from topo.model.network import Network
+from topo.planning.battery_offers import power_of
 from topo.planning.search.options import LIMIT_TOLERANCE, Levels, Options
 from topo.planning.search.pareto import undominated
 
@@ -102,19 +105,27 @@ class Catalogue:
 
 
 def catalogue_of(
-    network: Network, system: System, when: When, limits: Mapping[str, float], diverse: bool, clock: Clock
+    network: Network, system: System, request: Request, limits: Mapping[str, float], clock: Clock
 ) -> Catalogue:
     """Bundle a network's elements and list their levels within the limits."""
+    when = request.when
     _check(network, when, limits)
     resources = (COST, *(name for name in limits if name != COST))
     caps = np.array([limits.get(name, np.inf) for name in resources])
-    lister = _Lister(when, resources, caps, diverse, clock)
+    lister = _Lister(when, resources, caps, request.diverse, clock)
     if system.traffic is not None:
-        return _under_traffic(network, system, lister, caps)
+        found = _under_traffic(network, system, lister, caps)
+    else:
+        found = _on_plain_routes(network, system, lister, caps)
+    power = power_of(network, found.options.system, found.members, request.hold_up_hours)
+    return replace(found, options=replace(found.options, power=power))
+
+
+def _on_plain_routes(network: Network, system: System, lister: "_Lister", caps: np.ndarray) -> Catalogue:
     members, system = _bundled(network, system.sources)
     listed = [lister.levels([network.elements[member] for member in own]) for own in members]
     options = replace(Options.of(system, caps, [levels for levels, _ in listed]), is_complete=lister.is_complete)
-    return Catalogue(network, when, resources, options, members, [units for _, units in listed])
+    return Catalogue(network, lister.when, lister.resources, options, members, [units for _, units in listed])
 
 
 def _under_traffic(network: Network, system: System, lister: "_Lister", caps: np.ndarray) -> Catalogue:
@@ -152,9 +163,10 @@ def _bundled(network: Network, sources: np.ndarray) -> tuple[list[list[int]], Sy
     risks_of = defaultdict(list)
     for element, risk in network.exposures.tolist():
         risks_of[element].append(risk)
-    parallel = defaultdict(list)
+    parallel, batteries = defaultdict(list), flat_hours(network).tolist()
     for link, (one, other) in enumerate(network.ends.tolist(), start=network.node_count):
-        parallel[min(one, other), max(one, other), *sorted(risks_of.get(link, ()))].append(link)
+        battery = batteries[link], link if "battery_offers" in network.attributes[link] else None
+        parallel[min(one, other), max(one, other), battery, *sorted(risks_of.get(link, ()))].append(link)
     members = [[node] for node in range(network.node_count)] + list(parallel.values())
     members += [[risk] for risk in range(network.first_risk, len(network.ids))]
     shift = len(network.ends) - len(parallel)

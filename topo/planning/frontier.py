@@ -34,6 +34,7 @@ _LEAST_POINTS, _MOST_POINTS = 6, 14
 _MOST_NINES = 12
 _OWN_TARGETS = Notice("one_target", "The curve asks the same of every site that has a target, whatever its own.")
 _NOT_DIVERSE = Notice("without_diversity", "The curve is of availability alone, without diversity.")
+_NOT_HELD_UP = Notice("without_hold_up", "The curve is of availability alone, without the hold-up.")
 _ENDS_AT_PLAN = Notice("curve_ends_at_plan", "The curve ends at the plan: there was no time for its other points.")
 _NEVER_CONNECTED = Notice(
     "never_connected", "Some site cannot be connected at any cost, so the worst availability stays 0."
@@ -99,10 +100,10 @@ def frontier(
 
 
 def frontier_of(problem: Problem, clock: Clock) -> Frontier:
-    """The curve of a problem that asks for no margin. It is of availability alone, whatever is asked of diversity."""
+    """The curve of a problem that asks for no margin. It is of availability alone, whatever else is asked."""
     _log.info("The cost curve")
     study, notices = problem.study, list(problem.notices)
-    goal = replace(problem.goal, diverse=np.zeros_like(problem.goal.diverse), clock=clock.share(0.95))
+    goal = replace(problem.goal.of_availability(), clock=clock.share(0.95))
     figures = [goal.values(goal.options.base), goal.values(goal.options.top)]
     present, utmost = map(_worst, figures)
     if goal.options.carried is not None:  # buying everything may do harm
@@ -137,6 +138,7 @@ def frontier_of(problem: Problem, clock: Clock) -> Frontier:
         _NEVER_CONNECTED: utmost == 1,
         _OWN_TARGETS: (study.sink_targets != study.target).any(),
         _NOT_DIVERSE: problem.goal.diverse.any(),
+        _NOT_HELD_UP: problem.goal.held_up.any(),
         THINNED: not goal.options.is_complete,
         bounds_notice(problem): not is_exact,
     }
@@ -174,7 +176,7 @@ def with_plan(curve: Frontier, plan: Plan) -> Frontier:
     if plan.status not in ("optimal", "feasible") or plan.target is None or plan.worst_after < plan.target:
         return curve
     # A plan's bound holds for the sites' own targets; the curve's points ask the same of all, and nothing else.
-    if _OWN_TARGETS in curve.notices or plan.diverse or plan.margin_asked is not None:
+    if _OWN_TARGETS in curve.notices or plan.diverse or plan.hold_up_hours or plan.margin_asked is not None:
         return curve
     point = FrontierPoint(
         plan.target,

@@ -1,5 +1,6 @@
 """Targets out of reach where buying can hurt: what one site needs may let it draw on another's feed."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +19,6 @@ from topo.planning.unreachable import (
     least_as_given,
     record_of,
     set_aside,
-    without_diversity,
 )
 from topo.results import availability_of
 
@@ -30,6 +30,10 @@ _REMEDIES = {
         "No choice of offers will do: each is too thin, or lets others draw on its feed. Offer a thicker one."
     ),
     "diversity": Message("Each second route on offer is too thin, or would overload a site. Offer a thicker one."),
+    "hold_up": Message(
+        "What still runs late in a blackout is too thin for all the sites that then draw on it."
+        " Offer a thicker line that needs no power, or a longer battery on one."
+    ),
 }
 
 
@@ -42,16 +46,14 @@ def capped_by_load(roomy: Problem, goal: Goal) -> tuple[Found, Goal]:
     unlimited = replace(goal.aside(goal.allowed, clock), options=roomy.goal.options, sinks=roomy.goal.sinks)
     if goal.options.is_limited and cheapest(replace(unlimited, clock=clock.share(0.5))).status != "infeasible":
         return {}, goal
-    available = without_diversity(unlimited, list(range(len(goal.allowed))))
-    rest = available
-    if not goal.diverse.any() or cheapest(replace(available, clock=clock.share(0.3))).levels is None:
+    rest = available = unlimited.of_availability()
+    if not goal.asks_more or cheapest(replace(available, clock=clock.share(0.3))).levels is None:
         rest, _ = as_many_as_fit(available, set_aside)
-    rest = replace(rest, diverse=goal.diverse & (rest.allowed < 1))
-    if rest.diverse.any():
-        rest = _as_diverse_as_fits(rest)
-    best, points, found = least_as_given(roomy, unlimited), unlimited.flaws(unlimited.options.top), {}
-    q = unlimited.options.chances(unlimited.options.top)
-    structure = unlimited.sinks.structure_under(q >= 1, unlimited.options.bandwidth(unlimited.options.top))
+    rest = _with_as_many_as_fit(rest, goal.held_up, lambda own, mask: replace(own, held_up=mask))
+    rest = _with_as_many_as_fit(rest, goal.diverse, lambda own, mask: replace(own, diverse=mask))
+    top, found = unlimited.options.top, {}
+    best, points = least_as_given(roomy, unlimited), unlimited.single_points(top)
+    structure, q = unlimited.sinks.as_planned(unlimited.options.chances(top), unlimited.options.bandwidth(top))
     for sink in (rest.allowed > goal.allowed).nonzero()[0].tolist():
         alone = available.aside(np.where(np.arange(len(best)) == sink, goal.allowed, 1.0), clock.share(0.3))
         reason = "network" if cheapest(alone).status == "infeasible" else "load"
@@ -62,20 +64,22 @@ def capped_by_load(roomy: Problem, goal: Goal) -> tuple[Found, Goal]:
     for sink in (goal.diverse & ~rest.diverse & (rest.allowed < 1)).nonzero()[0].tolist():
         caps = ids_of(roomy, points.get(sink, []))
         found[sink] = record_of(roomy, sink, best[sink], caps, _REMEDIES["diversity"], "diversity")
-    return found, replace(goal, allowed=rest.allowed, diverse=rest.diverse)
+    for sink in (goal.held_up & ~rest.held_up & (rest.allowed < 1)).nonzero()[0].tolist():
+        found[sink] = record_of(roomy, sink, best[sink], (), _REMEDIES["hold_up"], "hold_up")
+    return found, replace(goal, allowed=rest.allowed, diverse=rest.diverse, held_up=rest.held_up)
 
 
-def _as_diverse_as_fits(goal: Goal) -> Goal:
-    """The goal with the diversity of as many sinks as go together. It has a plan with that of none."""
-    kept, waiting = np.zeros_like(goal.diverse), [goal.diverse.nonzero()[0]]
-    while waiting and not goal.clock.expired():
+def _with_as_many_as_fit(goal: Goal, wanted: np.ndarray, asking: Callable[[Goal, np.ndarray], Goal]) -> Goal:
+    """The goal, which has a plan, asking something more of as many of the wanted sinks as go together."""
+    kept, waiting = np.zeros_like(wanted), [(wanted & (goal.allowed < 1)).nonzero()[0]]
+    while waiting and len(waiting[-1]) and not goal.clock.expired():
         more, sinks = kept.copy(), waiting.pop()
         more[sinks] = True
-        if cheapest(replace(goal, diverse=more, clock=goal.clock.share(0.3))).levels is not None:
+        if cheapest(replace(asking(goal, more), clock=goal.clock.share(0.3))).levels is not None:
             kept = more
         elif len(sinks) > 1:
             waiting += np.array_split(sinks, 2)[::-1]
-    return replace(goal, diverse=kept)
+    return asking(goal, kept)
 
 
 def with_exact_bests(roomy: Problem, found: Found, clock: Clock) -> tuple[Found, bool]:
@@ -83,7 +87,7 @@ def with_exact_bests(roomy: Problem, found: Found, clock: Clock) -> tuple[Found,
 
     Also gives whether each is then known.
     """
-    goal, is_known = replace(roomy.goal, diverse=np.zeros_like(roomy.goal.diverse), clock=clock), True
+    goal, is_known = replace(roomy.goal.of_availability(), clock=clock), True
     if goal.options.carried is None or not found:
         return found, is_known
     at_top, found = roomy.values_with(roomy.catalogue.units_at(goal.options.top), clock).low, dict(found)

@@ -72,6 +72,7 @@ def plan(
     limits: Mapping[str, float] | None = None,
     suggest_links: bool = False,
     diverse: bool = False,
+    hold_up: float | str | None = None,
     margin: float | None = None,
     fail: References = (),
     at: float | str | None = None,
@@ -88,7 +89,7 @@ def plan(
     ----------
     budget : float, optional
         Make the worst site as available as this much money can, and spend no more than that takes. Not with
-        ``target``, ``margin`` or ``diverse``.
+        ``target``, ``margin``, ``diverse`` or ``hold_up``.
     diverse : bool
         Also require that no single failure cuts a site off.
     fail : ids or names
@@ -117,6 +118,7 @@ def plan(
 def _with_budget(request: Request, budget: float) -> Request:
     """The request with the budget as its limit on cost, if it asks for nothing that a budget rules out."""
     others = {"a target": request.target, "a margin": request.margin, "diversity": request.diverse or None}
+    others["a hold-up"] = request.hold_up_hours
     for name, value in others.items():
         if value is not None:
             problem = "a budget and {name} ask different things. Give one, or {name} with {limit}."

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from topo.analysis.references import failed_variables
 from topo.analysis.sites.cuts import overload_notices
+from topo.analysis.sites.hold_up import hold_up_notices, idle_batteries
 from topo.analysis.sites.margins import worsened_network
 from topo.analysis.study import Study
-from topo.analysis.traffic import as_plain_as_can_be, unusable_links
+from topo.analysis.traffic import as_plain_as_can_be, system_for, unusable_links
 from topo.clock import Clock
 from topo.engine.questions import Estimate
 from topo.engine.system import System
@@ -17,6 +19,7 @@ from topo.errors import InputError
 from topo.messages import Assumption, Message, Notice
 from topo.model.element import When
 from topo.model.network import Network
+from topo.planning.battery_offers import idle_offers, with_offers
 from topo.planning.catalogue import Catalogue, catalogue_of, worthwhile_units
 from topo.planning.records import with_links
 from topo.planning.search.claims import Means
@@ -34,6 +37,8 @@ class Problem:
 
     study: Study
     """With the suggested links in its network."""
+    network: Network
+    """The study's, with its batteries' offers."""
     catalogue: Catalogue
     """Of the network that the search sees: without what is taken out, and worse by the margin."""
     system: System
@@ -43,10 +48,6 @@ class Problem:
     goal: Goal
     new_links: dict[str, dict[str, Any]]
     notices: tuple[str, ...]
-
-    @property
-    def network(self) -> Network:
-        return self.study.network
 
     @property
     def margin(self) -> float | None:
@@ -71,7 +72,7 @@ class Problem:
             return self
         endless = dict.fromkeys(old.resources, np.inf)
         clock = goal.clock.share(_SHARE_FOR_LISTING)
-        catalogue = catalogue_of(old.network, self.system, old.when, endless, any(goal.diverse), clock)
+        catalogue = catalogue_of(old.network, self.system, self.study.request, endless, clock)
         sinks = _sinks_of(catalogue, self.study)
         return replace(self, catalogue=catalogue, goal=replace(goal, options=catalogue.options, sinks=sinks))
 
@@ -81,6 +82,9 @@ def problem_of(study: Study, means: Means = EVERY_MEANS) -> Problem:
     diverse, factor = study.request.diverse, study.request.margin
     if diverse and study.terminals is not None:
         raise InputError("diversity is asked of sites and their sources. Leave out the terminals, or leave it out.")
+    hold_up = study.request.hold_up_hours
+    if hold_up is not None and study.terminals is not None:
+        raise InputError("a hold-up is asked of sites and their sources. Leave out the terminals, or leave it out.")
     notices, new_links = [*overload_notices(study), *study.notices, *study.target_notices()], []
     if study.request.suggest_links:
         from topo.planning.suggested_links import suggested_links
@@ -88,23 +92,32 @@ def problem_of(study: Study, means: Means = EVERY_MEANS) -> Problem:
         new_links = suggested_links(study, notices)
         study = study.of_graph(with_links(study.graph, study.network, new_links))
         notices += _unlimited_suggestions(study, new_links)
-    given = _without(study.network, study.failed + unusable_links(study.system))
-    system = as_plain_as_can_be(given, study.system)
-    notices += study.backfeed_notices(np.array([element.max_units == 0 for element in given.elements]))
+    network, system = with_offers(study.network, bool(hold_up)), study.system
+    if network is not study.network:
+        system = system_for(network, system.sources.tolist(), study.terminals, study.request.demand, [])
+    given = _without(network, failed_variables(network, study.request.fail) + unusable_links(system))
+    system = as_plain_as_can_be(given, system)
+    never_built = np.array([element.max_units == 0 for element in given.elements])
+    notices += study.backfeed_notices(never_built[: study.system.variable_count])
+    notices += (
+        hold_up_notices(study.network) if hold_up is not None else idle_batteries(study.network) + idle_offers(network)
+    )
     judged = given if factor is None else worsened_network(given, factor)
     clock = study.clock.share(_SHARE_FOR_LISTING)
-    catalogue = catalogue_of(judged, system, study.when, study.request.limits, diverse, clock)
+    catalogue = catalogue_of(judged, system, study.request, study.request.limits, clock)
     goal = Goal(
         options=catalogue.options,
         sinks=_sinks_of(catalogue, study),
         allowed=study.allowed,
         diverse=np.full(len(study.sinks), diverse),
+        held_up=np.full(len(study.sinks), bool(hold_up)),
         clock=study.clock,
         means=means,
         executor=study.settings.executor,
     )
     return Problem(
         study=study,
+        network=network,
         catalogue=catalogue,
         system=system,
         as_given=replace(catalogue, network=given),

@@ -61,7 +61,10 @@ class Unreachable(Record):
     reason: str = "network"
     """``network``: no purchase will do. ``diversity``: none removes its single points, or only standby spares that
     would cost a site its target. ``limits``: it cannot be served within them even alone. ``together``: not together
-    with the others. ``load``: what would serve it overloads another site."""
+    with the others. ``load``: what would serve it overloads another site. ``hold_up``: none lets it outlast the
+    hold-up."""
+    best_hold_up_hours: float | None = optional()
+    """Where it cannot outlast the hold-up, how long it lasts with every offer bought."""
 
 
 @dataclass(frozen=True)

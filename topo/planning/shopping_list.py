@@ -1,10 +1,15 @@
 """What a manager asks of a plan: is each item needed, for whom, in what order, and against the usual rule."""
 
 from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from topo.clock import Clock
+from topo.model.power import battery_of
+from topo.planning.battery_offers import offered_hours
 from topo.planning.problem import Problem
 from topo.planning.records import Addition, UsualRule
 from topo.planning.search.goal import Goal
@@ -27,7 +32,7 @@ class Purchase:
         self.goal = goal
         self.catalogue = problem.catalogue
         self.standing = self.catalogue.standing
-        self.units = self.catalogue.units_at(levels)
+        self.units = self.catalogue.units_at(goal.options.without_replaced(levels))
         self.fragile = goal.options.fragile[goal.options.start[:-1] + levels]
         self.trials_from = trials_maker(goal.sinks, goal.clock)
         self.trials = self.trials_from(
@@ -129,8 +134,9 @@ class Purchase:
         self._set(variable, count)
         short = self.trials.short_of(self.goal.allowed).tolist()
         flawed = self._flawed_by(self.catalogue.bundle_of[variable])
+        run_flat = self.goal.run_flat_with(self.trials.q, self.trials.bandwidth)
         self._set(variable, bought)
-        return sorted({*short, *flawed})
+        return sorted({*short, *flawed, *run_flat})
 
     def _flawed_by(self, bundle: int) -> list[int]:
         """The sinks that are no longer diverse now that this bundle has been weakened."""
@@ -165,7 +171,8 @@ def additions_of(purchase: Purchase) -> tuple[Addition, ...]:
     routes = [frozenset(ends) for ends in network.ends.tolist()]
     in_service = {route for link, route in enumerate(routes, start=network.node_count) if network.elements[link].units}
     additions = []
-    for variable, worst in purchase.build_order():
+    for bought, worst in purchase.build_order():
+        variable, hours = network.shown(bought), offered_hours(network, bought)
         element, kind = network.elements[variable], network.kind(variable)
         if kind == "node":
             action, ends = "duplicate node" if element.units else "build node", frozenset((variable,))
@@ -174,25 +181,37 @@ def additions_of(purchase: Purchase) -> tuple[Addition, ...]:
             action = "add channel" if element.units else "lease channel" if ends in in_service else "build link"
         # A link belongs to the lower of the tiers that it joins.
         tiers = {network.attributes[end].get("tier") for end in ends}
-        more, needed = int(purchase.units[variable]) - element.units, needs[variable]
-        additions.append(
-            Addition(
-                id=network.ids[variable],
-                name=network.label(variable),
-                kind=kind,
-                action=action,
-                tier=next((tier for tier in _TIERS_UPWARDS if tier in tiers), None),
-                operator=network.attributes[variable].get("operator"),
-                units_before=element.units,
-                units_after=element.units + more,
-                cost=purchase.price(variable),
-                uses={name: more * each for name, each in element.uses.items()},
-                needed_by=None if needed is None else tuple(problem.sink_ids[sink] for sink in needed),
-                worst_after=worst,
-                new_link=problem.new_links.get(network.ids[variable]) if kind == "link" else None,
-            )
+        units, needed = int(purchase.units[variable]), needs[bought]
+        addition = Addition(
+            id=network.ids[variable],
+            name=network.label(variable),
+            kind=kind,
+            action=action,
+            tier=next((tier for tier in _TIERS_UPWARDS if tier in tiers), None),
+            operator=network.attributes[variable].get("operator"),
+            units_before=element.units,
+            units_after=units,
+            cost=purchase.price(bought),
+            uses={name: (units - element.units) * each for name, each in element.uses.items()},
+            needed_by=None if needed is None else tuple(problem.sink_ids[sink] for sink in needed),
+            worst_after=worst,
+            new_link=problem.new_links.get(network.ids[variable]) if kind == "link" else None,
         )
+        additions.append(addition if hours is None else _as_a_battery(addition, network.attributes[variable], hours))
     return tuple(additions)
+
+
+def _as_a_battery(addition: Addition, values: Mapping[str, Any], hours: float) -> Addition:
+    """Its units are those that the plan leaves the element with, so that an element's additions agree on them."""
+    return replace(
+        addition,
+        action="replace battery",
+        units_before=addition.units_after,
+        uses={},
+        new_link=None,
+        battery_hours_before=battery_of(values),
+        battery_hours_after=hours,
+    )
 
 
 def usual_units(problem: Problem) -> np.ndarray:

@@ -13,8 +13,9 @@ from topo.engine.structure import truth_table
 from topo.engine.system import Bandwidth
 from topo.engine.weighing import weighed
 from topo.equipment.series import from_neg_log, neg_log
-from topo.planning.search.decomposition.pieces import Local, Piece, Pieces, in_order
+from topo.planning.search.decomposition.pieces import Piece, Pieces, in_order
 from topo.planning.search.sinks import Sinks
+from topo.planning.search.subsystems import Local
 from topo.results import TOLERANCE, meets
 
 # With fewer, one evaluation of the whole is as quick.
@@ -50,7 +51,7 @@ class Trials(Protocol):
 def trials_maker(sinks: Sinks, clock: Clock) -> Callable[[np.ndarray, Bandwidth | None], Trials]:
     """A function that starts the trials of a plan, from chances that the sinks' circuit covers."""
     has_time = clock.left() > _SECONDS_A_VARIABLE * sinks.system.variable_count
-    if has_time and sinks.pairs is not None and len(sinks.groups) > _MANY_SITES:
+    if has_time and sinks.offered is None and sinks.pairs is not None and len(sinks.groups) > _MANY_SITES:
         pieces = _independent(sinks.pieces)
         if len(pieces) > _MANY_PIECES and (layout := _layout_of(pieces, sinks, clock)):
             return lambda q, _: _Piecewise(layout, q)

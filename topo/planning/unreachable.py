@@ -9,10 +9,12 @@ import numpy as np
 
 from topo.analysis.names import findable
 from topo.analysis.sites.cuts import Cut, cuts_of, likeliest_of
+from topo.analysis.sites.margins import worsened
 from topo.equipment.series import from_neg_log
 from topo.errors import listing
 from topo.messages import Message
 from topo.planning.capacity_advice import want_of_capacity
+from topo.planning.power_advice import ShortBatteries
 from topo.planning.problem import Problem
 from topo.planning.records import Unreachable
 from topo.planning.search.goal import Goal
@@ -49,14 +51,15 @@ def capped_by_the_network(roomy: Problem, goal: Goal) -> tuple[Found, Goal]:
         (~meets(utmost.least_values(utmost.allowed).low, utmost.allowed)).nonzero()[0].tolist(),
         utmost.lasting_flaws(),
     )
-    if not short and not flaws:
+    run_flat = utmost.always_run_flat()
+    if not short and not flaws and not run_flat:
         return {}, goal
     low = utmost.least_values().low
     nodes = sorted({node for sink in short for node in utmost.sinks.groups[sink]})
-    q = utmost.options.chances(top)
-    structure = utmost.sinks.structure_under(q >= 1, utmost.options.bandwidth(top))
+    structure, q = utmost.sinks.as_planned(utmost.options.chances(top), utmost.options.bandwidth(top))
     cuts = cuts_of(structure, q, nodes, _CUTS_A_SITE, utmost.clock.share(0.5))
     lifter, best, found = _Lifter(roomy, utmost), least_as_given(roomy, utmost), {}
+    batteries = utmost.options.power and ShortBatteries(roomy.catalogue, structure, utmost.options.chances(top))
     for sink in short:
         group = list(utmost.sinks.groups[sink])
         caps: list[int] = []
@@ -65,14 +68,33 @@ def capped_by_the_network(roomy: Problem, goal: Goal) -> tuple[Found, Goal]:
         if overload := want_of_capacity(roomy.network, structure, group, likeliest):
             caps, remedy = overload
         elif structure.served[group].all():
-            caps = _likeliest_caps(likeliest, low[sink], goal.allowed[sink])
+            capping = _capping_cuts(likeliest, low[sink], goal.allowed[sink])
+            caps = list(dict.fromkeys(member for cut in capping for member, _ in cut.failures))
             remedy = lifter.remedy(sink, tuple(caps))
+            if batteries and (flat := batteries.in_cuts(group, capping)):
+                caps, remedy = flat + caps, _both(batteries.remedy(flat), remedy)
         found[sink] = record_of(roomy, sink, best[sink], ids_of(roomy, caps), remedy, "network")
     for sink, points in flaws.items():
         if sink not in found:
             remedy = _remedy_for_diversity(roomy, points)
             found[sink] = record_of(roomy, sink, best[sink], ids_of(roomy, points), remedy, "diversity")
-    return found, set_aside(without_diversity(goal, list(flaws)), short)
+    lasting = batteries.hold_ups(utmost.sinks.groups.nodes[run_flat].tolist()) if batteries and run_flat else []
+    for sink, (hours, flat) in zip(run_flat, lasting, strict=True):
+        remedy = batteries.remedy(flat) if batteries and flat else _NO_ROUTE
+        site = record_of(roomy, sink, best[sink], ids_of(roomy, flat), remedy, "hold_up")
+        found[sink] = replace(_joined(found[sink], site) if sink in found else site, best_hold_up_hours=hours)
+    return found, set_aside(without_hold_up(without_diversity(goal, list(flaws)), run_flat), short)
+
+
+def _both(first: str, second: str) -> str:
+    return Message("{first} {second}", first=first, second=second)
+
+
+def _joined(first: Unreachable, second: Unreachable) -> Unreachable:
+    """The first reason, with what the second adds."""
+    if set(second.capped_by) <= set(first.capped_by):
+        return first
+    return replace(first, capped_by=first.capped_by + second.capped_by, remedy=_both(first.remedy, second.remedy))
 
 
 def capped_by_harmful_spares(roomy: Problem, goal: Goal) -> Found:
@@ -85,7 +107,7 @@ def capped_by_harmful_spares(roomy: Problem, goal: Goal) -> Found:
     if not options.standing.any() or cheapest(unlimited).status != "infeasible":
         return {}
     rest, _ = as_many_as_fit(unlimited, without_diversity)
-    best, points = least_as_given(roomy, unlimited), unlimited.flaws(options.top)
+    best, points = least_as_given(roomy, unlimited), unlimited.single_points(options.top)
     return {
         sink: record_of(roomy, sink, best[sink], ids_of(roomy, points.get(sink, [])), _HARMFUL_SPARE, "diversity")
         for sink in (goal.diverse & ~rest.diverse).nonzero()[0].tolist()
@@ -99,18 +121,19 @@ def least_as_given(problem: Problem, goal: Goal) -> np.ndarray:
     return goal.least_values(q=problem.as_given.chances_with(problem.catalogue.units_at(goal.options.top))).low
 
 
-def _likeliest_caps(cuts: list[Cut], unavailability: float, allowed: float) -> list[int]:
-    """The members of the likeliest cuts, until without those the target would be met."""
-    caps, excess = list[int](), unavailability - allowed
+def _capping_cuts(cuts: list[Cut], unavailability: float, allowed: float) -> list[Cut]:
+    """The likeliest cuts, until without those the target would be met."""
+    capping, excess = [], unavailability - allowed
     for cut in cuts:
         if excess >= -0.05 * allowed:
-            caps += [member for member, _ in cut.failures if member not in caps]
+            capping.append(cut)
             excess -= cut.chance
-    return caps
+    return capping
 
 
 def ids_of(problem: Problem, bundles: list[int]) -> tuple[str, ...]:
-    return tuple(problem.network.ids[member] for member in _usable(problem, bundles))
+    network = problem.network
+    return tuple(network.ids[member] for member in dict.fromkeys(map(network.shown, _usable(problem, bundles))))
 
 
 def _usable(problem: Problem, bundles: list[int]) -> list[int]:
@@ -175,7 +198,9 @@ class _Lifter:
             usable = [member for member in self.catalogue.members[bundle] if network.elements[member].max_units]
             member = min(usable, key=lambda member: network.elements[member].failure.unavailability)
             is_risk = network.kind(member) == "risk"
-            if is_risk or not self._gains(member, extra):
+            if network.elements[member].layer is not None:
+                changes.append(self._rarer(bundle, 4**extra, q))
+            elif is_risk or not self._gains(member, extra):
                 q[bundle] /= 4**extra
                 changes.append(f"{'risk ' * is_risk}{findable(network, member)} down {4**extra} times less")
             else:
@@ -184,7 +209,17 @@ class _Lifter:
                 q[bundle] = self.catalogue.chance_with(bundle, units)
                 self.catalogue.set_bandwidth(bandwidth, member, int(units[member]))
                 changes.append(f"max_units {units[member]} on {findable(network, member)}")
-        return goal.sinks.assess(q, goal.clock, goal.allowed, bandwidth).high, changes
+        return goal.sinks.assess(q, goal.clock, goal.allowed, bandwidth).high, list(dict.fromkeys(changes))
+
+    def _rarer(self, layer: int, factor: int, q: np.ndarray) -> str:
+        """Make the outages of a layer's supply so many times rarer, and say so."""
+        power, network = self.goal.options.power, self.network
+        assert power is not None
+        for bundle in power.layers_of[power.supply[layer]]:
+            (member,) = self.catalogue.members[bundle]
+            q[bundle] = worsened(network.elements[member], 1 / factor).unavailability(1, self.catalogue.when)
+        supply = "blackout" if network.kind(network.shown(member)) == "risk" else "the mains of"
+        return f"{supply} {findable(network, member)} down {factor} times less"
 
     def _gains(self, member: int, extra: int) -> bool:
         element, units, when = self.network.elements[member], int(self.units[member]), self.catalogue.when
@@ -236,12 +271,12 @@ def _best_alone(problem: Problem, goal: Goal) -> dict[int, tuple[float, bool | N
         if clock.expired():
             continue
         alone = goal.aside(np.where(np.arange(len(at_top)) == sink, goal.allowed, 1.0), clock.share(0.25))
-        best = strongest(replace(alone, diverse=np.zeros_like(alone.diverse)))
+        best = strongest(alone.of_availability())
         down = float(from_neg_log(best.bound))
         can = meets(float(from_neg_log(best.value)), goal.allowed[sink]) or (meets(down, goal.allowed[sink]) and None)
-        if can and alone.diverse.any():
-            diverse = cheapest(replace(alone, clock=clock.share(0.25)))
-            can = diverse.levels is not None or (not diverse.proven and None)
+        if can and alone.asks_more:
+            with_all = cheapest(replace(alone, clock=clock.share(0.25)))
+            can = with_all.levels is not None or (not with_all.proven and None)
         if problem.margin is not None:  # that floor is for worse data than those given
             down = 0.0
         found[sink] = max(down, float(at_top[sink])), None if can is None else bool(can)
@@ -268,14 +303,21 @@ def set_aside(goal: Goal, sinks: list[int]) -> Goal:
     """The goal that asks nothing of these sinks."""
     allowed = goal.allowed.copy()
     allowed[sinks] = 1
-    return replace(without_diversity(goal, sinks), allowed=allowed)
+    return replace(without_hold_up(without_diversity(goal, sinks), sinks), allowed=allowed)
 
 
 def without_diversity(goal: Goal, sinks: list[int]) -> Goal:
-    """The goal that asks only availability of these sinks."""
+    """The goal that asks no diversity of these sinks."""
     diverse = goal.diverse.copy()
     diverse[sinks] = False
     return replace(goal, diverse=diverse)
+
+
+def without_hold_up(goal: Goal, sinks: list[int]) -> Goal:
+    """The goal that asks no hold-up of these sinks."""
+    held_up = goal.held_up.copy()
+    held_up[sinks] = False
+    return replace(goal, held_up=held_up)
 
 
 def _more_room(problem: Problem, goal: Goal, roomy: Problem) -> str:

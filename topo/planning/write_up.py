@@ -149,6 +149,7 @@ def written_up(
         diverse=True if problem.goal.diverse.any() else None,
         currency=study.network.currency or None,
         demand=study.request.demand,
+        hold_up_hours=study.request.hold_up_hours,
         _names=readable_names(study.network),
     )
 

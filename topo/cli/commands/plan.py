@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 @options.terminals
 @options.sources
 @options.planning
+@options.hold_up
 @options.demand
 @options.fail
 @click.option("--frontier", is_flag=True, help="Show cost against the worst site's availability.")
@@ -66,8 +67,8 @@ def command(
         raise click.UsageError("name two or more terminals with -t.")
     if output is not None and output == export:
         raise click.UsageError("-o and --export name the same file. Give each its own.")
-    if frontier and (question.pop("diverse") or question.pop("margin") is not None):
-        raise click.UsageError("--frontier is of availability alone. Leave out --diverse and --margin.")
+    if frontier and (question.pop("diverse") or {question.pop("margin"), question.pop("hold_up")} != {None}):
+        raise click.UsageError("--frontier is of availability alone. Leave out --diverse, --hold-up and --margin.")
     import topo
     from topo.formats.saving import NETWORK_SUFFIXES
     from topo.formats.tables import writing

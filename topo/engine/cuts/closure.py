@@ -14,11 +14,12 @@ _UNSEEN, _OUTSIDE, _INSIDE, _RIM, _CROSSING = range(5)
 
 
 class Closure:
-    """For the network in which the variables with ``q`` of 1 are not built."""
+    """For the network in which the variables with ``q`` of 1 are not built, or are risks that have struck."""
 
     def __init__(self, system: System, q: np.ndarray) -> None:
         self.structure = Structure(system, q >= 1)
         self.is_whole = not self.structure.down.any()
+        self.struck = (q >= 1) & (np.arange(len(q)) >= system.first_risk)
         self.failed = np.zeros(len(q), np.bool_)
         self.found = np.empty(len(q), np.int64)
 
@@ -32,12 +33,16 @@ class Closure:
         return [self._closed(node, cut) for cut in (cuts if self.structure.served[node] else [frozenset[int]()])]
 
     def _closed(self, node: int, cut: Cut) -> Cut:
-        self.failed[:] = False
+        return cut.union(self.crossing(node, cut, self.structure.down))
+
+    def crossing(self, node: int, cut: Cut, missing: np.ndarray) -> list[int]:
+        """Those of the ``missing`` elements that must stay so, for the cut to part the node from the sources."""
+        self.failed[:] = self.struck
         for member in cut:
             self.failed[member] = True
         structure = self.structure
-        count = _crossing(structure.routes, structure.system.exposures, self.failed, structure.down, node, self.found)
-        return cut.union(self.found[:count].tolist())
+        count = _crossing(structure.routes, structure.system.exposures, self.failed, missing, node, self.found)
+        return self.found[:count].tolist()
 
 
 @kernel

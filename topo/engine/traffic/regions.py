@@ -13,7 +13,7 @@ from topo.engine.traffic.flow import supply_of
 from topo.engine.traffic.layout import Layout
 from topo.engine.traffic.odds import Way
 from topo.engine.traffic.work import Supply
-from topo.engine.traffic.zone import Zone
+from topo.engine.traffic.zone import FlowGraph, Zone
 
 NOTHING = np.empty(0)
 
@@ -86,6 +86,7 @@ class Region:
         routed: np.ndarray,
         least_capacity: np.ndarray = NOTHING,
         names_remedies: bool = False,
+        graph: FlowGraph | None = None,
     ) -> Supply:
         """From arrays over the region's variables. With ``least_capacity``, a node that may be absent draws nothing."""
         zone, demand = self.zone, self.zone.demand
@@ -93,7 +94,8 @@ class Region:
             demand = np.where(least_capacity[[zone.local[node] for node in zone.node_at]] > 0, demand, 0.0)
             routed = np.union1d(routed, (demand < zone.demand).nonzero()[0])
         is_monotone = bool(np.count_nonzero(demand) <= 1)
-        return supply_of(zone.graph, parts, capacity, least_capacity, demand, routed, is_monotone, names_remedies)
+        graph = graph or zone.graph
+        return supply_of(graph, parts, capacity, least_capacity, demand, routed, is_monotone, names_remedies)
 
 
 def regions_of(layout: Layout, sites: Iterable[int]) -> list[tuple[Region, list[int]]]:

@@ -67,7 +67,8 @@ class Zone:
                 edges.append((self.local[one], self.local[other], TWO_WAY, link))
             else:
                 edges.append((self.local[one + other - owner], self.demand_vertex[owner], OWN, link))
-        self.graph = self._graph(edges, risks_of)
+        self._edges, self._risks_of = edges, risks_of
+        self.graph = self.graph_without(())
 
     def carrying(self, node: int) -> int:
         """The number of the condition that more traffic could pass through a node."""
@@ -86,9 +87,13 @@ class Zone:
         vertex = self.demand_vertex[node]
         return vertex if self.demand[vertex] else self.reached(node)
 
-    def _graph(self, edges: list[tuple[int, int, int, int]], risks_of: dict[int, list[int]]) -> FlowGraph:
+    def graph_without(self, exposures: Iterable[tuple[int, int]]) -> FlowGraph:
+        """The graph in which each of these risks spares its element. Both are given by the zone's own numbers."""
+        edges, local, spared = self._edges, self.local, set(exposures)
+
         def causes(elements: Iterable[int]) -> set[int]:
-            return {self.local[each] for element in elements for each in (element, *risks_of.get(element, ()))}
+            pairs = ((one, each) for one in elements for each in (one, *self._risks_of.get(one, ())))
+            return {local[each] for one, each in pairs if not spared or (local[one], local[each]) not in spared}
 
         count = len(self.variables)
         table = np.array(edges, dtype=np.int64).reshape(-1, 4)

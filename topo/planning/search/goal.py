@@ -39,6 +39,8 @@ class Goal:
     """The unavailability that each sink may have; 1 asks nothing."""
     diverse: np.ndarray
     """Whether each sink must outlast any single failure too."""
+    held_up: np.ndarray
+    """Whether each sink must stay served for the hold-up too, once all power fails."""
     clock: Clock
     means: Means
     executor: Executor | None = None
@@ -47,7 +49,17 @@ class Goal:
 
     def aside(self, allowed: np.ndarray, clock: Clock) -> "Goal":
         """The goal with other allowances and another clock, whose progress is not shown."""
-        return replace(self, allowed=allowed, diverse=self.diverse & (allowed < 1), clock=clock, report=say_nothing)
+        diverse, held_up = self.diverse & (allowed < 1), self.held_up & (allowed < 1)
+        return replace(self, allowed=allowed, diverse=diverse, held_up=held_up, clock=clock, report=say_nothing)
+
+    @property
+    def asks_more(self) -> bool:
+        """Whether it asks anything beside availability."""
+        return bool(self.diverse.any() or self.held_up.any())
+
+    def of_availability(self) -> "Goal":
+        """The goal that asks nothing else."""
+        return replace(self, diverse=np.zeros_like(self.diverse), held_up=np.zeros_like(self.held_up))
 
     def allowing(self, worst_neg_log: float) -> "Goal":
         """The goal that allows this −log A to every sink that has a target."""
@@ -63,11 +75,19 @@ class Goal:
         q = options.least_q if q is None else q
         if options.carried is None:
             return self.sinks.assess(q, self.clock, limits)
-        return self.sinks.assess(q, self.clock, limits, options.bandwidth(options.top), self._floor_from)
+        most, power = options.bandwidth(options.top), options.with_offers
+        if power is None or not options.system.has_demands or not power.is_shared.any():
+            return self.sinks.assess(q, self.clock, limits, most, self._floor_from())
+        # What runs flat draws nothing, so the longest batteries need not be the best. Each of these is a floor.
+        may_run_flat = np.isin(np.arange(len(q)), power.system.exposures[power.resolved(q)[1], 0])
+        unloaded = self.sinks.assess(q, self.clock.share(0.5), limits, most, self._floor_from(may_run_flat))
+        powered = self.sinks.assess(
+            np.where(power.is_shared & (q < 1), 0, q), self.clock, limits, most, self._floor_from()
+        )
+        return Estimate.between(np.maximum(unloaded.low, powered.low), np.maximum(unloaded.high, powered.high))
 
-    @property
-    def _floor_from(self) -> np.ndarray:
-        return self.options.least_capacity(np.arange(len(self.options.top)), self.options.start[:-1])
+    def _floor_from(self, flat: np.ndarray | bool = False) -> np.ndarray:
+        return self.options.least_capacity(np.arange(len(self.options.top)), self.options.start[:-1], flat)
 
     def coarse_values(self, levels: np.ndarray) -> Estimate:
         """Each sink's unavailability under a plan, with bounds only as narrow as tells whether it meets its target."""
@@ -82,6 +102,10 @@ class Goal:
         return bool(meets(self.coarse_values(levels).high, self.allowed).all()) and not self.flaws(levels)
 
     def flaws(self, levels: np.ndarray) -> dict[int, list[int]]:
+        """The sinks that lack the diversity or the hold-up that is asked of them, each with its ``single_points``."""
+        return {sink: [] for sink in self.run_flat(levels)} | self.single_points(levels)
+
+    def single_points(self, levels: np.ndarray) -> dict[int, list[int]]:
         """The sinks that should be diverse and are not, each with its single points; none for one that is cut off."""
         options = self.options
         return self.flaws_with(
@@ -89,10 +113,10 @@ class Goal:
         )
 
     def lasting_flaws(self) -> dict[int, list[int]]:
-        """The ``flaws`` that remain under every plan."""
+        """The ``single_points`` that remain under every plan."""
         options = self.options
         always_fragile = np.logical_and.reduceat(options.fragile | (options.q >= 1), options.start[:-1])
-        floor_from = None if options.carried is None else self._floor_from
+        floor_from = None if options.carried is None else self._floor_from()
         return self.flaws_with(options.chances(options.top), always_fragile, options.bandwidth(options.top), floor_from)
 
     def flaws_with(
@@ -108,6 +132,31 @@ class Goal:
         structure = self.sinks.structure_under(q >= 1, bandwidth, floor_from)
         found = single_points(structure, fragile, self.sinks.groups.nodes[asked].tolist())
         return {sink: points or [] for sink, points in zip(asked.tolist(), found, strict=True) if points != []}
+
+    @property
+    def held_up_sites(self) -> np.ndarray:
+        return self.sinks.groups.nodes[self.held_up.nonzero()[0]]
+
+    def run_flat(self, levels: np.ndarray) -> list[int]:
+        """The sinks that should outlast the hold-up and do not."""
+        return self.run_flat_with(self.options.chances(levels), self.options.bandwidth(levels))
+
+    def always_run_flat(self) -> list[int]:
+        """Those that do so under every plan."""
+        options = self.options
+        return self.run_flat_with(options.chances(options.top), options.bandwidth(options.top), is_a_floor=True)
+
+    def run_flat_with(self, q: np.ndarray, bandwidth: Bandwidth | None, is_a_floor: bool = False) -> list[int]:
+        if (power := self.options.power) is None or not self.held_up.any():
+            return []
+        sites, floor_from = self.held_up_sites, None
+        is_served = np.ones(len(sites), np.bool_)
+        for age in power.ages_to_outlast():
+            if is_a_floor and bandwidth is not None:
+                floor_from = self._floor_from(power.flat_at(age, self.options.chances(self.options.base)))
+            absent = (q >= 1) | power.flat_at(age, q)
+            is_served &= self.sinks.structure_under(absent, bandwidth, floor_from).served[sites]
+        return self.held_up.nonzero()[0][~is_served].tolist()
 
     @cached_property
     def dependants(self) -> dict[int, np.ndarray]:

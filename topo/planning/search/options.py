@@ -6,7 +6,7 @@ here, since it may stand for several parallel channels. A later level need not b
 Under traffic a bundle is one element, and its levels are in order of their units. No level is then best as such.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from topo.engine.system import Bandwidth, System
+from topo.planning.search.power import Power
 
 # A sum such as 0.1 + 0.2 must fit a limit of 0.3.
 LIMIT_TOLERANCE = 1e-12
@@ -47,14 +48,38 @@ class Options:
     """False where some bundle had too many levels to list."""
     carried: Bandwidth | None = None
     """Under traffic, that of each level."""
+    power: Power | None = None
 
     @classmethod
-    def of(cls, system: System, limits: np.ndarray, bundles: Sequence[Levels]) -> "Options":
+    def of(cls, system: System, limits: np.ndarray, bundles: Sequence[Levels], power: Power | None = None) -> "Options":
         start = np.cumsum([0, *(len(levels.q) for levels in bundles)])
         q, uses, fragile, standing = zip(*bundles, strict=True)
-        return cls(
-            system, limits, start, np.concatenate(q), np.concatenate(uses), np.concatenate(fragile), np.array(standing)
-        )
+        joined = np.concatenate(q), np.concatenate(uses), np.concatenate(fragile)
+        return cls(system, limits, start, *joined, np.array(standing), power=power)
+
+    @property
+    def with_offers(self) -> Power | None:
+        """Its ``power``, if any battery is on offer."""
+        return self.power if self.power is not None and len(self.power.offers) else None
+
+    def offers_on(self, elements: Iterable[int]) -> list[int]:
+        return self.power.offers_on(elements) if self.power is not None else []
+
+    def choices_of(self, bundle: int) -> tuple[list[int], np.ndarray]:
+        """A bundle with its batteries' offers, and a row of their levels for each choice. The last is the best."""
+        offers = self.offers_on([bundle])
+        if not offers:
+            return [bundle], self.step[self.start[bundle] : self.start[bundle + 1], None]
+        batteries = np.eye(len(offers) + 1, len(offers), -1, np.int64)[np.append(True, self.top[offers] > 0)]
+        rows = [(level, *bought) for level in range(self.top[bundle] + 1) for bought in batteries.tolist()]
+        return [bundle, *offers], np.array(rows, dtype=np.int64)
+
+    def without_replaced(self, levels: np.ndarray) -> np.ndarray:
+        """The plan with only the longest of the batteries that it buys for each element."""
+        if (power := self.with_offers) is not None:
+            levels = levels.copy()
+            levels[power.replaced(self.chances(levels))] = 0
+        return levels
 
     @cached_property
     def top(self) -> np.ndarray:
@@ -105,10 +130,10 @@ class Options:
         assert self.carried is not None
         return self.carried.capacity
 
-    def least_capacity(self, variables: np.ndarray, places: np.ndarray) -> np.ndarray:
-        """What these variables carry in all, with the levels at these places: nothing without both ends."""
+    def least_capacity(self, variables: np.ndarray, places: np.ndarray, flat: np.ndarray | bool = False) -> np.ndarray:
+        """What these variables carry in all, with the levels at these places: nothing if flat, or without both ends."""
         system, is_missing = self.system, np.zeros(len(self.top), np.bool_)
-        is_missing[variables] = self.q[places] >= 1
+        is_missing[variables] = (self.q[places] >= 1) | flat
         is_missing[system.node_count : system.first_risk] |= is_missing[system.ends].any(axis=1)
         return np.where(is_missing[variables], 0.0, self.parts[places] * self.capacity[places])
 

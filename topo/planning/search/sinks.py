@@ -15,10 +15,11 @@ from topo.clock import Clock, now
 from topo.engine.evaluator import Evaluator
 from topo.engine.questions import Budget, Estimate, Groups, Question, Settings
 from topo.engine.routes import nearest_first, routes_of
-from topo.engine.structure import Structure
+from topo.engine.structure import Structure, structure_of
 from topo.engine.system import Bandwidth
 from topo.planning.search.decomposition.pieces import Pieces
 from topo.planning.search.options import Options
+from topo.planning.search.with_batteries import BatteryEvaluator, Extremes
 from topo.results import meets
 
 if TYPE_CHECKING:
@@ -59,6 +60,7 @@ class Sinks:
         executor: Executor | None = None,
     ) -> None:
         self.system = options.system
+        self.power, self.offered = options.power, options.with_offers
         self.groups = groups
         self.budget = budget
         self.may_fail = options.q[options.start[:-1]] > 0
@@ -67,10 +69,15 @@ class Sinks:
         if is_a_subproblem and len(self.system.exposures):
             seconds = _SECONDS_FOR_A_SUBPROBLEM
         quick = replace(budget, seconds=max(seconds, _SECONDS_A_VARIABLE * self.system.variable_count))
-        self.evaluator = Evaluator(self.system, Settings("certified", quick, executor=executor))
+        settings = Settings("certified", quick, executor=executor)
+        least, most = options.bandwidth(options.base), options.bandwidth(options.top)
+        if self.offered is None:
+            self.evaluator = Evaluator(self.system, settings)
+        else:
+            extremes = Extremes(self.may_fail, self.never_built, least, most)
+            self.evaluator = BatteryEvaluator(self.offered, settings, extremes, groups)
         self._layout = None
         if self.evaluator.by_traffic is not None:
-            least, most = options.bandwidth(options.base), options.bandwidth(options.top)
             assert least is not None and most is not None
             self._layout = self.evaluator.by_traffic.expect(self.never_built, least, most)
         self.known: dict[bytes, Estimate] = {}
@@ -86,7 +93,7 @@ class Sinks:
     @cached_property
     def structure(self) -> Structure:
         """The structure function of the network with everything built."""
-        return Structure(self.system, self.never_built)
+        return Structure(self.system if self.offered is None else self.offered.best_system, self.never_built)
 
     @property
     def layout(self) -> "Layout":
@@ -106,6 +113,23 @@ class Sinks:
             self.system, absent, bandwidth, self._pieces_under_load.built(absent, bandwidth, floor_from)
         )
 
+    def as_planned(self, q: np.ndarray, bandwidth: Bandwidth | None) -> tuple[Structure, np.ndarray]:
+        """The structure function with a plan's batteries too, and the chances that go with it."""
+        if self.offered is None:
+            return self.structure_under(q >= 1, bandwidth), q
+        plain, lifted = self.offered.resolved(q)
+        system = self.offered.without(lifted)
+        if system.traffic is not None and bandwidth is not None:
+            system = replace(system, traffic=replace(system.traffic, bandwidth=bandwidth))
+        return structure_of(system, plain >= 1), plain
+
+    def nearest_first(self, bundle: int) -> np.ndarray:
+        """The bundles by their distance from this one. A battery's offers are as far as its element."""
+        if (power := self.offered) is None:
+            return nearest_first(routes_of(self.system), bundle)
+        elements = nearest_first(routes_of(self.system), bundle if power.owner[bundle] < 0 else power.owner[bundle])
+        return np.array([each for element in elements.tolist() for each in (element, *power.offers_on([element]))])
+
     @cached_property
     def _pieces_under_load(self) -> "PiecesUnderLoad":
         from topo.engine.traffic.structure import Pieces
@@ -114,7 +138,7 @@ class Sinks:
 
     @cached_property
     def pieces(self) -> Pieces:
-        return Pieces(self.system, self.never_built)
+        return Pieces(self.system, self.never_built, self.power)
 
     @cached_property
     def singles(self) -> list[list[int]]:
@@ -145,7 +169,7 @@ class Sinks:
         if self.pairs is not None:
             return self.evaluator.assess(Question(q, self.groups, clock))
         question = Question(q, self.groups, self._rationed(clock), limits, bandwidth=bandwidth, floor_from=floor_from)
-        if bandwidth is not None:  # the evaluator then remembers its answers itself, part by part
+        if bandwidth is not None or self.offered is not None:  # the evaluator then remembers, part by part
             return self.evaluator.assess(question)
         # Bounds depend on the time that they get, and a plan that has passed must pass again.
         key = hashlib.sha256(q.tobytes()).digest()
@@ -174,7 +198,7 @@ class Sinks:
         """Whether a sink near a bundle may miss its target. It is tried only where evaluating all is slow."""
         if self.pairs is not None or self._layout is not None or len(self.groups) < 3 * _NEARBY:
             return False
-        around = nearest_first(routes_of(self.system), bundle)
+        around = self.nearest_first(bundle)
         near = self._sink_at[around[around < self.system.node_count]]
         near = near[near >= 0][:_NEARBY]
         question = Question(q, self.groups.subset(near), self._rationed(clock), allowed[near])

@@ -7,6 +7,7 @@ from dataclasses import replace
 from topo.analysis.names import shown_name
 from topo.errors import counted, listing
 from topo.messages import Message
+from topo.model.keys.power import hours_text
 from topo.planning.frontier import Frontier
 from topo.planning.records import Addition, Plan
 from topo.render import text
@@ -32,6 +33,7 @@ def _besides(plan: Plan) -> str:
     """What was asked beside the target."""
     asked = [
         "no single point of failure" if plan.diverse else "",
+        "" if plan.hold_up_hours is None else f"a hold-up of {hours_text(plan.hold_up_hours)}",
         _margin_asked(plan),
         f"{taken_out(plan.failed, plan)} out" if plan.failed else "",
     ]
@@ -39,13 +41,14 @@ def _besides(plan: Plan) -> str:
 
 
 def _out_of_reach(plan: Plan) -> str:
-    reach = f"cannot reach the target{_besides(replace(plan, diverse=None))}"
+    reach = f"cannot reach the target{_besides(replace(plan, diverse=None, hold_up_hours=None))}"
     within = f"cannot reach the target{_besides(plan)} within the limits"
     if plan.terminals:
         return f"The terminals {reach}."
     phrases = {
         "network": reach,
         "diversity": "cannot be made diverse",
+        "hold_up": f"cannot hold up for {hours_text(plan.hold_up_hours or 0)}",
         "limits": within,
         "together": f"{within} together with the others",
         "load": f"cannot reach the target{_besides(plan)} without overloading another",
@@ -153,15 +156,26 @@ def unreachable_table(plan: Plan) -> TextTable:
     return TextTable(["Site", ">At best", "Capped by", "What would lift it"], rows, "Out of reach")
 
 
+def battery_text(addition: Addition, plan: Plan) -> str:
+    """A battery's addition in words."""
+    before, after = (hours_text(hours or 0) for hours in (addition.battery_hours_before, addition.battery_hours_after))
+    return f"battery at {shown_name(addition.kind, addition.id, plan)}, {before} to {after}"
+
+
+def _what_and_where(addition: Addition, plan: Plan) -> list[str]:
+    if addition.battery_hours_after is not None:
+        return ["replace" if addition.battery_hours_before else "install", battery_text(addition, plan), ""]
+    where = shown_name(addition.kind, addition.id, plan)
+    return [addition.action, where, f"{addition.units_before} to {addition.units_after}"]
+
+
 def additions_table(plan: Plan, few: int, with_worst: bool = False) -> TextTable:
     """The shopping list. A cell lists at most ``few`` names; ``with_worst`` adds the worst site after each step."""
     headers = [">#", "Do", "Where", ">Units", text.priced(">Cost", plan.currency), "Needed by", ">Worst site then"]
     rows = [
         [
             str(place),
-            each.action,
-            shown_name(each.kind, each.id, plan),
-            f"{each.units_before} to {each.units_after}",
+            *_what_and_where(each, plan),
             money(each.cost),
             _needed_by(plan, each, few),
             "" if each.worst_after is None else text.floor_of(1 - each.worst_after, plan.method),

@@ -40,7 +40,7 @@ class BottomUp:
         self.targets = {node: Front(limit, free) for node, limit in zip(nodes, limits[:, None], strict=True)}
         self.models: dict[Piece, PieceModel] = {}
         self.points = 0
-        if not goal.diverse.any():
+        if not goal.asks_more:
             self._find_fronts(self._shapes(goal), goal.clock)
 
     def needs_of(self, node: int, models: list[PieceModel]) -> Front:

@@ -14,9 +14,11 @@ from networkx.utils import UnionFind
 
 from topo.engine.structure import Structure
 from topo.engine.system import System
+from topo.planning.search.power import NOBODY, Power
+from topo.planning.search.subsystems import Local, local_of
 
 Risks = int
-"""A set of risks, with a bit for each."""
+"""A set of risks, with a bit for each. All the layers of a supply are one risk."""
 Spans = dict[tuple[int, int], list[int]]
 """The links between each pair of nodes, the lower-numbered first. Together they are one *span*."""
 
@@ -42,19 +44,6 @@ class Piece:
         return below
 
 
-@dataclass(frozen=True, eq=False)
-class Local:
-    """Some elements as a system of their own. Its nodes are its feeders, and then the rest."""
-
-    system: System
-    variables: list[int]
-    """Each variable's number in the whole. A cut node at the head feeds the piece, and here never fails."""
-
-    @property
-    def feeders(self) -> int:
-        return len(self.system.sources)
-
-
 def each_of(risks: Risks) -> Iterator[Risks]:
     """Each risk of a set, as a set of its own."""
     while risks:
@@ -73,12 +62,18 @@ def in_several(sets: Iterable[Risks]) -> Risks:
 class Pieces:
     """The tree of pieces. In ``listed``, each piece is followed at once by all that is below it."""
 
-    def __init__(self, system: System, dead: np.ndarray) -> None:
-        self.system = system
+    def __init__(self, system: System, dead: np.ndarray, power: Power | None) -> None:
+        self.system, self.power = system, power
         self.ends = system.ends.tolist()
         self.risks_of: dict[int, Risks] = {}
-        for element, risk in system.exposures.tolist():
-            self.risks_of[element] = self.risks_of.get(element, 0) | 1 << risk - system.first_risk
+        self._variables: list[list[int]] = []
+        bits: dict[int, Risks] = {}
+        for element, risk in sorted(system.exposures.tolist(), key=lambda row: row[1]):
+            if risk not in bits:
+                is_a_layer = power is not None and power.supply[risk] != NOBODY
+                self._variables.append(power.layers_of[power.supply[risk]] if power and is_a_layer else [risk])
+                bits |= dict.fromkeys(self._variables[-1], 1 << len(self._variables) - 1)
+            self.risks_of[element] = self.risks_of.get(element, 0) | bits[risk]
         self.tops = self._tops(dead)
         self.listed = in_order(self.tops)
         if self.risks_of:
@@ -93,8 +88,9 @@ class Pieces:
             risks |= self.risks_of.get(element, 0)
         return risks
 
-    def variable_of(self, risk: Risks) -> int:
-        return self.system.first_risk + risk.bit_length() - 1
+    def variables_of(self, risk: Risks) -> list[int]:
+        """Its one variable, or a supply's layers from the earliest."""
+        return self._variables[risk.bit_length() - 1]
 
     def spans_of(self, piece: Piece) -> Spans:
         spans: Spans = {}
@@ -104,25 +100,8 @@ class Pieces:
         return spans
 
     def local(self, feeders: list[int], nodes: list[int], links: list[int], is_top: bool) -> Local:
-        """The system of these elements, fed by sources or by one cut node."""
-        elements = [*feeders, *nodes, *links]
-        exposed = [
-            (place, self.variable_of(risk))
-            for place, element in enumerate(elements)
-            if element in self.risks_of and (is_top or place >= len(feeders))
-            for risk in each_of(self.risks_of[element])
-        ]
-        variables = elements + sorted({risk for _, risk in exposed})
-        number = {variable: place for place, variable in enumerate(variables)}
-        ends = [[number[end] for end in self.ends_of(link)] for link in links]
-        system = System(
-            node_count=len(feeders) + len(nodes),
-            variable_count=len(variables),
-            ends=np.array(ends, dtype=np.int64).reshape(-1, 2),
-            exposures=np.array([(place, number[risk]) for place, risk in exposed], dtype=np.int64).reshape(-1, 2),
-            sources=np.arange(len(feeders)),
-        )
-        return Local(system, variables)
+        """The system of these elements, fed by sources or by one cut node that here never fails."""
+        return local_of(self.system, self.power, feeders, nodes, links, feeders_fail=is_top)
 
     def chains_of(self, piece: Piece) -> tuple[Piece, list[Piece]]:
         """The piece without its chains, and the chains: the longest runs of nodes that have just two spans in it.

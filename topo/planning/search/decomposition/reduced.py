@@ -25,6 +25,7 @@ from topo.planning.search.decomposition.top_down import cheapest_for
 from topo.planning.search.goal import Goal
 from topo.planning.search.objectives import LeastCost
 from topo.planning.search.options import Levels, Options
+from topo.planning.search.power import NOBODY
 from topo.planning.search.proof import Outcome, cheapest
 from topo.planning.search.sinks import Sinks
 from topo.results import TOLERANCE, meets
@@ -40,6 +41,7 @@ class Task:
     groups: Groups
     allowed: np.ndarray
     diverse: np.ndarray
+    held_up: np.ndarray
     budget: Budget
     means: Means
     series_failure: float
@@ -47,12 +49,13 @@ class Task:
 
     def goal(self, clock: Clock) -> Goal:
         sinks = Sinks(self.options, self.groups, self.budget, is_a_subproblem=True)
-        return Goal(self.options, sinks, self.allowed, self.diverse, clock, self.means)
+        return Goal(self.options, sinks, self.allowed, self.diverse, self.held_up, clock, self.means)
 
 
 def solve(goal: Goal, start: np.ndarray | None) -> Outcome:
     """A reduced problem's cheapest plan. Under weak sources there is often none, as its best levels soon show."""
-    if not meets(goal.coarse_values(goal.options.top).low, goal.allowed).all() or goal.lasting_flaws():
+    is_too_weak = not meets(goal.coarse_values(goal.options.top).low, goal.allowed).all()
+    if is_too_weak or goal.lasting_flaws() or goal.always_run_flat():
         return Outcome(LeastCost(), bound=math.inf)
     return cheapest(goal, start)
 
@@ -74,10 +77,16 @@ class ReducedPlan(NamedTuple):
         """Put it into a plan of the whole, with all that is below it."""
         reduced, found, plans = self.reduced, self.levels, list(self.searched)
         old, count = reduced.local.system, len(reduced.with_pendants)
-        own = np.concatenate((found[: old.node_count], found[old.node_count + count : old.first_risk + count]))
-        for bundle, level in zip(reduced.local.variables, own.tolist(), strict=False):
-            if bundle in reduced.private or bundle not in reduced.sources:
-                levels[bundle] = level
+        own = np.delete(
+            found,
+            [
+                *range(old.node_count, old.node_count + count),
+                *range(old.first_risk + count, old.first_risk + 2 * count),
+            ],
+        )
+        given = [source for source in reduced.sources if source not in reduced.private]
+        is_chosen = ~np.isin(reduced.local.variables, [*given, *reduced.goal.options.offers_on(given)])
+        levels[np.array(reduced.local.variables)[is_chosen]] = own[is_chosen]
         for node, allowed in reduced.allowances(found):
             plans += plans_allowing(reduced.below.get(node, []), allowed)
         for built in plans:
@@ -117,7 +126,7 @@ class ReducedProblem:
         return len(self.local.variables)
 
     def task(self, shared: Mapping[int, int], series_failure: float, means: Means) -> Task | None:
-        """The task with these levels for the shared sources. None where some front cannot be met at all."""
+        """The task with these choices for the shared sources. None where some front cannot be met at all."""
         options, old = self.goal.options, self.local.system
         if self.least_below == math.inf:
             return None
@@ -126,19 +135,27 @@ class ReducedProblem:
         allowed = allowed_upstream(loosest, series_failure) / (1 + TOLERANCE)  # a front holds the tolerance already
         if (allowed < 0).any():
             return None
+        given: dict[int, int] = {}
+        for source, pick in shared.items():
+            own, levels = options.choices_of(source)
+            given.update(zip(own, levels[pick].tolist(), strict=True))
         bundles = [
-            _fixed_at(options.levels_of(bundle), shared[bundle]) if bundle in shared else options.levels_of(bundle)
+            _fixed_at(options.levels_of(bundle), given[bundle]) if bundle in given else options.levels_of(bundle)
             for bundle in self.local.variables
         ]
         pendants = [_pendant(self.needs[place]) for place in self.with_pendants]
         ordered = [*bundles[: old.node_count], *pendants, *bundles[old.node_count : old.first_risk]]
         ordered += [*[_PERFECT] * len(pendants), *bundles[old.first_risk :]]
         pendant_of = {place: old.node_count + number for number, place in enumerate(self.with_pendants)}
+        system, sites = self._system(), self.goal.sinks.groups.nodes
+        variables = np.insert(np.arange(self.size), [old.node_count, old.first_risk] * len(pendants), NOBODY)
+        power = self.local.power and self.local.power.within(system, variables)
         return Task(
-            options=Options.of(self._system(), options.limits, ordered),
+            options=Options.of(system, options.limits, ordered, power),
             groups=Groups((pendant_of.get(place, place),) for place in asked),
             allowed=allowed,
-            diverse=np.isin(np.array(self.nodes)[asked], self.goal.sinks.groups.nodes[self.goal.diverse]),
+            diverse=np.isin(np.array(self.nodes)[asked], sites[self.goal.diverse]),
+            held_up=np.isin(np.array(self.nodes)[asked], sites[self.goal.held_up]),
             budget=self.goal.sinks.budget,
             means=means,
             series_failure=series_failure,

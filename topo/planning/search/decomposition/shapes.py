@@ -6,7 +6,7 @@ from topo.planning.search.decomposition.chains.chain import Chain
 from topo.planning.search.decomposition.listed import Listed
 from topo.planning.search.decomposition.piece_models import MOST_ENTRIES, Alongside, PieceModel
 from topo.planning.search.decomposition.pieces import Piece, Risks, spans_along
-from topo.planning.search.decomposition.states import MOST_RISKS, Component, States
+from topo.planning.search.decomposition.states import Component, States
 
 # Each node and span doubles the table of outcomes, and each end the feed.
 _MOST_LISTED_COMPONENTS, _MOST_ENDS = 13, 6
@@ -19,9 +19,9 @@ _MOST_CHOICES = 70_000
 def model_of(piece: Piece, states: States, lists_loops: bool) -> PieceModel | None:
     """A piece's model, with no fronts yet. None for a piece that only the other solvers can plan."""
     pieces = states.pieces
-    if len(piece.ends) > _MOST_ENDS or piece.shared.bit_count() > MOST_RISKS:
+    if len(piece.ends) > _MOST_ENDS or states.are_too_many(piece.shared):
         return None
-    if piece.is_top and states.risks_of_sources(piece.ends, piece.shared).bit_count() > MOST_RISKS:
+    if piece.is_top and states.are_too_many(states.risks_of_sources(piece.ends, piece.shared)):
         return None
     whole = _listed(piece, [], states) if lists_loops or len(piece.nodes) == 1 else None
     if whole is not None and _choices(whole.shape.components) <= _FEW_CHOICES:
@@ -45,7 +45,7 @@ def _risks_of(piece: Piece, groups: list[list[int]], states: States) -> Risks:
 
 
 def _components(groups: list[list[int]], risks: Risks, states: States) -> list[Component] | None:
-    if risks.bit_count() > MOST_RISKS:
+    if states.are_too_many(risks):
         return None
     components = [component for bundles in groups if (component := states.component(bundles, risks)) is not None]
     return components if len(components) == len(groups) else None
@@ -80,7 +80,7 @@ def _listed(piece: Piece, chains: list[PieceModel], states: States) -> PieceMode
         risks |= model.risks
     if (components := _components(groups, risks, states)) is None:
         return None
-    entries = max(_choices(components), 1 << len(groups)) * (len(piece.nodes) + 3 * len(chains)) << risks.bit_count()
+    entries = max(_choices(components), 1 << len(groups)) * (len(piece.nodes) + 3 * len(chains)) * states.count(risks)
     if _choices(components) > _MOST_CHOICES or entries > MOST_ENTRIES:
         return None
     place = {node: number for number, node in enumerate((*piece.ends, *piece.nodes))}

@@ -62,15 +62,15 @@ class SourceLevels:
         self.group = group
         self.wanted = wanted
         self.sources = list(group.settled)
-        self.choices = np.array(list(np.ndindex(*(goal.options.top[self.sources] + 1))), dtype=np.int64)
+        self.components = [tree.states.of_bundle(source, 0) for source in self.sources]
+        self.choices = np.array(list(np.ndindex(*(len(each.cost) for each in self.components))), dtype=np.int64)
         self.certain = np.zeros(len(self.choices))
         """For each choice, the cost of all that needs no search."""
         self.allowances: list[np.ndarray] = []
-        for (source, settled), levels in zip(group.settled.items(), self.choices.T, strict=True):
-            prices, front = goal.options.levels_of(source).uses[:, 0], tree.needs_of(source, settled)
-            unfed = tree.states.of_sources([source], np.arange(len(prices))[:, None], 0)[:, 0, 0]
-            points = front.point_for(either(wanted.series_failure, unfed))
-            self.certain += (prices + front.cost_at(points))[levels]
+        for source, component, picks in zip(self.sources, self.components, self.choices.T, strict=True):
+            front = tree.needs_of(source, group.settled[source])
+            points = front.point_for(either(wanted.series_failure, component.down[0]))
+            self.certain += (component.cost + front.cost_at(points))[picks]
             self.allowances.append(np.append(front.allowed, math.inf)[points])
         self.own_choices = {
             shared: np.unique(self.choices[:, [*map(self.sources.index, shared)]], axis=0, return_inverse=True)
@@ -95,7 +95,9 @@ class SourceLevels:
 
     def write(self, choice: int, levels: np.ndarray) -> None:
         """Put a choice, and the best plans known under it, into a plan of the whole."""
-        levels[self.sources] = own = self.choices[choice]
+        own = self.choices[choice]
+        for component, pick in zip(self.components, own.tolist(), strict=True):
+            levels[component.bundles] = component.levels[pick]
         plans = [plan for job in self._jobs(choice) if (plan := self._known(job).plan) is not None]
         for settled, allowances, level in zip(self.group.settled.values(), self.allowances, own, strict=True):
             plans += plans_allowing(settled, allowances[level])

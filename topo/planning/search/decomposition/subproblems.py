@@ -62,11 +62,19 @@ class Subproblem:
         return any(len(model.piece.nodes) >= _LONG_CHAIN and model.stored is None for model in models)
 
     def circumstances(self, levels: np.ndarray, series_failure: float) -> np.ndarray:
-        """The rows for its memo: one for each row of its shared sources' levels."""
-        options = self.goal.options
-        rows = options.start[self.shared] + levels
-        fragile = options.fragile[rows] & self.goal.diverse.any()
-        return np.column_stack((options.q[rows], fragile, np.full(len(rows), series_failure)))
+        """The rows for its memo: one for each row of its shared sources' choices."""
+        columns = [own[picks] for own, picks in zip(self._weaknesses, levels.T, strict=True)]
+        return np.column_stack((*columns, np.full(len(levels), series_failure)))
+
+    @cached_property
+    def _weaknesses(self) -> list[np.ndarray]:
+        """For each shared source, a row for each of its choices: the higher the worse."""
+        options, found = self.goal.options, []
+        for bundles, levels in map(options.choices_of, self.shared):
+            places = options.start[bundles[0]] + levels[:, 0]
+            fragile = options.fragile[places] & self.goal.diverse.any()
+            found.append(np.column_stack((options.q[places], fragile, -self.tree.states.batteries(bundles, levels))))
+        return found
 
 
 @dataclass(eq=False)
@@ -100,7 +108,7 @@ def groups_of(goal: Goal, tree: BottomUp) -> list[SourceGroup]:
 
 def _group(goal: Goal, tree: BottomUp, settled: dict[int, list[PieceModel]], tops: list[Piece]) -> SourceGroup:
     def choices(sources: Any) -> int:
-        return math.prod((goal.options.top[list(sources)] + 1).tolist())
+        return math.prod(len(goal.options.choices_of(source)[1]) for source in sources)
 
     uses = Counter(source for top in tops for source in top.ends)
     subproblems = []

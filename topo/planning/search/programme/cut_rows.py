@@ -16,6 +16,7 @@ from topo.engine.jit import kernel
 from topo.equipment.series import neg_log
 from topo.planning.search.goal import Goal
 from topo.planning.search.programme.model import Programme
+from topo.planning.search.programme.power_cuts import PowerClosure
 from topo.results import meets
 
 Terms = list[tuple[float, Cut]]
@@ -67,12 +68,13 @@ def _weight_that_fills(room: int, all_terms: list[Terms], limits: np.ndarray) ->
 def remedies_of_flaws(goal: Goal, levels: np.ndarray) -> list[tuple[int | None, Cut]]:
     """Each single failure that cuts off a site that must be diverse, with the unbuilt bundles across its cut.
 
-    No plan is diverse unless it builds one of those, or gives the failing bundle a second unit.
+    No plan is diverse unless it builds one of those, or gives the failing bundle a second unit. A site that does not
+    hold up has a cut with no such failure.
     """
-    if not (flaws := goal.flaws(levels)):
-        return []
+    found: dict[tuple[int | None, Cut], None] = {(None, cut): None for cut in _hold_up_cuts(goal, levels)}
+    if not (flaws := goal.single_points(levels)):
+        return list(found)
     closure = Closure(goal.options.system, goal.options.chances(levels))
-    found: dict[tuple[int | None, Cut], None] = {}
     for sink, points in flaws.items():
         cuts = closure.of_all(goal.sinks.groups[sink][0], [frozenset((point,)) for point in points])
         for point, cut in zip_longest(points, cuts):  # a site that is cut off has one cut, and no point
@@ -80,8 +82,16 @@ def remedies_of_flaws(goal: Goal, levels: np.ndarray) -> list[tuple[int | None, 
     return list(found)
 
 
-def add_diversity_rows(programme: Programme, goal: Goal, levels: np.ndarray) -> bool:
-    """Add the rows that a plan's single points of failure violate. False if it has none."""
+def _hold_up_cuts(goal: Goal, levels: np.ndarray) -> list[Cut]:
+    if not (short := goal.run_flat(levels)):
+        return []
+    assert goal.options.power is not None
+    closure = PowerClosure(goal.options.power, goal.options.chances(levels))
+    return [cut for sink in short for cut in closure.of_hold_up(goal.sinks.groups[sink][0])]
+
+
+def add_flaw_rows(programme: Programme, goal: Goal, levels: np.ndarray) -> bool:
+    """Add the rows that a plan's single points of failure and its want of hold-up violate. False if there are none."""
     remedies = remedies_of_flaws(goal, levels)
     for point, crossing in remedies:
         programme.require_one_of(built=crossing, sturdy=point)
@@ -116,8 +126,10 @@ def cut_terms(goal: Goal, q: np.ndarray, chosen: Sequence[int], least: float) ->
     """For each chosen sink, its cuts likelier than ``least`` but for the single points, with their terms at ``q``."""
     sinks = goal.sinks
     nodes = list(dict.fromkeys(node for sink in chosen for node in sinks.groups[sink]))
-    found = cuts_above(sinks.system, q, nodes, least, goal.clock.left() / 8).by_site
-    closure, chances = Closure(sinks.system, q), q.tolist()
+    structure, plain = sinks.as_planned(q, None)
+    found = cuts_above(structure.system, plain, nodes, least, goal.clock.left() / 8).by_site
+    closure = Closure(sinks.system, q) if sinks.offered is None else PowerClosure(sinks.offered, q)
+    chances = q.tolist()
     never = frozenset(sinks.never_built.nonzero()[0].tolist())
     result: list[Terms] = []
     for sink in chosen:

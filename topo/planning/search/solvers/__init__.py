@@ -7,6 +7,7 @@ from topo.planning.search.claims import Means
 from topo.planning.search.solvers import (
     annealing,
     bisection,
+    forced_batteries,
     forced_spares,
     greedy,
     in_pieces,
@@ -18,6 +19,7 @@ from topo.planning.search.solvers import (
 
 EVERY_MEANS = Means(
     (
+        forced_batteries.SOLVER,
         forced_spares.SOLVER,
         knapsack.SOLVER,
         in_pieces.SOLVER,

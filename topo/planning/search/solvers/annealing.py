@@ -17,7 +17,6 @@ import numpy as np
 from topo.clock import now
 from topo.engine.cuts.listing import Cut
 from topo.engine.jit import at, kernel
-from topo.engine.routes import nearest_first
 from topo.engine.workers import threads
 from topo.equipment.series import neg_log
 from topo.planning.search.claims import Claim, Claims, Solver
@@ -146,7 +145,7 @@ class Annealer:
                 model, remodel_at = self._model(options.chances(self.best)), 4 * attempt + 10
             if load is None:
                 load = neg_log(goal.values(current).high) / self.limits
-            around = nearest_first(goal.sinks.structure.routes, int(random.choice(movable.nonzero()[0])))
+            around = goal.sinks.nearest_first(int(random.choice(movable.nonzero()[0])))
             around = around[movable[around]]
             # Neighbourhoods polish a plan. Once they are spent, annealing the whole leads to another local optimum.
             is_a_restart = fruitless > _FRUITLESS_A_BUNDLE * len(around)

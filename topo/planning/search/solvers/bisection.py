@@ -29,7 +29,7 @@ _LOOSEST = 1.0
 
 
 def _applies(goal: Goal) -> bool:
-    return not goal.options.has_further_limits and not goal.diverse.any() and has_single_sites(goal)
+    return not goal.options.has_further_limits and not goal.asks_more and has_single_sites(goal)
 
 
 def _best_worst_site(proof: Proof) -> Claims:

@@ -56,6 +56,5 @@ def _only(options: Options, kept: np.ndarray) -> Options:
     start = np.cumsum([0, *np.bincount(owner)])
     standing = np.lexsort((uses[:, 0], owner))[start[:-1]]
     more = uses - uses[standing][owner]
-    return Options(
-        options.system, options.limits, start, options.q[kept], more, options.fragile[kept], standing - start[:-1]
-    )
+    kept_levels = options.q[kept], more, options.fragile[kept], standing - start[:-1]
+    return Options(options.system, options.limits, start, *kept_levels, power=options.power)

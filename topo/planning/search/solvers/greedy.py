@@ -113,6 +113,7 @@ def _upgrades(goal: Goal, levels: np.ndarray, slope: np.ndarray, most_gain: floa
             most_gain -= gain[level]
             if len(taken) >= count or most_gain <= 0:
                 break
+    levels[:] = options.without_replaced(levels)
     return bool(taken)
 
 

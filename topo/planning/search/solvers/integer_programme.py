@@ -15,7 +15,7 @@ from topo.engine.questions import Estimate
 from topo.planning.search.claims import Claim, Claims, Solver
 from topo.planning.search.goal import Goal
 from topo.planning.search.objectives import BestWorstSite, LeastCost
-from topo.planning.search.programme.cut_rows import add_availability_rows, add_diversity_rows, lifted
+from topo.planning.search.programme.cut_rows import add_availability_rows, add_flaw_rows, lifted
 from topo.planning.search.programme.model import CostProgramme, Programme, WorstProgramme
 from topo.planning.search.proof import Proof
 from topo.planning.search.solvers import greedy
@@ -90,7 +90,7 @@ class _Rounds(ABC):
         if programme is not present:
             self.seen.clear()
             add_availability_rows(programme, aim, aim.floor, aim.coarse_values(aim.floor).low, is_first=True)
-            add_diversity_rows(programme, aim, aim.floor)
+            add_flaw_rows(programme, aim, aim.floor)
         return programme
 
     def _confirm(self, programme: Programme) -> Step:
@@ -145,7 +145,7 @@ class _Rounds(ABC):
         if not options.affords(options.spent(levels)):
             programme.exclude(levels)
             return
-        found, is_flawed = aim.coarse_values(levels), add_diversity_rows(programme, aim, levels)
+        found, is_flawed = aim.coarse_values(levels), add_flaw_rows(programme, aim, levels)
         if not meets(found.low, aim.allowed).all():
             if levels.tobytes() in self.seen or not add_availability_rows(programme, aim, levels, found.low):
                 furthest = int((found.low / np.maximum(aim.allowed, 1e-300)).argmax())

@@ -29,7 +29,8 @@ _DOUBLINGS = 24
 
 def _applies(goal: Goal) -> bool:
     """Whether one chain decides, under further limits. With the cost alone, the decomposition plans a chain."""
-    return goal.options.has_further_limits and not goal.diverse.any() and _deciding_sink(goal) is not None
+    is_plain = not goal.asks_more and goal.options.with_offers is None
+    return goal.options.has_further_limits and is_plain and _deciding_sink(goal) is not None
 
 
 def _deciding_sink(goal: Goal) -> int | None:

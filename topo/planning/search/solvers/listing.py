@@ -39,7 +39,8 @@ def _fallible(goal: Goal) -> np.ndarray:
 def _applies(goal: Goal) -> bool:
     free = _fallible(goal)
     is_small = len(free) <= _MOST_FALLIBLE and goal.options.system.variable_count <= _MOST_VARIABLES
-    return bool(is_small and not goal.diverse.any() and goal.options.top[free].any() and (goal.allowed < 1).any())
+    is_plain = not goal.asks_more and goal.options.with_offers is None
+    return bool(is_small and is_plain and goal.options.top[free].any() and (goal.allowed < 1).any())
 
 
 def _least_cost(proof: Proof) -> Claims:

@@ -24,7 +24,8 @@ from topo.planning.search.under_load.choices import (
     total,
 )
 from topo.planning.search.under_load.rows import Row, tightest
-from topo.planning.search.under_load.stages import Box, Stage, Table, View
+from topo.planning.search.under_load.stages import Box, Stage, Table
+from topo.planning.search.under_load.tables import Needed, View
 
 # A table's sums may pass an exact tie by their rounding. The engine decides those.
 _SLACK = 1 + 1e-9
@@ -42,6 +43,7 @@ class Asked(NamedTuple):
 
     allowed: np.ndarray
     diverse: np.ndarray
+    held_up: np.ndarray
     resources: int
     """How many count, the cost first."""
 
@@ -71,33 +73,36 @@ class Nesting:
         self.bound, self.found = 0.0, Front()
         self.nothing: Uses = (0.0,) * asked.resources
         self.whole_prices = self.options.has_whole_prices
-        context, is_asked = top.context, asked.allowed < 1
-        self.weights = context.chances(self.options.chances(box.least)[context.variables])
-        sites = {site for site, sink in zip(top.sites_below, top.sinks_below, strict=True) if is_asked[sink]}
-        self.views, self.allowed, self.diverse = {}, {}, {}
+        self.weights, sites = top.context.weights(box.least), np.array(top.sites_below)
+        needed = Needed(*(set(sites[mask[top.sinks_below]].tolist()) for mask in (asked.allowed < 1, asked.held_up)))
+        self.views, self.allowed, self.diverse, self.held_up = {}, {}, {}, {}
         for stage in top.with_all_below():
             scale = float(asked.allowed[stage.sinks_below].min(initial=1))
             if scale * _MOST_TIGHTENING < stage.scale:
                 stage.scale, stage.tables = scale, {}
-            self.views[stage] = View(stage, box, relief, sites, self.weights)
-            self.allowed[stage], self.diverse[stage] = self._asked_of(stage)
+            self.views[stage] = View(stage, box, relief, needed, self.weights)
+            self.allowed[stage], self.diverse[stage], self.held_up[stage] = self._asked_of(stage)
         self.least_below: dict[Stage, list[Uses] | None] = {}
 
-    def _asked_of(self, stage: Stage) -> tuple[np.ndarray, np.ndarray]:
-        """What each group is allowed, and whether it must be diverse. An exit owes that to the sites with no backup."""
-        layout, groups = stage.region.layout, len(stage.is_about_traffic)
-        allowed, diverse = np.ones(groups), np.zeros(groups, np.bool_)
-        allowed[: len(stage.sinks)], diverse[: len(stage.sinks)] = (
-            self.asked.allowed[stage.sinks],
-            self.asked.diverse[stage.sinks],
-        )
+    def _asked_of(self, stage: Stage) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """What each group is allowed, and whether it must be diverse, and hold up.
+
+        An exit owes that to the sites with no backup.
+        """
+        layout, asked, groups = stage.region.layout, self.asked, len(stage.is_about_traffic)
+        owed = list(enumerate(stage.sinks))
         for child, (for_traffic, for_a_route) in zip(stage.children, stage.feeds, strict=True):
             for site, sink in zip(child.sites_below, child.sinks_below, strict=True):
                 if site not in layout.backups:
                     group = for_traffic if layout.demand[site] else for_a_route
-                    allowed[group] = min(allowed[group], self.asked.allowed[sink])
-                    diverse[group] |= self.asked.diverse[sink]
-        return allowed * _SLACK, diverse
+                    assert group is not None
+                    owed.append((group, sink))
+        allowed, (diverse, held_up) = np.ones(groups), np.zeros((2, groups), np.bool_)
+        for group, sink in owed:
+            allowed[group] = min(allowed[group], asked.allowed[sink])
+            diverse[group] |= asked.diverse[sink]
+            held_up[group] |= asked.held_up[sink]
+        return allowed * _SLACK, diverse, held_up
 
     def run(self, limits: Uses) -> Front:
         """The front of the plans within the limits. Raises OutOfTime."""
@@ -146,6 +151,7 @@ class Nesting:
                 table = view.table(levels, is_fine)
                 values = self._values(stage, table, feed)
                 rows = self._rows(stage, table, values, feed)
+                rows += self._hold_up_rows(stage, table, values, feed)
                 flawed = self._add_flaws(stage, levels, table, feed, rows)
                 if rows:
                     break
@@ -163,7 +169,9 @@ class Nesting:
                 level < most and not frozen >> i & 1
                 for i, (level, most) in enumerate(zip(levels, view.most.tolist(), strict=True))
             ]
-            prices = np.where(can_rise, self.options.step_price[places], math.inf)
+            prices = np.where(
+                np.array(can_rise, dtype=np.bool_) & ~stage.rivals(levels), self.options.step_price[places], math.inf
+            )
             row, more = tightest(rows or [Row(np.ones(len(levels)))], prices)
             for choice, price in row.branches(prices) if more < math.inf else ():
                 raised = (*levels[:choice], levels[choice] + 1, *levels[choice + 1 :])
@@ -198,7 +206,9 @@ class Nesting:
         if table.failed_unfed is None or table.failed_by_backups is None:
             return lost + (1 - lost) * table.failed
         cut_off = feed.cut_off[:, None]
-        overloaded = np.maximum(lost - cut_off, 0) * np.maximum(table.failed, table.failed_by_backups)
+        by_backups = np.maximum(table.failed, table.failed_by_backups)
+        by_backups[stage.context.of_hold_up] = table.failed_unfed[stage.context.of_hold_up]
+        overloaded = np.maximum(lost - cut_off, 0) * by_backups
         return cut_off * table.failed_unfed + overloaded + (1 - np.maximum(lost, cut_off)) * table.failed
 
     def _rows(self, stage: Stage, table: Table, values: np.ndarray, feed: _Feed) -> list[Row]:
@@ -210,6 +220,17 @@ class Nesting:
         if table.gain_unfed is not None:
             gain = gain + table.gain_unfed * max(feed.short.max(), feed.cut_off.max())
         return [Row.of(gain[group], unavailability[group], allowed[group]) for group in failing]
+
+    def _hold_up_rows(self, stage: Stage, table: Table, values: np.ndarray, feed: _Feed) -> list[Row]:
+        rows = []
+        for context, (gain, gain_unfed) in zip(stage.context.of_hold_up.tolist(), table.hold_up_gain, strict=True):
+            is_lost = np.where(stage.is_about_traffic, feed.short[context], feed.cut_off[context]) > 0
+            for group in (self.held_up[stage] & (values[context] >= 1)).nonzero()[0].tolist():
+                if table.gain_unfed is not None and (is_lost[group] or feed.cut_off[context] > 0):
+                    rows.append(Row(np.sign(gain[group] + gain_unfed[group] + table.gain_unfed[group])))
+                else:
+                    rows.append(Row(np.sign(gain[group]) * (not is_lost[group])))
+        return rows
 
     def _add_flaws(
         self, stage: Stage, levels: tuple[int, ...], table: Table, feed: _Feed, rows: list[Row]

@@ -1,4 +1,4 @@
-"""The whole plan: branch and bound over the sources' units, under each choice of which the parts are independent.
+"""The whole plan: branch and bound over what the sources buy, under each choice of which the parts are independent.
 
 A better source never hurts. So a box of the sources' units costs at least its cheapest sources, with the parts as
 they are planned under its best.
@@ -18,10 +18,11 @@ from topo.planning.search.claims import Claim, Claims
 from topo.planning.search.goal import Goal
 from topo.planning.search.options import LIMIT_TOLERANCE
 from topo.planning.search.under_load.choices import Choice, Front, Uses, together
+from topo.planning.search.under_load.contexts import Context
 from topo.planning.search.under_load.judging import Judge
 from topo.planning.search.under_load.nesting import Asked
 from topo.planning.search.under_load.parts import Part, PartSearch, with_choice
-from topo.planning.search.under_load.stages import Context, Stage
+from topo.planning.search.under_load.stages import Stage
 
 # Of the time left: for a first search of all parts, and for guessing in those that it has not finished.
 _SHARE_FOR_A_FIRST_SEARCH, _SHARE_FOR_GUESSING = 0.4, 0.5
@@ -44,7 +45,10 @@ class _Parts:
         for top in layout.tops:
             stage = Stage(layout, top, options, Context(layout, top, options), sink_at, set())
             if stage.sinks_below:
-                self.listed.append(Part(stage, Judge(stage, goal.sinks), stage.region.variables[stage.is_source]))
+                sources = stage.region.variables[stage.is_source].tolist()
+                self.listed.append(
+                    Part(stage, Judge(stage, goal.sinks), np.array(sources + options.offers_on(sources)))
+                )
         self.searches: defaultdict[tuple[int, bytes], list[PartSearch]] = defaultdict(list)
 
     def search_of(self, number: int, start: np.ndarray, asked: Asked, clock: Clock) -> PartSearch:
@@ -56,6 +60,7 @@ class _Parts:
             return bool(
                 (one.allowed[sinks] >= other.allowed[sinks]).all()
                 and (one.diverse[sinks] <= other.diverse[sinks]).all()
+                and (one.held_up[sinks] <= other.held_up[sinks]).all()
             )
 
         easier = [each for each in earlier if asks_no_more(each.asked, asked) and each.asked.resources == 1]
@@ -96,10 +101,11 @@ def least_cost(goal: Goal) -> Claims:
 
 
 def _over_the_sources(goal: Goal, resources: int, hints: list[np.ndarray]) -> Claims:
-    options, asked = goal.options, Asked(goal.allowed, goal.diverse, resources)
+    options, asked = goal.options, Asked(goal.allowed, goal.diverse, goal.held_up, resources)
     if options not in goal.sinks.searches:
         goal.sinks.searches[options] = _Parts(goal)
     parts, sources = goal.sinks.searches[options], options.system.sources
+    sources = np.append(sources, options.offers_on(sources.tolist())).astype(np.int64)
     if (goal.allowed[parts.never_served] < 1).any():
         yield Claim(bound=math.inf)
         return
@@ -119,17 +125,21 @@ def _over_the_sources(goal: Goal, resources: int, hints: list[np.ndarray]) -> Cl
         if bound >= best or (room < 0).any():
             continue
         start, is_open = options.base, least != most
+        start[sources] = least
+        if (options.without_replaced(start) != start).any():  # no plan needs two batteries for one source
+            continue
         start[sources] = most
+        start = options.without_replaced(start)
         # A standby spare that does harm makes neither end of a box its best.
         if all(options.is_best_between(*each) for each in zip(sources.tolist(), least, most, strict=True)):
             clock = goal.clock.share(0.5 if is_open or waiting else 1.0)
             searches = [parts.search_of(number, start, asked, clock) for number in range(len(parts.listed))]
             for search, levels in itertools.product(searches, hints):
-                if np.array_equal(levels[sources], most):
+                if np.array_equal(levels[sources], start[sources]):
                     search.offer(levels)
             for rest in _planned(goal, searches, tuple(room.tolist()), clock):
                 bound = max(bound, float(uses(least)[0]) + rest)
-                levels = _joined(searches, start, tuple((limits - uses(most)).tolist()))
+                levels = _joined(searches, start, tuple((limits - uses(tuple(start[sources]))).tolist()))
                 is_better = levels is not None and options.cost(levels) < best
                 best = options.cost(levels) if levels is not None and is_better else best
                 yield Claim(
