@@ -60,4 +60,6 @@ class ShortBatteries:
             " Ask the operator for one, or add a line that needs no power.",
             "node": "A battery caps it: {node:list 4}, and no longer one is on offer. Add one under battery_offers.",
         }
-        return Message(" ".join(sentences[kind] for kind in named if named[kind]), **named)
+        return Message(
+            " ".join(sentences[kind] for kind in named if named[kind]), link=named["link"], node=named["node"]
+        )
