@@ -37,21 +37,21 @@ class Supply(NamedTuple):
     def _chance_of_outlasting(self, hours: float) -> float:
         if hours == 0:
             return 1.0
-        if hours == math.inf or self._is_fixed:
+        if hours == math.inf or self.is_fixed:
             return float(hours < self.mttr_hours)
         if self.spread == 1:
             return math.exp(-hours / self.mttr_hours)
         return self._gamma_tail(0, hours)
 
     def _mean_excess_hours(self, hours: float) -> float:
-        if hours in (0, math.inf) or self._is_fixed:
+        if hours in (0, math.inf) or self.is_fixed:
             return max(self.mttr_hours - hours, 0.0)
         if self.spread == 1:
             return self.mttr_hours * math.exp(-hours / self.mttr_hours)
         return max(self.mttr_hours * self._gamma_tail(1, hours) - hours * self._gamma_tail(0, hours), 0.0)
 
     @property
-    def _is_fixed(self) -> bool:
+    def is_fixed(self) -> bool:
         return self.spread < _LEAST_SPREAD or self.mttr_hours == 0
 
     def _gamma_tail(self, more_shape: int, hours: float) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 
 from topo.analysis.names import findable, names_of
 from topo.analysis.study import Study
-from topo.engine.periods.events import UnitRates
+from topo.engine.periods.events import NO_SUPPLY, UnitRates
 from topo.engine.periods.simulation import FULL_PERIODS, SHARE_OF_TIME, SimulatedPeriods, simulated_periods
 from topo.engine.sampling import CONFIDENCE
 from topo.equipment.standby import solve
@@ -39,7 +39,7 @@ def period_figures(study: Study, hours: float) -> tuple[list[dict[str, Any]], li
         columns[f"miss_chance{end}"] = chance.tolist()
         columns[f"downtime_minutes_p95{end}"] = (share * hours * 60).tolist()
     fields = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-    return fields, _run_notices(found, study.settings.seed) + _standby_notices(study, rates)
+    return fields, _run_notices(found, study.settings.seed, rates) + _standby_notices(study, rates)
 
 
 def _rates_of(study: Study) -> UnitRates:
@@ -53,7 +53,12 @@ def _rates_of(study: Study) -> UnitRates:
         remedy = " Give each an mtbf and an mttr, in the file or with {option.defaults}."
         raise InputError(Message(problem + remedy, bare=bare))
     units, failures_per_hour, mttr_hours = np.array(rows).T.copy()
-    return UnitRates(units.astype(np.int64), failures_per_hour, mttr_hours)
+    supply, (start_hours, spread) = np.full(len(rows), NO_SUPPLY), np.zeros((2, len(rows)))
+    for variable, element in enumerate(network.elements):
+        if element.layer is not None:
+            supply[variable], start_hours[variable] = network.shown(variable), element.layer.start_hours
+            spread[variable] = 0 if element.supply.is_fixed else element.layer.spread
+    return UnitRates(units.astype(np.int64), failures_per_hour, mttr_hours, supply, start_hours, spread)
 
 
 def _units_and_rates(element: Element) -> tuple[int, float, float] | None:
@@ -70,11 +75,14 @@ def _units_and_rates(element: Element) -> tuple[int, float, float] | None:
     return 1 if element.fails_together else element.units, rate, mttr
 
 
-def _run_notices(found: SimulatedPeriods, seed: int) -> list[str]:
+def _run_notices(found: SimulatedPeriods, seed: int, rates: UnitRates) -> list[str]:
     sentence = (
         "The figures for a period come from {periods:count simulated period} with seed {seed}, in which"
-        " times up and repair times are exponential. Each interval has {confidence:.0%} confidence."
+        " times up and repair times are exponential."
     )
+    if (rates.supply != NO_SUPPLY).any():
+        sentence += " A power outage follows a gamma law with its mttr_spread instead, and finds the batteries full."
+    sentence += " Each interval has {confidence:.0%} confidence."
     notices: list[str] = [Notice("simulated", sentence, periods=found.simulated, seed=seed, confidence=CONFIDENCE)]
     if found.cut_short:
         sentence = "The time limit ended the simulation early, so another run may differ. Raise {option.time_limit}."

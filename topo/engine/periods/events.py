@@ -3,9 +3,14 @@
 Failures arrive as one Poisson stream at the sum of all rates. Each strikes a unit in proportion to its rate,
 and does nothing to one that is down already. This is the thinning of Lewis and Shedler (1979). So only repairs need
 a queue, and that is short.
+
+A power supply is struck in the same way, but its outage follows a gamma law. The outage's length is drawn at once, and
+each layer that it reaches is queued to go down and to come back. Only the latest layer is down at any time: that covers
+all that the earlier ones do.
 """
 
 import heapq
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +25,8 @@ STEPS_AN_EVENT = 8
 NO_UNIT = -1
 
 Repairs = list[tuple[float, int]]
-"""A heap of the hours at which units will be mended."""
+"""A heap of the hours at which units will be mended, or layers will go down."""
+NO_SUPPLY = -1
 
 
 class UnitRates(NamedTuple):
@@ -29,13 +35,20 @@ class UnitRates(NamedTuple):
     units: np.ndarray
     failures_per_hour: np.ndarray
     mttr_hours: np.ndarray
-    """These two are of one unit."""
+    """These two are of one unit. A layer has those of its supply's whole outages."""
+    supply: np.ndarray
+    """A number that the layers of one supply share, or NO_SUPPLY."""
+    start_hours: np.ndarray
+    """How far into an outage a layer goes down."""
+    spread: np.ndarray
+    """Of a layer, the standard deviation of its supply's outages over their mean."""
 
 
 class Units(NamedTuple):
-    """The units that can fail."""
+    """The units that can fail. The last are the layers of each supply in turn, and then the supplies themselves."""
 
     variable: np.ndarray
+    """Of each but the supplies."""
     mttr_hours: np.ndarray
     down_chance: np.ndarray
     running_share: np.ndarray
@@ -44,6 +57,12 @@ class Units(NamedTuple):
     """For each of as many equal slices of [0, 1), the first unit whose share reaches into it."""
     failures_per_hour: float
     """Of all together."""
+    first_layer: np.ndarray
+    """For each supply and one more, the unit at which its layers begin."""
+    start_hours: np.ndarray
+    """Of each unit that has a variable."""
+    spread: np.ndarray
+    """Of each supply."""
 
 
 class Process(NamedTuple):
@@ -66,17 +85,27 @@ class Process(NamedTuple):
 
 def units_of(rates: UnitRates) -> Units:
     odds = rates.failures_per_hour * rates.mttr_hours
-    variable = np.repeat(np.arange(len(odds)), np.where(odds > 0, rates.units, 0))
-    running = np.cumsum(rates.failures_per_hour[variable])
-    total = float(running[-1]) if len(variable) else 0.0
+    counts, is_layer = np.where(odds > 0, rates.units, 0), rates.supply != NO_SUPPLY
+    ordinary = np.repeat(np.arange(len(odds)), counts * ~is_layer)
+    layers = (counts * is_layer).nonzero()[0]
+    layers = layers[np.lexsort((rates.start_hours[layers], rates.supply[layers]))]
+    firsts = np.unique(rates.supply[layers], return_index=True)[1]
+    variable = np.concatenate((ordinary, layers))
+    like = np.concatenate((variable, layers[firsts]))
+    is_struck = np.repeat([True, False, True], [len(ordinary), len(layers), len(firsts)])
+    running = np.cumsum(rates.failures_per_hour[like] * is_struck)
+    total = float(running[-1]) if len(like) else 0.0
     running_share = running / total
     return Units(
         variable=variable,
-        mttr_hours=rates.mttr_hours[variable],
-        down_chance=(odds / (1 + odds))[variable],
+        mttr_hours=rates.mttr_hours[like],
+        down_chance=(odds / (1 + odds))[like] * is_struck,
         running_share=running_share,
-        guide=np.searchsorted(running_share, np.arange(len(variable)) / len(variable), side="right"),
+        guide=np.searchsorted(running_share, np.arange(len(like)) / len(like), side="right"),
         failures_per_hour=total,
+        first_layer=len(ordinary) + np.append(firsts, len(layers)),
+        start_hours=rates.start_hours[variable],
+        spread=rates.spread[layers[firsts]],
     )
 
 
@@ -95,6 +124,35 @@ def _wait(mean_hours: float) -> float:
 
 
 @inline
+def _begin_outage(units: Units, repairs: Repairs, is_down: np.ndarray, unit: int, hour: float, under_way: bool) -> None:
+    """Queue all that a supply's outage does from this hour on.
+
+    An outage is the likelier to be under way the longer it is, which adds 1 to the shape of its law. Any of its
+    moments is then as likely as another to be the present one.
+    """
+    supply = unit - len(units.variable)
+    length, variance, began = units.mttr_hours[unit], units.spread[supply] ** 2, hour
+    if variance > 0:
+        length *= variance * np.random.standard_gamma(1 / variance + under_way)
+    if under_way:
+        began -= length * np.random.random()
+    heapq.heappush(repairs, (began + length, unit))
+    last = units.first_layer[supply + 1] - 1
+    for layer in range(units.first_layer[supply], last + 1):
+        if units.start_hours[layer] >= length:
+            break
+        start = began + units.start_hours[layer]
+        end = began + min(length, units.start_hours[layer + 1] if layer < last else math.inf)
+        if end <= hour:
+            continue
+        heapq.heappush(repairs, (end, layer))
+        if start < hour:
+            is_down[layer] = True
+        else:
+            heapq.heappush(repairs, (start, layer))
+
+
+@inline
 def begin_period(units: Units, is_down: np.ndarray) -> tuple[Repairs, float]:
     """Draw which units are down. Returns their repairs, and the hour of the first failure.
 
@@ -103,7 +161,9 @@ def begin_period(units: Units, is_down: np.ndarray) -> tuple[Repairs, float]:
     repairs = [(np.inf, 0)]
     for unit in range(len(is_down)):
         is_down[unit] = np.random.random() < units.down_chance[unit]
-        if is_down[unit]:
+        if is_down[unit] and unit >= len(units.variable):
+            _begin_outage(units, repairs, is_down, unit, 0.0, True)
+        elif is_down[unit]:
             heapq.heappush(repairs, (_wait(units.mttr_hours[unit]), unit))
     return repairs, _wait(1 / units.failures_per_hour)
 
@@ -117,10 +177,14 @@ def next_event(
         return hours, NO_UNIT, failure_hour
     if repairs[0][0] < failure_hour:
         repair_hour, unit = heapq.heappop(repairs)
-        is_down[unit] = False
-        return repair_hour, unit, failure_hour
+        is_down[unit] = not is_down[unit]
+        return repair_hour, unit if unit < len(units.variable) else NO_UNIT, failure_hour
     unit = _struck_unit(units)
     if is_down[unit]:
+        unit = NO_UNIT
+    elif unit >= len(units.variable):
+        is_down[unit] = True
+        _begin_outage(units, repairs, is_down, unit, failure_hour, False)
         unit = NO_UNIT
     else:
         is_down[unit] = True
@@ -134,7 +198,7 @@ def _run_period(
 ) -> int:
     """Run one period, and return the steps taken."""
     repairs, failure_hour = begin_period(units, is_down)
-    for unit in range(len(is_down)):
+    for unit in range(len(units.variable)):
         units_up[units.variable[unit]] -= is_down[unit]
     feeding.plant(adjacency, tree, units_up)
     steps = len(is_down) + 2 * len(tree.parent)
@@ -157,7 +221,7 @@ def _run_period(
 def _simulate(process: Process, tree: SpanningTree, hours: float, seed: int, shares: np.ndarray) -> int:
     adjacency, units, unit_counts, sites = process
     np.random.seed(seed)
-    is_down, steps = np.empty(len(units.variable), np.bool_), 0
+    is_down, steps = np.empty(len(units.down_chance), np.bool_), 0
     for period in range(shares.shape[1]):
         steps += _run_period(adjacency, units, tree, unit_counts.copy(), is_down, hours)
         for row in range(len(sites)):

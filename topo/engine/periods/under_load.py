@@ -75,12 +75,12 @@ def _simulate(
     shares: np.ndarray,
 ) -> int:
     np.random.seed(seed)
-    room, is_down = work_for(graph, supply), np.empty(len(units.variable), np.bool_)
+    room, is_down = work_for(graph, supply), np.empty(len(units.down_chance), np.bool_)
     graph, supply, work = borrowed(graph), borrowed(supply), borrowed(room)
     for period in range(shares.shape[1]):
         repairs, failure_hour = begin_period(units, is_down)
         units_down, unserved_hours, size = np.zeros(len(units_a_part), np.int64), np.zeros(len(conditions)), 0
-        for unit in range(len(is_down)):
+        for unit in range(len(units.variable)):
             variable = units.variable[unit]
             units_down[variable] += is_down[unit]
             size = _count_down(work, size, variable, units_down[variable] // units_a_part[variable])
