@@ -12,13 +12,16 @@ from topo.engine.exact.leaves import TERMINAL, Leaves
 from topo.engine.exact.order_search import best_schedule
 from topo.engine.exact.schedule import Schedule
 from topo.engine.exact.states import FAILED, FIRST_BLOCK
-from topo.engine.exact.tape import FIRST_STATE, STATE_COUNT, TABLE_COLUMNS, Tape
+from topo.engine.exact.tape import COPIES, FIRST_STATE, REPLAYS, STATE_COUNT, TABLE_COLUMNS, Tape
 from topo.engine.questions import Budget, TooWide
 
 _log = logging.getLogger(__name__)
 
 _PAIRS_BETWEEN_REPORTS = 5_000_000
 _GROWTH = 1.2
+# Most states are impossible at most ages, so replaying a pair costs this much less than compiling it.
+_REPLAYS_A_PAIR = 12
+_ONE_REPLAY, _ALL_POSSIBLE = np.zeros((1, 3), np.int64), np.empty(0, np.bool_)
 # A state has a key and later a weight. The extra half is for growth, and for the rest of the process.
 _BYTES_EACH = {STATES: 8 * 1.5, PAIRS: 4 * 1.5, FATES: 1 * 1.5, INDEXES: 4 * 1.5}
 
@@ -32,10 +35,7 @@ class Compiled(NamedTuple):
     """1 for each state of the root in which a terminal was lost, else 0."""
     memory_bytes: float
     """What it and a pass over it take."""
-
-    @property
-    def state_count(self) -> int:
-        return int(self.tape.tables[-1, FIRST_STATE] + len(self.failed))
+    pair_count: int
 
 
 def compile_leaves(leaves: Leaves, marked: bool, budget: Budget) -> Compiled:
@@ -46,10 +46,17 @@ def compile_leaves(leaves: Leaves, marked: bool, budget: Budget) -> Compiled:
     guess = {STATES: schedule.states, PAIRS: schedule.pairs, INDEXES: schedule.states + 8 * len(leaves.kind)}
     guess[FATES] = 0 if marked else schedule.pairs
     _afford({what: amount / budget.doubt for what, amount in guess.items()}, 0, budget)
+    afford_replays(schedule.replayed / budget.doubt, budget)
     try:
         return _compile(leaves, schedule, marked, guess, budget)
     except MemoryError:
         raise TooWide("it needs more memory than this machine gives") from None
+
+
+def afford_replays(pairs: float, budget: Budget) -> None:
+    """Refuse to replay more pairs than the time allows."""
+    if pairs > _REPLAYS_A_PAIR * budget.pairs:
+        raise TooWide(f"its batteries need more than the {budget.seconds:.3g} s allowed")
 
 
 def _afford(amounts: dict[int, float], row_bytes: float, budget: Budget) -> float:
@@ -68,6 +75,7 @@ def _compile(leaves: Leaves, schedule: Schedule, marked: bool, guess: dict[int, 
     marks_at, ones = 4 * node_slots * marked, (16**node_slots - 1) // 15
     width = 1 if marked else FIRST_BLOCK + node_slots
     tables = np.zeros((2 * leaf_count - 1, TABLE_COLUMNS), np.int64)
+    tables[:, COPIES] = tables[:, REPLAYS] = 1
     slots = np.empty(len(schedule.scope), np.int8)
     leaf_room = leaf_count + int((1 << (leaves.start[1:] - leaves.start[:-1])).sum())
     _afford({STATES: leaf_room, PAIRS: 0}, 8 * width * leaf_room, budget)
@@ -82,7 +90,7 @@ def _compile(leaves: Leaves, schedule: Schedule, marked: bool, guess: dict[int, 
     feeds, terminals = np.count_nonzero(leaves.feeds), np.count_nonzero(leaves.role & TERMINAL)
     invariants = Invariants(marks_at, ones, int(feeds), int(terminals))
     while True:
-        tape = Tape(tables, arrays[PAIRS], arrays[FATES], arrays[INDEXES], weighs, reads)
+        tape = Tape(tables, arrays[PAIRS], arrays[FATES], arrays[INDEXES], weighs, reads, _ONE_REPLAY, _ALL_POSSIBLE)
         quota = cursor[PAIRS] + _PAIRS_BETWEEN_REPORTS
         join_tables(schedule, leaves.role, invariants, slots, arrays[STATES], tape, cursor, needs, quota)
         # The down pass holds the rows of a table and of its two children.
@@ -95,4 +103,4 @@ def _compile(leaves: Leaves, schedule: Schedule, marked: bool, guess: dict[int, 
             if needs[what] > len(array):  # in place: no view of it is held here, and a copy would double the memory
                 array.resize(int(_GROWTH * needs[what]), refcheck=False)
     root = arrays[STATES][tables[-1, FIRST_STATE] : cursor[STATES]]
-    return Compiled(leaves, tape, width, (root & FAILED != 0).astype(np.float64), memory)
+    return Compiled(leaves, tape, width, (root & FAILED != 0).astype(np.float64), memory, int(cursor[PAIRS]))

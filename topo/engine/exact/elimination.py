@@ -158,7 +158,7 @@ class Elimination(Method):
             if shape.covers(refused):
                 raise TooWide(reason)
         room = _SHARE_OF_MEMORY_KEPT * self.budget.memory_bytes / _MOST_KEPT
-        self.recent = [kept for kept in self.recent if kept[1].compiled.memory_bytes <= room][1 - _MOST_KEPT :]
+        self.recent = [kept for kept in self.recent if kept[1].memory_bytes <= room][1 - _MOST_KEPT :]
         try:
             if shape.terminals is None:
                 circuit = Sites(self.system, shape.may_fail, shape.dead, self.budget, shape.pairs)

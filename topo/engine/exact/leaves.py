@@ -19,6 +19,8 @@ FALLIBLE = 1
 SOURCE = 2
 TERMINAL = 4
 IS_RISK = 8
+HEIGHT_AT = 4
+"""The role of a risk that stands for a ladder has the ladder's height from this bit on."""
 
 
 class Leaves(NamedTuple):

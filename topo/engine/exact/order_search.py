@@ -15,6 +15,7 @@ _SHARE_OF_EFFORT, _SHARE_OF_FRUITLESS = 0.2, 0.03
 _FEW_PAIRS = 100_000
 _MOST_EFFORT = 2e7
 _FIRST_LOOK = 12
+_COST_OF_A_REPLAY = 0.15
 # While no order fits the budget, the search gets this share of it: later trials seldom gain more than a fifth.
 _SHARE_WHILE_TOO_WIDE, _MOST_EFFORT_WHILE_TOO_WIDE = 0.03, 8e5
 
@@ -31,7 +32,12 @@ def _strategies() -> Iterator[Strategy]:
         cycle((True, False)),
         cycle((48, 400, 160)),
         count(1),
+        cycle((1, 3, 5, 3, 1, 4, 3, 1, 7, 3, 5)),
     )
+
+
+def _cost(schedule: Schedule) -> float:
+    return schedule.pairs + _COST_OF_A_REPLAY * (schedule.replayed - schedule.pairs)
 
 
 def best_schedule(leaves: Leaves, marked: bool, most_pairs: float) -> Schedule | None:
@@ -45,12 +51,12 @@ def best_schedule(leaves: Leaves, marked: bool, most_pairs: float) -> Schedule |
             outcome, order = eliminate(leaves, strategy, room)
         if outcome == FOUND:
             schedule = make_schedule(leaves, order)
-            if fits(schedule.node_slots, schedule.risk_slots, marked) and (not best or schedule.pairs < best.pairs):
+            if fits(schedule.node_slots, schedule.risk_slots, marked) and (not best or _cost(schedule) < _cost(best)):
                 best, improved_at = schedule, trial
         effort = trial * _TRIAL_PAIRS_A_LEAF[marked] * len(leaves.kind)
         fruitless = effort * (1 - improved_at / trial)
         if best and (
-            effort > _SHARE_OF_EFFORT * best.pairs or fruitless > _SHARE_OF_FRUITLESS * best.pairs + _FEW_PAIRS
+            effort > _SHARE_OF_EFFORT * _cost(best) or fruitless > _SHARE_OF_FRUITLESS * _cost(best) + _FEW_PAIRS
         ):
             break
         most_effort = min(_MOST_EFFORT, most_pairs)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topo.engine.exact.leaves import IS_RISK, SOURCE, Leaves
+from topo.engine.exact.leaves import HEIGHT_AT, IS_RISK, SOURCE, Leaves
 from topo.engine.jit import SMALL_NETWORK, filled, inline, kernel_unless, wide
 
 MOST_NEIGHBOURS = 30
@@ -45,6 +45,8 @@ class Strategy(NamedTuple):
     """Whether the sweep starts next to a source."""
     noise: int
     seed: int
+    ladder_weight: int = _BINARY_WEIGHT
+    """A large one keeps few ladders open at a time, though more nodes may then be."""
 
 
 @inline
@@ -142,7 +144,7 @@ def _sweep_choice(facts: np.ndarray, candidates: np.ndarray, count: int, fairnes
 def eliminate(leaves: Leaves, strategy: Strategy, room: int) -> tuple[int, np.ndarray]:
     """An outcome and an order. ``room``, a power of two, is twice the number of edges that may arise."""
     start, scope, role = leaves.start, leaves.scope, leaves.role
-    handover, fairness, from_source, noise, seed = strategy
+    handover, fairness, from_source, noise, seed, ladder_weight = strategy
     facts = np.zeros((len(role), 9), np.int64)
     pairs, arcs, used = filled(room, _EMPTY), np.empty((room, 2), np.int32), 0
     variables, stale, total = np.empty(len(role), np.int64), np.empty(len(role), np.int64), 0
@@ -151,6 +153,8 @@ def eliminate(leaves: Leaves, strategy: Strategy, room: int) -> tuple[int, np.nd
             seed = wide(seed) * 6364136223846793005 + 1442695040888963407
             facts[variable, _HEAD], facts[variable, _REMAINS] = _EMPTY, True
             facts[variable, _WEIGHT] = _BINARY_WEIGHT if role[variable] & (SOURCE | IS_RISK) else _NODE_WEIGHT
+            if role[variable] >> HEIGHT_AT:
+                facts[variable, _WEIGHT] = ladder_weight
             facts[variable, _NOISE] = (seed >> 33 & 0xFFFFF) % noise
             variables[total] = stale[total] = variable
             total += 1

@@ -2,7 +2,8 @@
 
 Tables are numbered leaves first, then one for each join. A table waits in the bucket of its earliest
 variable, as in Dechter (1999). A bucket first folds each table into one that covers its scope, and then joins the two
-smallest until one is left. A join forgets each variable that no other table mentions.
+smallest until one is left. A join forgets each variable that no other table mentions. A ladder's own leaf waits
+in no bucket: it follows the join that brings the ladder's last elements together.
 """
 
 import math
@@ -10,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topo.engine.exact.leaves import FALLIBLE, IS_RISK, LINK, NODE, RISK, SOURCE, TERMINAL, Leaves
+from topo.engine.exact.leaves import FALLIBLE, HEIGHT_AT, IS_RISK, LINK, NODE, RISK, SOURCE, TERMINAL, Leaves
 from topo.engine.jit import SMALL_NETWORK, filled, inline, kernel_unless
 
 _NONE = -1
@@ -35,6 +36,8 @@ class Schedule(NamedTuple):
     pairs: float
     states: float
     """Estimates, over all joins."""
+    replayed: float
+    """The pairs again, each as often as the ladders' ages have it replayed."""
 
 
 @inline
@@ -67,6 +70,7 @@ def _join(
     table: int,
     start: np.ndarray,
     scope: np.ndarray,
+    inside: np.ndarray,
     role: np.ndarray,
     mentions: np.ndarray,
     size: np.ndarray,
@@ -77,27 +81,31 @@ def _join(
     first = end = start[table]
     pairs = size[one] * size[other]
     for i in range(start[one], start[one + 1]):
-        scope[end] = scope[i]
+        scope[end], inside[end] = scope[i], inside[i]
         end += 1
-    for variable in scope[start[other] : start[other + 1]]:
-        shared = False
-        for i in range(start[one], start[one + 1]):
-            shared |= scope[i] == variable
+    for j in range(start[other], start[other + 1]):
+        variable, shared = scope[j], False
+        for i in range(first, end):
+            if scope[i] == variable:
+                shared = True
+                inside[i] += inside[j]
         if shared:
             mentions[variable] -= 1
             pairs *= _AGREEMENT if role[variable] & FALLIBLE else 1.0
         else:
-            scope[end] = variable
+            scope[end], inside[end] = variable, inside[j]
             end += 1
-    kept, risks, nodes, bound = first, 0, 0, 1.0
+    kept, risks, nodes, bound, replays = first, 0, 0, 1.0, 1.0
     holds[table] = holds[one] | holds[other]
-    for variable in scope[first:end]:
+    for i in range(first, end):
+        variable, height = scope[i], role[scope[i]] >> HEIGHT_AT
         risks += role[variable] & IS_RISK != 0
+        replays *= 1 + min(inside[i], height)
         if mentions[variable] > 1:
-            scope[kept] = variable
+            scope[kept], inside[kept] = variable, inside[i]
             kept += 1
             if role[variable] & (IS_RISK | SOURCE):
-                bound *= 2
+                bound *= 1 if height else 2
             else:
                 nodes += 1
                 bound *= _GROWTH_IF_FALLIBLE if role[variable] & FALLIBLE else 1.0
@@ -112,6 +120,19 @@ def _join(
     totals[1] += size[table]
     totals[2] = max(totals[2], end - first - risks)
     totals[3] = max(totals[3], risks)
+    totals[4] += pairs * replays
+
+
+@inline
+def _ladder_complete_in(
+    table: int, start: np.ndarray, scope: np.ndarray, role: np.ndarray, mentions: np.ndarray
+) -> int:
+    """A ladder that only this table and its own leaf still mention, or _NONE."""
+    found = _NONE
+    for i in range(start[table], start[table + 1]):
+        if role[scope[i]] >> HEIGHT_AT and mentions[scope[i]] == 2:
+            found = scope[i]
+    return found
 
 
 @kernel_unless(SMALL_NETWORK)
@@ -122,7 +143,9 @@ def make_schedule(leaves: Leaves, order: np.ndarray) -> Schedule:
     children, start = np.empty((leaf_count - 1, 2), np.int64), np.zeros(tables + 1, np.int64)
     # No table has more than MOST_NEIGHBOURS + 1 variables. Pages that are never written cost nothing.
     scope = np.empty(len(leaves.scope) + 32 * leaf_count + _LONGEST_SCOPE, np.int32)
-    size, holds, totals = np.empty(tables), np.zeros(tables, np.int64), np.zeros(4)
+    # Beside each entry of a scope, how many leaves under the table mention it.
+    inside = np.empty(len(scope), np.int32)
+    size, holds, totals = np.empty(tables), np.zeros(tables, np.int64), np.zeros(5)
     mentions, rank = np.zeros(len(role), np.int64), np.zeros(len(role), np.int64)
     host, current = np.zeros(len(role), np.int64), np.empty(leaf_count, np.int64)
     for step in range(len(order)):
@@ -133,19 +156,22 @@ def make_schedule(leaves: Leaves, order: np.ndarray) -> Schedule:
         for i in range(start[leaf], start[leaf + 1]):
             variable = scope[i] = leaves.scope[i]
             mentions[variable] += 1
+            inside[i] = 1
             size[leaf] *= 2 if role[variable] & FALLIBLE else 1
             if leaves.kind[leaf] == LINK:
                 host[variable] = leaf + 1
         size[leaf] += leaves.kind[leaf] == LINK
 
     # A variable's own leaf joins a link's at once. Left for its bucket, it could cost a pass over a large table.
-    table = leaf_count
+    table, own_leaf = leaf_count, np.empty(len(role), np.int64)
     for leaf in range(leaf_count):
         kind = leaves.kind[leaf]
-        if (kind == RISK or (kind == NODE and start[leaf + 1] == start[leaf] + 1)) and host[scope[start[leaf]]]:
+        if kind == RISK and role[scope[start[leaf]]] >> HEIGHT_AT and mentions[scope[start[leaf]]] > 1:
+            own_leaf[scope[start[leaf]]], current[leaf] = leaf, _NONE
+        elif (kind == RISK or (kind == NODE and start[leaf + 1] == start[leaf] + 1)) and host[scope[start[leaf]]]:
             link = host[scope[start[leaf]]] - 1
             children[table - leaf_count, 0], children[table - leaf_count, 1] = current[link], leaf
-            _join(current[link], leaf, table, start, scope, role, mentions, size, holds, totals)
+            _join(current[link], leaf, table, start, scope, inside, role, mentions, size, holds, totals)
             current[link], current[leaf] = table, _NONE
             table += 1
 
@@ -179,13 +205,19 @@ def make_schedule(leaves: Leaves, order: np.ndarray) -> Schedule:
                     if inner == _NONE and _covers(start, scope, bucket[j], bucket[i]):
                         inner, outer = i, j
             inner = max(inner, first)
-            children[table - leaf_count, 0], children[table - leaf_count, 1] = bucket[outer], bucket[inner]
-            _join(bucket[outer], bucket[inner], table, start, scope, role, mentions, size, holds, totals)
+            one, other = bucket[outer], bucket[inner]
+            while other != _NONE:
+                children[table - leaf_count, 0], children[table - leaf_count, 1] = one, other
+                _join(one, other, table, start, scope, inside, role, mentions, size, holds, totals)
+                ladder = _ladder_complete_in(table, start, scope, role, mentions)
+                one, other = table, _NONE if ladder == _NONE else own_leaf[ladder]
+                table += 1
             for i in range(outer, first + 1, -1):
                 bucket[i] = bucket[i - 1 - (i - 1 <= inner)]
             first += 1
-            bucket[first] = table
+            bucket[first] = one
             _sort_from(bucket, first, count, size, start)
-            table += 1
         waiting[0], waiting_count = bucket[first], 1
-    return Schedule(children, start, scope[: start[-1]], int(totals[2]), int(totals[3]), totals[0], totals[1])
+    return Schedule(
+        children, start, scope[: start[-1]], int(totals[2]), int(totals[3]), totals[0], totals[1], totals[4]
+    )
