@@ -32,6 +32,8 @@ def risks(tmp_path, table, **options):
         ("Backup (h)", "8", 8),
         ("Autonomy, days", "3", 72),
         ("Hold-up", "24h", 24),
+        ("Battery", "8760", 8760),
+        ("Autonomy", "1 week", 168),
         ("Holdup time [h]", "8760", 8760),
         ("UPS runtime (min)", "90", 1.5),
         ("UPS runtime (min)", "2 h", 2),
@@ -63,8 +65,9 @@ def test_a_battery_is_read_under_its_usual_headers(tmp_path, header, cell, hours
         ("Battery", "100 Ah", "not a unit of time"),
         ("Battery", "48V", "not a unit of time"),
         ("Battery", "80%", "not a duration"),
-        ("Battery", "2019", "too long for a battery"),
-        ("Battery", "5 years", "too long for a battery"),
+        ("Battery", "2019", "may be a date"),
+        ("UPS runtime", "500 W", "or a size"),
+        ("Battery", "5 years", "an age"),
         ("Battery (h)", "-4", "row 3: "),
         ("Mains", "230V", "not a supply's failure data"),
         ("Battery offers", "8h: -2", "negative"),
@@ -86,6 +89,7 @@ def test_a_column_that_means_something_else_stays_unused(tmp_path, header, cell,
         "Site,Battery (Ah),Battery (h),Battery unit\nHQ,,,\nMill,100,2,APC\n",
         "Site,Backup time,Unit\nHQ,,\nMill,120,min\n",
         "Site,Backup time\n,min\nHQ,\nMill,120\n",
+        "Site,Backup time (min)\n,min\nHQ,\nMill,120\n",
         ",Battery,\nSite,Type,Minutes\nHQ,,\nMill,AGM,120\n",
     ],
 )
@@ -172,6 +176,7 @@ def test_a_battery_does_not_change_how_the_other_columns_are_read(tmp_path):
         ("Знеструмлення", "так", {"power": True}),
         ("Blackout", "no", {"power": False}),
         ("Area", WKT, {"area": TRIANGLE}),
+        ("Geometry", WKT.replace(" ", "\xa0"), {"area": TRIANGLE}),
         ("WKT;Lon;Lat;Radius", f"{WKT};10.5;50.5;", {"area": TRIANGLE}),
         ("Lon;Lat;Radius (m)", "11,125;50;500", {"area": {"lon": 11.125, "lat": 50, "radius_km": 0.5}}),
         ("Довгота;Широта;Радіус, км", "-11;50;40", {"area": {"lon": -11, "lat": 50, "radius_km": 40}}),
@@ -183,6 +188,11 @@ def test_a_table_of_risks_gives_blackouts_and_areas(tmp_path, headers, cells, ex
     graph = risks(tmp_path, f"Risk;MTBF;MTTR;{headers}\nstorm;900;4;{cells}\n")
     assert graph.graph["risks"] == {"storm": {"mtbf": 900, "mttr": 4} | expected}
     assert (" is read as " in said(graph)) == any(expected.values())
+
+
+def test_one_column_of_wkt_may_hold_corridors_and_zones(tmp_path):
+    graph = risks(tmp_path, f"Risk;SLA;WKT\nflood;0.9;{WKT}\nduct;0.9;LINESTRING (10 50, 11 50)\n")
+    assert graph.graph["risks"]["flood"]["area"] == TRIANGLE and graph.graph["risks"]["duct"]["route"] == TRIANGLE[:2]
 
 
 def test_a_faulty_area_in_a_table_is_told_with_its_row(tmp_path):

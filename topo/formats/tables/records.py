@@ -21,6 +21,8 @@ from topo.formats.tables.sheets.sheet import cell_at, text_of
 from topo.messages import notice_of
 from topo.model.document import MOST_PROBLEMS, Document
 from topo.model.keys import schema
+from topo.model.keys.areas import is_area
+from topo.model.keys.routes import is_geometry
 from topo.model.links import Kind
 
 RECORD_KINDS = {
@@ -73,8 +75,8 @@ def _items(
             where, record = f"{table.sheet.where}, row {number}", values.pop("record", "")
             if role in ("nodes", "risks") and "id" not in table.columns:
                 values["id"] = values.pop("name", None)
-            if "area" in values:
-                _drop_centre(values, where, problems)
+            if role == "risks":
+                _settle_area(values, where, problems)
             if role != "records" or record in RECORD_KINDS:
                 found[RECORD_KINDS.get(record, role)].append(
                     Item(where, nested(values) if nests else values, number in arcs)
@@ -84,8 +86,12 @@ def _items(
     return found
 
 
-def _drop_centre(risk: dict[str, Any], where: str, problems: list[str]) -> None:
-    """Beside a polygon, a longitude and a latitude only say where its label stands."""
+def _settle_area(risk: dict[str, Any], where: str, problems: list[str]) -> None:
+    """A column of WKT may hold polygons among its lines. Beside a polygon, lon and lat only place its label."""
+    if "area" not in risk and is_area(risk.get("route")) and not is_geometry(risk["route"]):
+        risk["area"] = risk.pop("route")
+    if "area" not in risk:
+        return
     if "area.radius_km" in risk:
         problems.append(f"{where}: this risk has both an area and a radius. Keep one.")
     for key in CIRCLE:

@@ -66,7 +66,7 @@ class Key(NamedTuple):
 
 _ELEMENTS = "node link defaults"
 _ALL_THAT_FAIL = "node link risk defaults"
-_SPREAD = "The standard deviation of a supply's outages over their mean: 0 is fixed, and 1 exponential"
+_SPREAD = "The standard deviation of a supply's outages over their mean: 0 is fixed, 1 exponential, 10 the most"
 
 # Files are saved with their keys in this order.
 # fmt: off

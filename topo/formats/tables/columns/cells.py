@@ -247,6 +247,8 @@ class CellReader:
             return {} if key in OFFERS else 0.0
         if isinstance(cell, str) and (cell.casefold() in BLANKS or is_nan(cell)):
             return None
+        if key in AREAS:
+            return " ".join(text_of(cell).split())
         if key in OFFERS:
             return offers(_CURRENCY.sub("", text_of(cell)))
         if key in _WORDS:
@@ -345,8 +347,8 @@ def _parsed(column: Column, value: Any) -> Any:
     if key.startswith(units.OFFER):
         return quantities.amount(value)
     parsed = tried_value(key, nested({key: value})[key] if key in NESTED and str(value).startswith("{") else value)
-    if key == "battery":
-        power.check_hours(parsed, column.scale is not None)
+    if key == "battery" and column.scale is None:
+        power.check_runtime(str(value), parsed)
     return parsed
 
 

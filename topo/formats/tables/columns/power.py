@@ -2,15 +2,16 @@
 
 import re
 
-from topo.formats.tables.columns.units import CURRENCIES, LONGEST_BATTERY_UNIT_HOURS, OFFER
+from topo.errors import quote
+from topo.formats.tables.columns.units import CURRENCIES, OFFER, unit_scale
 from topo.formats.tables.columns.vocabulary import words_of
 from topo.model.keys import quantities
-from topo.model.keys.power import hours_text
 
 NONE = frozenset({"no", "none", "ні", "немає"})
 """What a cell says of a site that has no battery, or no offers. Unlike a blank, it hides the defaults."""
 
 _TIME = re.compile(r"(\d+(?:[.,]\d+)?)[\s-]*([^\W\d_]+)")
+_YEAR = re.compile(r"(199|20[0-4])\d(\.0)?")
 _BATTERY = re.compile(r"batter(y|ies)|ups|generator|genset|акб|дбж|батаре[яї]|акумулятора?|генератора?")
 _PRICE = frozenset({"cost", "price", "offer", "offers", "вартість", "ціна", "пропозиція", *CURRENCIES})
 _FILLERS = frozenset({"a", "of", "for", "to", "in", "new", "upgrade", "backup", "на", "до", "в", "у"})
@@ -27,7 +28,7 @@ def offer_key(header: str) -> str | None:
     if text.startswith(OFFER) and _is_duration(text.removeprefix(OFFER)):
         return text
     time = _TIME.search(text)
-    if time is None or not _is_duration(f"1{time[2]}") or quantities.hours_in(time[2]) > LONGEST_BATTERY_UNIT_HOURS:
+    if time is None or not unit_scale("battery", [time[2]]):
         return None
     words = {*words_of(text.replace(time[0], " ", 1)), *_PRICE.intersection(text)}
     things = words - _PRICE - _FILLERS
@@ -35,10 +36,12 @@ def offer_key(header: str) -> str | None:
     return f"{OFFER}{time[1]}{time[2]}" if is_offer else None
 
 
-def check_hours(hours: float, header_names_unit: bool) -> None:
-    """Refuse what is likelier a battery's year, age or size than its time, unless the header says that it is a time."""
-    if hours >= _MONTH_HOURS and not header_names_unit:
-        raise ValueError(f'{hours_text(hours)} is too long for a battery. If it is right, put "(h)" in the header.')
+def check_runtime(typed: str, hours: float) -> None:
+    """Refuse what reads as a duration, but is likelier a battery's year, its age or its watts."""
+    time = _TIME.fullmatch(typed)
+    in_long_unit = time and not unit_scale("battery", [time[2]])
+    if _YEAR.fullmatch(typed) or (in_long_unit and hours >= _MONTH_HOURS):
+        raise ValueError(f"{quote(typed)} may be a date, an age or a size. If it is a runtime, give it in h or days.")
 
 
 def _is_duration(text: str) -> bool:

@@ -82,7 +82,8 @@ def with_row_below(headers: Headers, upper: list[str], lower: list[str]) -> list
     joined = []
     for above, group, below in _columns(upper, lower):
         found = headers.meaning(above)
-        if not below:
+        repeats_unit = found and found[1] and found[1] == words_of(below)
+        if not below or repeats_unit:
             joined.append(above)
         elif is_unit(below):
             joined.append(f"{above} ({below})")

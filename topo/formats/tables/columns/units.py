@@ -19,7 +19,7 @@ BIT_RATES = keys_with(unit="Mbit/s")
 OFFER = "battery_offers."
 """What begins the key of a column with the price of one battery. Its time follows."""
 # "Battery (W)" is in watts, and "Battery (years)" is its age.
-LONGEST_BATTERY_UNIT_HOURS = 24
+_LONGEST_BATTERY_UNIT_HOURS = 24
 UNIT_COLUMNS = {"length_km": "length_unit"} | {
     key: f"{key}_unit" for key in ("mtbf", "mttr", "capacity", "demand", "battery")
 }
@@ -108,7 +108,7 @@ def unit_scale(key: str, words: list[str]) -> float | None:
     try:
         if key in RATES and len(words) > 1 and _PER.issuperset(words[:-1]):
             return 1 / hours_in(words[-1])
-        if key == "battery" and hours_in(unit) > LONGEST_BATTERY_UNIT_HOURS:
+        if key == "battery" and hours_in(unit) > _LONGEST_BATTERY_UNIT_HOURS:
             return None
         return hours_in(unit) if key in TIMES else None
     except ValueError:
