@@ -1,15 +1,18 @@
-"""Whether merging maps and finding their corridors grows in step with the kilometres."""
+"""Whether merging maps and finding their corridors grows in step with the kilometres; and what zones cost."""
 
 import itertools
+import json
+import tempfile
 import time
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
 import topo
-from scripts.benchmarks.harness import table
+from scripts.benchmarks.harness import measure, shown, table
 from topo.geography.corridors import find_corridors
 from topo.model.resolving import network_of
 
@@ -18,6 +21,7 @@ _TOWNS_A_REGION = 6
 _DEGREES_A_KM = 1 / 111.3
 _WITHIN = 100
 _REPEATS = 2
+_ZONES, _CORNERS, _CHANNELS, _TOWNS_A_SIDE = 1000, 48, 10_000, 72
 _DEFAULTS = {"node": {"mtbf": "2 years", "mttr": 8}, "link": {"cuts_per_1000km_year": 3, "mttr": 12}}
 
 
@@ -68,6 +72,72 @@ def _rows() -> Iterator[list[str]]:
         yield [name, f"{found.route_km:,.0f}", f"{len(found.corridors):,}", *times]
 
 
+def _country(rng: np.random.Generator, points: int) -> nx.MultiGraph:
+    """Made-up towns some 20 km apart on both sides of the 180th meridian, joined by routes of this many points."""
+    grid, graph = nx.grid_2d_graph(_TOWNS_A_SIDE, _TOWNS_A_SIDE), nx.MultiGraph(defaults=_DEFAULTS)
+    places = {town: (np.array(town) + rng.normal(0, 0.2, 2)) * 0.2 + (172, -45) for town in grid}
+    for town, place in places.items():
+        lon, lat = _on_the_map(place[None])[0]
+        graph.add_node("{}.{}".format(*town), lon=lon, lat=lat)
+    for ends in itertools.islice(grid.edges, _CHANNELS):
+        course = np.linspace(*(places[end] for end in ends), points)
+        course[1:-1] += rng.normal(0, 0.003, (points - 2, 2))
+        graph.add_edge(*("{}.{}".format(*end) for end in ends), route=_on_the_map(course))
+    return graph
+
+
+def _on_the_map(degrees: np.ndarray) -> list[list[float]]:
+    return np.column_stack(((degrees[:, 0] + 180) % 360 - 180, degrees[:, 1])).round(6).tolist()
+
+
+def _zone(rng: np.random.Generator, number: int) -> dict[str, Any]:
+    """A circle, or a ragged polygon that may have a hole, 10 to 120 km across. One in five is a blackout."""
+    centre, radius_km = rng.uniform(0, 0.2 * _TOWNS_A_SIDE, 2) + np.array([172, -45]), rng.uniform(5, 60)
+    properties = {"name": f"zone {number}", "mtbf": "20 years", "mttr": 24, "power": number % 5 == 0}
+    if number % 3 == 0:
+        point = {"type": "Point", "coordinates": _on_the_map(centre[None])[0]}
+        return {"type": "Feature", "properties": properties | {"radius_km": radius_km}, "geometry": point}
+    turns = np.linspace(0, 2 * np.pi, _CORNERS, endpoint=False)
+    reach = radius_km * _DEGREES_A_KM * (1 + 0.3 * np.sin(3 * turns + number) + rng.uniform(-0.15, 0.15, _CORNERS))
+    spokes = reach[:, None] * np.column_stack((np.cos(turns), np.sin(turns)))
+    rings = [_on_the_map(centre + ring) for ring in ([spokes, spokes[::-4] / 4] if number % 4 == 0 else [spokes])]
+    polygon = {"type": "Polygon", "coordinates": [[*ring, ring[0]] for ring in rings]}
+    return {"type": "Feature", "properties": properties, "geometry": polygon}
+
+
+def _zone_rows() -> Iterator[list[str]]:
+    for points in (5, 50):
+        rng = np.random.default_rng(0)
+        with tempfile.TemporaryDirectory() as folder:
+            path, zones = Path(folder, "map.geojson"), Path(folder, "zones.geojson")
+            topo.save(_country(rng, points), path)
+            features = [_zone(rng, number) for number in range(_ZONES)]
+            zones.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+            found = measure("topo_zones", 180, path=str(path), zones=str(zones))
+        reading, members = found["reading"], found["members"]
+        yield [
+            str(points),
+            f"{members['value']:,}",
+            shown(reading),
+            f"{shown(members)} ({members['seconds'] / reading['seconds']:.2f}×)",
+            f"{shown(found['without'])}, {shown(found['with'])}",
+            f"{found['peak_bytes'] / 1e6:.0f} MB",
+        ]
+
+
+def run_zones() -> None:
+    headers = [
+        "Points a route",
+        "Members",
+        "Reading the map",
+        "Finding the members",
+        "Loading, then with zones",
+        "Peak",
+    ]
+    table(f"{_ZONES:,} zones among {_CHANNELS:,} channels", headers, _zone_rows())
+
+
 def run() -> None:
     headers = ["Four made-up operators", "km", "Corridors", "merge", "The search", "corridors, with both analyses"]
     table("Merging maps and finding their corridors", headers, _rows())
+    run_zones()

@@ -262,6 +262,26 @@ def topo_sites(path: str, time_limit: float, where: str) -> dict[str, Any]:
     return run | {"peak_bytes": sum(peaks)}
 
 
+def topo_zones(path: str, zones: str) -> dict[str, Any]:
+    """The seconds to read a map, to find what is in its zones, and to read and resolve it with and without them."""
+    import topo
+    from topo.model.resolving import network_of
+    from topo.model.zones import covered_by_zones
+
+    network = network_of(topo.load(path, zones=zones))
+    count, first_risk = network.node_count, network.first_risk
+    nodes, links = ([*map(dict, part)] for part in (network.attributes[:count], network.attributes[count:first_risk]))
+    risks = {network.ids[risk]: dict(network.attributes[risk]) for risk in range(first_risk, network.named_count)}
+    ends = network.ends.tolist()
+    works = {
+        "reading": lambda: len(topo.load(path)),
+        "members": lambda: sum(map(len, covered_by_zones(nodes, links, ends, network.ids, risks, []).values())),
+        "without": lambda: len(network_of(topo.load(path)).ids),
+        "with": lambda: len(network_of(topo.load(path, zones=zones)).ids),
+    }
+    return {name: timed(work) for name, work in works.items()} | {"peak_bytes": _peak_bytes()}
+
+
 def netgraph_site(mesh: dict[str, Any], site: str, samples: int, processes: int, threads: int) -> dict[str, Any]:
     """The samples are shared out among the processes. The times are the slower one's, without its start."""
     from scripts.benchmarks.netgraph import sample

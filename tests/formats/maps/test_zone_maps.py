@@ -160,6 +160,7 @@ def test_kml_as_gdal_and_google_earth_write_it(name):
         ({}, polygon(SQUARE), "it has no failure data"),
         ({"mtbf": 5}, polygon(SQUARE), "mtbf needs mttr"),
         ({"mtbf": "often", "mttr": 1}, polygon(SQUARE), "often"),
+        (RATED | {"power": "yse"}, polygon(SQUARE), "yse"),
         ({"availability": 0.9, "power": True}, polygon(SQUARE), "needs a repair time"),
         (RATED, polygon([[0, 0], [2, 2], [2, 0], [0, 2]]), "crosses itself near [1, 1]"),
         (RATED, polygon([[0, 0], [2, 2]]), "three corners"),

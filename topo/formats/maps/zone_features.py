@@ -23,7 +23,6 @@ _OF_GEOMETRY = ("area", "route", "length_km", "length_unit")
 _WORDS = {word: key for word, key in vocabulary.RISKS.items() if key not in _OF_GEOMETRY} | vocabulary.vocabulary(
     name="zone|zone name|area name|risk name|зона|назва зони",
     id="zone id|zone code",
-    power="blackout|power outage|power cut|знеструмлення",
 )
 _RADIUS = ("radius", "радіус")
 # A GIS that saves a map again may round it, to about this many degrees.
@@ -149,7 +148,8 @@ def _kind(feature: AreaFeature) -> str:
 def _stated(drawn: list[AreaFeature], features: FeatureSet) -> list[Values]:
     """The features' properties as keys of a risk."""
     items = [Item(each.where, each.properties) for each in drawn]
-    attributes = Attributes("risk", items, Choices(columns={"status": ""}), saved=False, words=_WORDS)
+    # As in a saved file, a key means itself: a blackout with a misspelt `power` is not to pass as another risk.
+    attributes = Attributes("risk", items, Choices(columns={"status": ""}), saved=True, words=_WORDS)
     found = attributes.values(features.name, features.notices)
     for item, values in zip(items, found, strict=True):
         if isinstance(label := item.values.get("label"), str) and label.strip():
