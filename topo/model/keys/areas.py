@@ -141,6 +141,8 @@ def _ring(raw: Any) -> Ring:
 
 
 def _corner(raw: Any, number: int) -> list[float]:
+    if type(raw) is list and len(raw) == 2 and type(raw[0]) is type(raw[1]) is float:  # nearly all, and parsed already
+        return raw.copy()
     if _is_list(raw) and 2 <= len(raw) <= 4 and bool not in (type(raw[0]), type(raw[1])):
         with suppress(TypeError, ValueError, OverflowError):
             return [float(raw[0]), float(raw[1])]
