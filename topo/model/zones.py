@@ -31,7 +31,7 @@ def covered_by_zones(
     from topo.model.touching import Lines  # shapely is slow to load, and most networks have no areas
 
     places, fed = [_place(node) for node in nodes], _fed_at(nodes, links, ends)
-    lines, unplaced = list(places), set()
+    lines, unplaced = list(places), set[int]()
     if any(zone.get("power") for zone in zones.values()):
         unplaced.update(element for node, elements in fed.items() if not places[node] for element in elements)
     if not all(zone.get("power") for zone in zones.values()):

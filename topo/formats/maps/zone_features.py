@@ -54,7 +54,7 @@ def zones_in(features: FeatureSet) -> list[Zone]:
     features.notices += notice_of("not_zones", words, shapes, place=features.name)
 
     stated = iter(_stated([each for each in drawn if not each.is_own], features))
-    zones, problems = [], []
+    zones, problems = [], list[str]()
     for number, feature in enumerate(drawn, start=1):
         values = own_risk(feature.properties) if feature.is_own else next(stated)
         names = [str(feature.properties["id"])] if feature.is_own else _names(values, features.name, number)

@@ -1,5 +1,7 @@
 """Zones on a map: their tint under the diagram, and their names."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.collections import PathCollection
 from matplotlib.colors import to_rgba
@@ -24,7 +26,11 @@ def draw_zones(canvas: Canvas) -> None:
     for is_blackout, (colour, label) in ZONE_KINDS.items():
         if paths := [_path(canvas, zone) for zone in canvas.scene.zones if zone.is_blackout == is_blackout]:
             # A blackout is dashed too, so that it is told without colour.
-            style = {"edgecolors": colour, "linewidths": 0.8, "linestyles": "dashed" if is_blackout else "solid"}
+            style: dict[str, Any] = {
+                "edgecolors": colour,
+                "linewidths": 0.8,
+                "linestyles": "dashed" if is_blackout else "solid",
+            }
             tints = PathCollection(paths, facecolors=to_rgba(colour, _TINT), zorder=0.2, gid="zones", **style)
             canvas.axes.add_collection(tints, autolim=False)
             sample = marker("s", 11, edge=colour) | {"markerfacecolor": to_rgba(colour, 2 * _TINT)}
@@ -49,8 +55,10 @@ def draw_zone_names(canvas: Canvas) -> None:
         place = places[np.lexsort((places[:, 1], np.minimum(room, _ROOMY)))[-1]]
         colour = ZONE_KINDS[zone.is_blackout][0]
         box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": colour, "linewidth": 0.5}
-        style = {"size": _NAME_SIZE, "style": "italic", "ha": "center", "va": "center", "parse_math": False}
-        canvas.axes.text(*place, name, color=INK, zorder=3.2, bbox=box, gid="zone-name", **style)
+        style: dict[str, Any] = {"size": _NAME_SIZE, "ha": "center", "va": "center", "parse_math": False}
+        canvas.axes.text(
+            place[0], place[1], name, style="italic", color=INK, zorder=3.2, bbox=box, gid="zone-name", **style
+        )
         canvas.obstacles += [(place + offset, half[1] + 2) for offset in across]
 
 
