@@ -10,6 +10,7 @@ import pytest
 
 import topo
 from tests import power_brute, traffic_brute
+from topo.analysis.sites import hold_up_under_load
 from topo.messages import kind_of
 
 CHAIN = """
@@ -38,22 +39,48 @@ def chain(tmp_path):
     return path
 
 
-@pytest.mark.parametrize("seed", range(90))
-def test_a_site_lasts_until_the_first_hour_at_which_it_is_not_served(seed):
+def _loops_on_loops(seed):
+    """Thin loops that hang on one another, with own links and backups. Most links outlast the nodes."""
     rng = random.Random(seed)
+    graph = nx.MultiGraph(risks={}, defaults={"node": {"availability": 0.99}, "link": {"availability": 0.99}})
+    graph.add_node("S", tier="central")
+
+    def link(one, other, capacities, **more):
+        battery = {"battery": rng.randint(1, 12)} if rng.random() < 0.4 else {}
+        graph.add_edge(one, other, id=f"L{len(graph.edges)}", capacity=rng.choice(capacities), **battery, **more)
+
+    for capacities in ([8, 12, 16, 40], [3, 5, 8, 40], [2, 3, 5], [2, 3, 40]):
+        head, nodes = rng.choice(list(graph)), [f"N{len(graph) + number}" for number in range(rng.randint(1, 3))]
+        for node in nodes:
+            graph.add_node(node, demand=rng.choice([0, 1, 2]), battery=rng.randint(4, 20))
+        for one, other in nx.utils.pairwise([head, *nodes, *[head] * (rng.random() < 0.8)]):
+            link(one, other, capacities)
+        if rng.random() < 0.4:
+            link(rng.choice(["S", head]), nodes[-1], [1, 2], transit=False, serves=nodes[-1])
+    return graph
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_site_lasts_until_the_first_hour_at_which_it_is_not_served(seed):
     graph = power_brute.with_power(traffic_brute.random_network(seed, 14, demands=seed % 3 > 0), seed, blackouts=1)
+    _check_every_hour(graph, random.Random(seed).sample([*power_brute.values_by_id(graph), "grid0"], seed % 4 == 0))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_overloads_end_service_at_any_depth(seed, monkeypatch):
+    monkeypatch.setattr(hold_up_under_load, "_MOST_REPAIRS", [1, 30][seed % 2])
+    _check_every_hour(_loops_on_loops(seed), [])
+
+
+def _check_every_hour(graph, failed):
     elements = power_brute.values_by_id(graph)
-    for values in elements.values():
-        if seed % 2 and "battery" in values:
-            values["battery"] = rng.randint(0, 40)
-    failed = rng.sample([*elements, "grid0"], seed % 4 == 0)
     out = {name for name, values in elements.items() if {name, *values.get("risks", ())} & set(failed)}
     flat = power_brute.flat_hours(graph)
     served = {
         hour: power_brute.served_without(graph, out | {name for name in flat if flat[name] <= hour})
         for hour in [-1, *sorted(set(flat.values()))]
     }
-    for site in topo.analyze(graph, fail=failed, hold_up=2).sites:
+    for site in topo.analyze(graph, fail=failed, hold_up=2, time_limit=1).sites:
         hour = next((hour for hour in served if site.id not in served[hour]), math.inf)
         assert site.hold_up_hours == max(hour, 0)
         assert site.meets_hold_up == (hour >= 2)

@@ -172,6 +172,7 @@ def analysis_of(study: Study) -> Analysis:
     if period_hours is not None:
         details, period_notices = period_figures(study, period_hours)
         notices += period_notices
+    notices += _add_hold_up(study, details)
 
     before = _add_values_before(study, groups, details) if study.failed else None
     cut_off = _cut_off(study, groups) if study.may_overload else None
@@ -191,7 +192,6 @@ def analysis_of(study: Study) -> Analysis:
     if study.request.diverse:
         _add_diversity(study, details)
         notices += [POWER_DOES_NOT_COUNT] * bool(drawing_on_supplies(study.network))
-    notices += _add_hold_up(study, details)
 
     return Analysis(
         name=study.network.name,

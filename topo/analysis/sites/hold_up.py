@@ -1,12 +1,11 @@
 """Hold-up: how long each site stays served once all power fails, and whose battery ends that.
 
 A route lasts as long as its shortest battery, so a site lasts as long as its widest path, which Dijkstra's method finds
-for all sites at once. Where channels can overload, the flows are settled again whenever a battery runs flat.
+for all sites at once. ``hold_up_under_load`` adds transit and capacity.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
 from heapq import heapify, heappop, heappush
 from typing import TYPE_CHECKING, NamedTuple, cast
 
@@ -19,10 +18,10 @@ from topo.model.network import Network
 from topo.model.power import battery_of, drawing_on_supplies, needs_power
 
 if TYPE_CHECKING:
-    from topo.engine.traffic.structure import Piece, TrafficStructure
+    from topo.engine.traffic.structure import TrafficStructure
 
 NO_ELEMENT = -1
-_UNREACHED = -1.0
+UNREACHED = -1.0
 _NO_POWER_KEYS = Notice(
     "no_power_keys",
     "Nothing has mains, a blackout or a battery, so everything is taken to run for ever, and {option.hold_up} asks"
@@ -47,12 +46,11 @@ def flat_hours(network: Network) -> np.ndarray:
 
 def hold_ups(structure: Structure, flat: np.ndarray) -> HoldUps:
     """Each node's hold-up, where each node and channel is out from its hour in ``flat`` on."""
-    through = _widest_paths(structure, flat)
-    found = HoldUps(through.hours.copy(), through.runs_flat_first.copy())
-    if structure.system.traffic is not None and (loaded := cast("TrafficStructure", structure)).pieces:
-        _add_own_links(loaded, flat, through, found)
-        for piece in _pieces_that_may_overload(loaded):
-            _add_overloads(piece, flat, through, found)
+    found = _widest_paths(structure, flat)
+    if structure.system.traffic is not None:
+        from topo.analysis.sites.hold_up_under_load import under_load
+
+        found = under_load(cast("TrafficStructure", structure), flat, found)
     found.hours[~structure.served] = 0
     own = (found.hours == flat[: len(found.hours)]).nonzero()[0]
     found.runs_flat_first[own] = own
@@ -61,7 +59,7 @@ def hold_ups(structure: Structure, flat: np.ndarray) -> HoldUps:
 
 
 def _widest_paths(structure: Structure, flat: np.ndarray) -> HoldUps:
-    """By the links that carry transit, with ``_UNREACHED`` hours for a node that they do not reach.
+    """By the links that carry transit, with ``UNREACHED`` hours for a node that they do not reach.
 
     Of equal batteries on a path, the one nearest to the source is named.
     """
@@ -71,85 +69,19 @@ def _widest_paths(structure: Structure, flat: np.ndarray) -> HoldUps:
         if not (down[link] or down[one] or down[other]):
             neighbours[one].append((link, other))
             neighbours[other].append((link, one))
-    hours, first = [_UNREACHED] * system.node_count, [NO_ELEMENT] * system.node_count
+    hours, first = [UNREACHED] * system.node_count, [NO_ELEMENT] * system.node_count
     queue = [(-lasts[source], source, source) for source in system.sources.tolist() if not down[source]]
     heapify(queue)
     while queue:
         _, shortest, node = heappop(queue)
-        if hours[node] != _UNREACHED:
+        if hours[node] != UNREACHED:
             continue
         hours[node], first[node] = lasts[shortest], shortest
         for link, other in neighbours[node]:
-            if hours[other] == _UNREACHED:
+            if hours[other] == UNREACHED:
                 onward = min(shortest, link, other, key=lasts.__getitem__)
                 heappush(queue, (-lasts[onward], onward, other))
     return HoldUps(np.array(hours), np.array(first))
-
-
-def _add_own_links(structure: "TrafficStructure", flat: np.ndarray, through: HoldUps, found: HoldUps) -> None:
-    """Lengthen each site's hours by its own links. Whether thin ones will do is left to the flows."""
-    layout = structure.pieces[0].region.layout
-    for site, links in list(layout.own_links.items()):
-        for link in links if layout.may_be_overloaded(site) else layout.thick_links(site):
-            feeder = sum(layout.ends[link]) - site
-            shortest = min(through.runs_flat_first[feeder], link, site, key=flat.__getitem__)
-            if through.hours[feeder] != _UNREACHED and flat[shortest] > found.hours[site]:
-                found.hours[site], found.runs_flat_first[site] = flat[shortest], shortest
-
-
-def _pieces_that_may_overload(structure: "TrafficStructure") -> Iterator["Piece"]:
-    """The sites that only flows can settle, each lot with the least region that decides them."""
-    from topo.engine.traffic.regions import Region
-    from topo.engine.traffic.structure import Piece
-    from topo.engine.traffic.walks import Loaded
-
-    layout, bandwidth, below = structure.pieces[0].region.layout, structure.bandwidth, defaultdict(list)
-    for site in structure.piece_of:
-        if layout.may_be_overloaded(site) and structure.served[site]:
-            below[layout.block_of[site].thin or layout.block_of[site]].append(site)
-    for root, sites in below.items():
-        region = Region(layout, [root])
-        parts, every_vertex = region.parts_with(structure.absent, bandwidth), np.arange(len(region.zone.node_at))
-        supply = region.supply(parts, bandwidth.capacity[region.variables], every_vertex)
-        yield Piece(region, Loaded.of(region.zone.graph, supply, True), np.array(sites))
-
-
-def _add_overloads(piece: "Piece", flat: np.ndarray, through: HoldUps, found: HoldUps) -> None:
-    """Shorten the hours of the sites that are overloaded before they are cut off."""
-    zone, layout = piece.region.zone, piece.region.layout
-    # A head stands for all that feeds it.
-    stands_for = {head: int(through.runs_flat_first[head]) for head in zone.heads}
-    going_out = defaultdict(list)
-    for element in zone.variables[zone.variables < len(flat)].tolist():
-        going_out[through.hours[element] if element in stands_for else flat[element]].append(element)
-    conditions = np.array([zone.served(site) for site in piece.sites.tolist()])
-    out = going_out.pop(_UNREACHED, [])
-
-    def unserved_without(count: int) -> np.ndarray:
-        failures = {element: int(layout.most.parts[element]) for element in out[:count]}
-        return piece.unmet(failures, alone=True)[conditions]
-
-    def blame(sites: np.ndarray, served_count: int, unserved_count: int) -> None:
-        """Among elements that run flat at one hour, bisect for the one with which these sites go unserved."""
-        if not sites.any():
-            return
-        if unserved_count - served_count == 1:
-            found.runs_flat_first[piece.sites[sites]] = stands_for.get(out[served_count], out[served_count])
-            return
-        middle = (served_count + unserved_count) // 2
-        unserved = unserved_without(middle)
-        blame(sites & unserved, served_count, middle)
-        blame(sites & ~unserved, middle, unserved_count)
-
-    for hour in sorted(going_out):
-        connected = found.hours[piece.sites] > hour
-        if not connected.any():
-            break
-        before = len(out)
-        out += going_out[hour]
-        overloaded = connected & unserved_without(len(out))
-        found.hours[piece.sites[overloaded]] = hour
-        blame(overloaded, before, len(out))
 
 
 def hold_up_notices(network: Network) -> list[str]:
