@@ -1,7 +1,9 @@
 """Blackouts, batteries and zones in the report."""
 
+import json
 import math
 import random
+import shlex
 
 import networkx as nx
 import pytest
@@ -14,6 +16,9 @@ from tests.render.test_report_traffic import site_table
 from tests.render.test_what_if import cut_off, what_if
 from tests.render.test_what_if_traffic import names
 from tests.render.traffic import service
+from topo.analysis.request import Request
+from topo.analysis.study import study_of
+from topo.publishing.findings import gather
 from topo.render.pictures.charts import paint_blackout
 from topo.render.pictures.figures import bare_axes
 
@@ -163,3 +168,63 @@ def test_a_click_in_a_zone_takes_it_out_and_lights_it_up(open_page, tmp_path):
     assert lit.count() == 0 and page.locator("script").count() == 2
     assert "Valley" in page.locator("#map .zone-name").all_text_contents()
     expect(page.locator("#key")).to_contain_text("blackout zone")
+
+
+def test_a_sites_cuts_and_the_weak_points_name_a_blackout_once(open_page, tmp_path):
+    page = open_page(report_of(valley(), tmp_path))
+    page.get_by_role("button", name="Mill").click()
+    assert sum("Valley" in cut for cut in page.locator("#card li").all_inner_texts()) == 1
+    for table in page.locator("#weak table").all():
+        firsts = [row[0] for row in rows_of(table)]
+        assert len(firsts) == len(set(firsts)) and not any(first.startswith("risk Pass") for first in firsts)
+
+
+@pytest.mark.parametrize("in_python", [False, True])
+def test_a_required_hold_up_reaches_the_verdict_the_plan_and_the_commands(
+    in_python, open_page, run, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    topo.save(valley(), "network.yaml")
+    if in_python:
+        topo.report(valley(), "net.html", hold_up="1 day")
+    else:
+        run("report", "network.yaml", "-o", "net.html", "--hold-up", "1 day")
+    page = what_if(open_page, tmp_path / "net.html")
+    expect(page.locator("#verdict.fails")).to_contain_text("5 do not hold up for 24 h.")
+    expect(page.locator("#verdict")).to_contain_text("3 additions at a cost of 9")
+    after = page.locator("#blackout p").nth(1)
+    expect(after).to_contain_text("4 of 6 sites go down after 24 h, and 1 more after 72 h.")
+    expect(after).to_contain_text("All 6 sites hold up for the 24 h required.")
+    assert [row[0] for row in rows_of(page.locator("#blackout table").last)] == ["24 h", "72 h"]
+    row = site_table(page)["Pass"]
+    assert (row["Hold-up"], row["Holds up 24 h"], row["Hold-up after"]) == ("8 h", "after the plan", "72 h")
+
+    page.get_by_label("Fort node").check()
+    for state, lasting in (("As it stands", set()), ("After the plan", {"Mast", "Mill", "Lake", "Pass", "Quay"})):
+        page.get_by_label(state).check()
+        for line in page.locator("#command").text_content().splitlines():
+            done = run(*shlex.split(line)[1:], "--json")
+        assert {site["id"] for site in json.loads(done.stdout)["sites"] if site["meets_hold_up"]} == lasting
+
+
+def test_a_longer_battery_shows_in_the_plan_and_on_the_map(open_page, tmp_path):
+    graph = valley()
+    graph.nodes["Pass"].update(availability=0.98, max_units=2)
+    page = open_page(report_of(graph, tmp_path, hold_up=24))
+    rows = [" ".join(row) for row in rows_of(page.locator("#plan table"))]
+    for words in ("Pass 8 h to 72 h", "Pass 1 to 2", "leased 4 h to 24 h", f"{HOSTILE} 2 h to 24 h"):
+        assert any(words in row for row in rows)
+    assert page.locator("#map .batteries path").count() == 0
+    assert page.locator("#map .flat path").get_attribute("d").count("M") == 5
+    page.get_by_label("After the plan").check()
+    assert page.locator("#map .batteries path").get_attribute("d").count("M") == 3
+    assert page.locator("#map .flat path").count() == 0
+    page.get_by_role("button", name="Pass").click()
+    expect(page.locator("#card")).to_contain_text("Battery8 h to 72 h")
+    expect(page.locator("#key")).to_contain_text("longer battery")
+
+
+def test_the_cost_curve_is_of_availability_alone():
+    curves = [gather(study_of(valley(), Request(hold_up_hours=hours))).frontier for hours in (None, 24)]
+    assert curves[0].points == curves[1].points and len(curves[0].points) > 1
+    assert any("without hold-up" in notice for notice in curves[1].notices)

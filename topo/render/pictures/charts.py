@@ -168,7 +168,8 @@ def paint_blackout(hold_ups: Mapping[str, Sequence[float]], required_hours: floa
     if between := next((hours for hours in _HOURS_BETWEEN_TICKS if 2 < end / hours <= _MOST_TICKS), None):
         axes.xaxis.set_major_locator(MultipleLocator(between))
     if len(entries) > 1:
-        figures.legend_under(axes, entries, drop=38)
+        for name in figures.legend_under(axes, entries, drop=38).get_texts():
+            name.set_fontsize(11)
     return axes
 
 

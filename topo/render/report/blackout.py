@@ -27,15 +27,15 @@ class Blackout:
         self.served_with_power = self.for_ever + sum(lost.total() for lost in causes.values())
 
     def in_words(self) -> str:
-        """When the sites go down, and how many last as long as was asked."""
+        """How many sites last as long as was asked, and when they go down."""
         never = len(self.sites) - self.served_with_power
         sentences = [
+            self._holding_up(),
             self._going_down(),
             f"{counted(self.for_ever, 'site')} {_verb(self.for_ever, 'stays', 'stay')} served however long it lasts."
             if self.for_ever
             else "",
             f"{counted(never, 'site')} {_verb(never, 'is', 'are')} not served even with power." if never else "",
-            self._holding_up(),
         ]
         return " ".join(filter(None, sentences))
 

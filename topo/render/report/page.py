@@ -113,10 +113,8 @@ def _blackout(findings: Findings) -> dict[str, Any] | None:
     states = {"As it stands": before, "After the plan": after} if is_changed else {"": before}
     hold_ups = {label: state.hold_up_hours for label, state in states.items()}
     drawn = picture(partial(paint_blackout, hold_ups, findings.scene.before.hold_up_hours), ".svg")
-    tables = [
-        state.table(f"What runs flat first{label and ', '}{label.lower()}", _NAMES_A_CELL)
-        for label, state in states.items()
-    ]
+    tables = [before.table("What runs flat first", _NAMES_A_CELL)]
+    tables += [after.table("What runs flat first once the plan is built", _NAMES_A_CELL)] if is_changed else []
     return {
         "sentences": _in_each_state(plan, before.in_words(), after.in_words() if is_changed else "No change."),
         "chart": base64.b64encode(drawn).decode(),
