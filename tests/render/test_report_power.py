@@ -80,6 +80,17 @@ def test_sites_that_go_at_once_are_told_from_those_never_served_and_those_with_n
     assert [row[2:] for row in rows_of(view)] == [["1", "4"], ["2", "2"], ["1", "1"], ["1", "0"]]
 
 
+def test_a_row_names_those_that_take_the_most_and_sums_up_the_others(open_page, tmp_path):
+    graph = nx.Graph(sources=["HQ"], target=0.5)
+    for mast, count in enumerate([1, 4, 2, 6, 5]):
+        graph.add_node(f"M{mast}", battery="30 min")
+        nx.add_path(graph, ["HQ", f"M{mast}", *(f"{mast}-{site}" for site in range(1, count))])
+    view = open_page(report_of(graph, tmp_path, time_limit=3)).locator("#blackout")
+    expect(view).to_contain_text("All 18 sites go down after 30 min.")
+    causes = "node M3 (6 sites), node M4 (5 sites), node M1 (4 sites), 2 others (3 sites)"
+    assert rows_of(view) == [["30 min", causes, "18", "0"]]
+
+
 @pytest.mark.parametrize("hold_up", [None, "24h"])
 def test_a_network_without_power_has_no_blackout_view(hold_up, open_page, tmp_path, two_roads):
     page = open_page(report_of(two_roads, tmp_path, hold_up=hold_up))
@@ -212,7 +223,8 @@ def test_a_longer_battery_shows_in_the_plan_and_on_the_map(open_page, tmp_path):
     graph.nodes["Pass"].update(availability=0.98, max_units=2)
     page = open_page(report_of(graph, tmp_path, hold_up=24))
     rows = [" ".join(row) for row in rows_of(page.locator("#plan table"))]
-    for words in ("Pass 8 h to 72 h", "Pass 1 to 2", "leased 4 h to 24 h", f"{HOSTILE} 2 h to 24 h"):
+    batteries = ("Pass, 8 h to 72 h", "leased, 4 h to 24 h", f"{HOSTILE}, 2 h to 24 h")
+    for words in ("duplicate node Pass 1 to 2", *(f"battery at {battery}" for battery in batteries)):
         assert any(words in row for row in rows)
     assert page.locator("#map .batteries path").count() == 0
     assert page.locator("#map .flat path").get_attribute("d").count("M") == 5
@@ -226,5 +238,20 @@ def test_a_longer_battery_shows_in_the_plan_and_on_the_map(open_page, tmp_path):
 
 def test_the_cost_curve_is_of_availability_alone():
     curves = [gather(study_of(valley(), Request(hold_up_hours=hours))).frontier for hours in (None, 24)]
-    assert curves[0].points == curves[1].points and len(curves[0].points) > 1
-    assert any("without hold-up" in notice for notice in curves[1].notices)
+    costs = [[point.cost for point in curve.points] for curve in curves]
+    assert costs[0] == costs[1] and costs[1][0] == 0 < costs[1][-1]
+    assert any("without the hold-up" in notice for notice in curves[1].notices)
+
+
+def test_the_commands_shown_keep_the_zones(open_page, run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    topo.save(valley(), "network.yaml")
+    square = {"type": "Polygon", "coordinates": [[[-0.2, -1.2], [0.2, -1.2], [0.2, -0.8], [-0.2, -0.8], [-0.2, -1.2]]]}
+    zone = {"type": "Feature", "geometry": square, "properties": {"name": "Marsh", "availability": 0.9999}}
+    (tmp_path / "zones.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": [zone]}))
+    run("report", "network.yaml", "--zones", "zones.geojson", "-o", "net.html")
+    page = what_if(open_page, tmp_path / "net.html")
+    page.get_by_label("Marsh risk").check()
+    done = run(*shlex.split(page.locator("#command").text_content())[1:], "--json")
+    lost = {site["id"] for site in json.loads(done.stdout)["sites"] if not site["availability"]}
+    assert lost == cut_off(page) == {"Fort"} and page.locator("#map .zones .out").count() == 1

@@ -35,8 +35,6 @@ class _Periods(NamedTuple):
 def states_of(study: Study, plan: Plan | None) -> tuple[State, State]:
     """The network before and after its plan. With nothing to build, they are one."""
     study = study.asking(diverse=True) if plan and plan.diverse else study
-    if plan and plan.hold_up_hours is not None:
-        study = study.asking(hold_up_hours=plan.hold_up_hours)
     return _states(study, _as_planned(study, plan))
 
 
@@ -97,8 +95,8 @@ def gather(study: Study) -> Findings:
     _log.info("Finding the weak points")
     weak = weak_points_of(study.within(0.25), count=_BOTTLENECKS if study.may_overload else 1)
     cuts, joint_cuts = cuts_by_site(study.within(0.2), weak)
-    if study.request.margin is not None or study.request.hold_up_hours is not None:
-        problem = problem_of(study.asking(margin=None, diverse=False, hold_up_hours=None))
+    if study.request.margin is not None:
+        problem = problem_of(study.asking(margin=None, diverse=False))
     curve = with_plan(frontier_of(problem, study.clock.share(0.85)), plan)
     _log.info("Drawing")
     return Findings(

@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 
 from topo.analysis.sites.availability import Analysis, Site
-from topo.errors import counted, listing
+from topo.errors import counted
 from topo.model.keys.power import hours_text
 from topo.render.pictures.scene import Scene
 from topo.render.tables import TextTable
@@ -67,11 +67,14 @@ class Blackout:
         rows, served = [], self.served_with_power
         for hours, lost in self.losses.items():
             served -= lost.total()
-            causes = (
-                f"{called(*element, self.analysis)} ({counted(count, 'site')})" for element, count in lost.most_common()
-            )
-            rows.append([hours_text(hours), listing(causes, few), f"{lost.total():,}", f"{served:,}"])
+            rows.append([hours_text(hours), self._causes(lost, few), f"{lost.total():,}", f"{served:,}"])
         return TextTable([">After", "Runs flat, and what it takes down", ">Sites lost", ">Still served"], rows, title)
+
+    def _causes(self, lost: Counter[tuple[str, str]], few: int) -> str:
+        named = [(called(*element, self.analysis), count) for element, count in lost.most_common(few)]
+        if others := len(lost) - len(named):
+            named.append((counted(others, "other"), lost.total() - sum(count for _, count in named)))
+        return ", ".join(f"{name} ({counted(count, 'site')})" for name, count in named)
 
 
 def _verb(count: int, singular: str, plural: str) -> str:

@@ -62,7 +62,8 @@ class Findings:
 
     @property
     def uses_power(self) -> bool:
-        has_hold_ups = any(site.hold_up_hours is not None for site in self.scene.before.sites)
+        sites = [spot.before for spot in self.scene.spots if spot.before and not spot.is_junction]
+        has_hold_ups = any(site.hold_up_hours is not None for site in sites)
         return has_hold_ups and bool(needs_power(self.states[0].network).any())
 
     @property
@@ -105,10 +106,9 @@ def _in_each_state(plan: Plan, before: str, after: str) -> list[tuple[str, str]]
 
 def _blackout(findings: Findings) -> dict[str, Any] | None:
     """The blackout view, of one state or, where the plan changes anything in it, of two."""
-    before, after = blackouts_of(findings.scene)
-    if not findings.uses_power or not before.sites:
+    if not findings.uses_power:
         return None
-    plan = findings.plan
+    plan, (before, after) = findings.plan, blackouts_of(findings.scene)
     is_changed = (before.losses, before.for_ever) != (after.losses, after.for_ever)
     states = {"As it stands": before, "After the plan": after} if is_changed else {"": before}
     hold_ups = {label: state.hold_up_hours for label, state in states.items()}
