@@ -105,7 +105,7 @@ class Listing:
             for risk in values.get("risks", ()):
                 working[name] = working[name] * working[risk]
         shape = (2,) * len(self.units) + (len(self.sites),)
-        self.cut_off, self.short = (each.reshape(shape) for each in self._verdicts(working))
+        self.cut_off, self.short = (each.reshape(shape) for each in self.verdicts(working))
 
     def _arcs(self, working):
         """Each usable direction of each link: its ends, whether it is its head's own, and its working units."""
@@ -117,7 +117,7 @@ class Listing:
                 if head in self.sites and tail_passes and (values.get("transit", True) or values["serves"] == head):
                     yield tail, head, not values.get("transit", True), count, values.get("capacity", 1000)
 
-    def _verdicts(self, working):
+    def verdicts(self, working):
         arcs = list(self._arcs(working))
         fed = {node: (working[node] > 0) & (node in self.sources) for node in self.sources + self.sites}
         for _ in self.sites:

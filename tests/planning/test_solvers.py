@@ -117,9 +117,9 @@ def test_each_solver_alone_and_all_together_agree_with_a_listing_of_every_plan(k
 
 
 def test_every_solver_is_tried_alone():
-    # Under traffic there is only one, so every plan there tries it alone.
+    # Under traffic there is only one, so every plan there tries it alone. test_batteries has the one for hold-up.
     assert [name for name, solver in SOLVERS.items() if solver.knows_traffic] == ["under load"]
-    assert set(SOLVERS) - set(ALONE) == {"annealing", "under load"}
+    assert set(SOLVERS) - set(ALONE) == {"annealing", "forced batteries", "under load"}
 
 
 def test_annealing_improves_the_greedy_plan_to_one_that_the_engine_passes(monkeypatch):

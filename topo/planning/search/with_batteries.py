@@ -39,6 +39,12 @@ class _Answer(NamedTuple):
     is_exact: np.ndarray
     work: np.ndarray
     """Its share of the pairs of states that an exact answer took; NaN where that is not known."""
+    is_in_full: np.ndarray
+    """Whether more was asked than on which side of a limit it lies."""
+
+    def settles(self, question: Question) -> np.ndarray:
+        is_good = self.is_in_full | (question.limits is not None)
+        return self.is_exact | (is_good & question.settled_by(self.low, self.high))
 
 
 class _Part:
@@ -72,7 +78,7 @@ class _Part:
             b"".join(each.tobytes() for each in (q, *(bandwidth or ()), floor_from) if each is not None),
         )
         known = self.known.get(key)
-        if known is not None and (known.is_exact | question.settled_by(known.low, known.high)).all():
+        if known is not None and known.settles(question).all():
             return known
         plain, lifted = self.power.resolved(q)
         evaluator = self.evaluator(lifted.tobytes())
@@ -80,7 +86,8 @@ class _Part:
         found, count = evaluator.assess(own), len(question.groups)
         work = evaluator.work_of(own) if found.method == "exact" else None
         shares = np.full(count, np.nan if work is None else work / count)
-        answer = _Answer(found.low, found.high, np.full(count, found.method == "exact"), shares)
+        is_exact, is_in_full = np.full(count, found.method == "exact"), np.full(count, question.limits is None)
+        answer = _Answer(found.low, found.high, is_exact, shares, is_in_full)
         if known is not None and found.method != "exact":
             answer = answer._replace(low=np.maximum(found.low, known.low), high=np.minimum(found.high, known.high))
         if len(self.known) > _MOST_ANSWERS_KEPT:
@@ -126,10 +133,11 @@ class _Sorted:
         state = np.array([each[self.variables] for each in (question.q, *(question.bandwidth or ()), floor_from)])
         count = len(self.number_at)
         stale = np.arange(len(self.parts))
-        answer = _Answer(np.zeros(count), np.ones(count), np.zeros(count, np.bool_), np.zeros(count))
+        (low, high, work), (is_exact, is_in_full) = np.zeros((3, count)), np.zeros((2, count), np.bool_)
+        answer = _Answer(low, high, is_exact, work, is_in_full)
         if (last := self.last) is not None and last[0].shape == state.shape:
             answer = _Answer(*(each.copy() for each in last[1]))
-            is_open = ~(answer.is_exact | question.settled_by(answer.low, answer.high))
+            is_open = ~answer.settles(question)
             stale = np.union1d(self.number_of[(state != last[0]).any(axis=0)], self.number_at[is_open])
         for done, number in enumerate(stale.tolist()):
             positions, clock = self.positions[number], question.clock.share(min(2 / (len(stale) - done + 1), 1))
@@ -168,7 +176,7 @@ class BatteryEvaluator(Evaluator):
     def assess(self, question: Question) -> Estimate:
         if (own := self._sorted(question.groups)) is None:
             return super().assess(question)
-        low, high, is_exact, _ = own.assess(question)
+        low, high, is_exact, *_ = own.assess(question)
         return Estimate("exact", low, low, low) if is_exact.all() else Estimate.between(low, high)
 
     def gradient(self, question: Question) -> np.ndarray:
