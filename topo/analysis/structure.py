@@ -17,6 +17,7 @@ def system_of(network: Network, sources: Sequence[int], traffic: Traffic | None 
         exposures=network.exposures,
         sources=np.array(sources, dtype=np.int64),
         traffic=traffic,
+        first_hidden=network.named_count if network.hidden else None,
     )
 
 

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from topo.engine.exact.elimination import Elimination
+from topo.engine.folding import Folding
 from topo.engine.questions import Estimate, Figures, Groups, Method, Question, Settings, TooWide
 from topo.engine.structure import Structure
 from topo.engine.system import System
@@ -47,10 +48,13 @@ class Evaluator:
         self.system = system
         self.settings = settings
         self.kinds = _KINDS.get(settings.method, (settings.method,))
-        self.exact = Elimination(system, settings)
+        self.folding = Folding.of(system)
+        self.folded = system if self.folding is None else self.folding.system
+        """The system as the methods see it."""
+        self.exact = Elimination(self.folded, settings)
         self.by_traffic: TrafficEvaluator | None = None
         if system.traffic is not None:
-            self.by_traffic = import_module("topo.engine.traffic.evaluation").TrafficEvaluator(system, settings)
+            self.by_traffic = import_module("topo.engine.traffic.evaluation").TrafficEvaluator(self.folded, settings)
 
     def prepare(self, groups: Groups, may_fail: np.ndarray, dead: np.ndarray) -> int | None:
         """Expect many questions, with ``q`` above 0 only where ``may_fail`` and always 1 where ``dead``.
@@ -59,14 +63,28 @@ class Evaluator:
         """
         if "exact" not in self.kinds or self.by_traffic is not None:
             return None
+        if self.folding is not None:
+            may_fail, dead = self.folding.mask(may_fail), self.folding.mask(dead)
         return self.exact.prepare(groups, may_fail, dead)
 
     def work_of(self, question: Question) -> int | None:
         """The pairs of states in a compiled circuit that answers the question, or None if there is none."""
-        return (self.by_traffic or self.exact).work_of(question)
+        return (self.by_traffic or self.exact).work_of(self._folded(question))
 
     def assess(self, question: Question) -> Estimate:
         """The best answer that the settings allow."""
+        found = self._assess(self._folded(question))
+        return found if self.folding is None else self.folding.answer(found, question.q)
+
+    def gradient(self, question: Question) -> np.ndarray:
+        """How Σ worth × value changes with each variable, unbuilt ones too. It guides a search, and proves nothing."""
+        found = self._gradient(self._folded(question))
+        return found if self.folding is None else self.folding.slopes(found, question.q)
+
+    def _folded(self, question: Question) -> Question:
+        return question if self.folding is None else self.folding.question(question)
+
+    def _assess(self, question: Question) -> Estimate:
         if not len(question.groups):
             return self.exact.assess(question)
         if self.by_traffic is not None:
@@ -91,16 +109,15 @@ class Evaluator:
         too_wide = Notice("too_wide", "The network is too wide for the exact method: {reason}.", reason=refusal)
         return found._replace(notices=(too_wide, *found.notices))
 
-    def gradient(self, question: Question) -> np.ndarray:
-        """How Σ worth × value changes with each variable, unbuilt ones too. It guides a search, and proves nothing."""
+    def _gradient(self, question: Question) -> np.ndarray:
         if self.by_traffic is not None:
             return self.by_traffic.gradient(question)
         q = question.q
         if not self.exact.is_prepared_for_gradients:
             from topo.engine.cuts.gradient import cut_gradient
 
-            return cut_gradient(self.system, question)
-        if (q >= 1).any() and not Structure(self.system, q >= 1).served[question.groups.nodes].all():
+            return cut_gradient(self.folded, question)
+        if (q >= 1).any() and not Structure(self.folded, q >= 1).served[question.groups.nodes].all():
             q = np.where(q < 1, q, _NEARLY_DOWN)
         return self.exact.gradient(replace(question, q=q))
 
@@ -118,7 +135,7 @@ class Evaluator:
     @cached_property
     def _others(self) -> list[tuple[str, Method]]:
         return [
-            (kind, getattr(import_module(module), name)(self.system, self.settings))
+            (kind, getattr(import_module(module), name)(self.folded, self.settings))
             for kind, module, name in _METHODS
             if kind in self.kinds
         ]

@@ -53,6 +53,8 @@ class System:
     sources: np.ndarray
     traffic: Traffic | None = None
     """None where any route counts as service."""
+    first_hidden: int | None = None
+    """Where the risks begin that the file does not name. One of them over a single element is part of that element."""
 
     @property
     def first_risk(self) -> int:
