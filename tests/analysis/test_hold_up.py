@@ -132,6 +132,11 @@ def test_notices_name_what_runs_for_ever_and_the_batteries_that_no_outage_draws_
     assert notices["idle_batteries"].values["items"] == ["Cove", "HQ – Cove (telco)"]
 
 
+@pytest.mark.parametrize("command", ["check", "analyze", "weak-points", "allocate", "reliability --all"])
+def test_every_command_says_once_that_a_battery_is_idle(run, chain, command):
+    assert " ".join(run(*command.split(), chain).stderr.split()).count("changes only hold-up") == 1
+
+
 @pytest.mark.parametrize(("asked", "status"), [("30min", 0), ("31min", 1), ("soon", 2)])
 def test_strict_fails_on_a_short_hold_up(run, chain, asked, status):
     assert run("analyze", chain, "--strict", "--hold-up", asked).exit_code == status

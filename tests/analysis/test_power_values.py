@@ -8,6 +8,7 @@ import re
 from dataclasses import replace
 
 import networkx as nx
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -15,8 +16,11 @@ import topo
 from tests import traffic_brute
 from tests.power_brute import Ages, as_nested_risks, random_network, share_past, values_by_id, with_power
 from topo.analysis.request import request_of
+from topo.analysis.sites.supply_importances import with_whole_supplies
 from topo.analysis.sites.weak_points import cuts_by_site, shared_single_points, weak_points_of
 from topo.analysis.study import study_of
+from topo.clock import Clock
+from topo.engine.questions import Question
 from topo.messages import kind_of
 
 SEEDS = range(16)
@@ -126,6 +130,20 @@ def test_intervals_of_importances_hold_the_truth_or_are_called_estimates(seed):
         assert row.birnbaum_low - 1e-9 <= down - up <= row.birnbaum_high + 1e-9
         assert row.criticality_low - 1e-9 <= 1 - up / measure <= row.criticality_high + 1e-9
     assert (found.method == "estimate") == ("estimated_importances" in map(kind_of, found.notices))
+
+
+@pytest.mark.parametrize("seed", [2, 42])
+def test_with_no_time_to_ask_again_a_blackout_that_relieves_sites_gets_an_interval(seed):
+    graph = _loaded(seed)
+    study, (plain, origins) = study_of(graph, request_of({})), as_nested_risks(graph)
+    question = Question(study.q, study.sinks, study.clock, worth=np.ones(len(study.sinks)), of_perfect=True)
+    of_layers = study.evaluator.assess(question).sensitivity
+    found = with_whole_supplies(study, replace(question, clock=Clock(0)), of_layers)
+    without = {risk: 0 for risk, (supply, _) in origins.items() if supply == "grid0"}
+    gone = found.value - sum(traffic_brute.Listing(plain).unavailabilities(given=without).values())
+    blackout = study.network.ids.index("grid0")
+    assert found.method == "bounds"
+    assert found.removable.low[blackout] < gone < found.removable.high[blackout]
 
 
 def _members(cut):

@@ -10,6 +10,7 @@ import numpy as np
 from topo.analysis import remarks
 from topo.analysis.references import choose_sources, failed_variables, terminals_of
 from topo.analysis.request import Request
+from topo.analysis.sites.hold_up import idle_batteries
 from topo.analysis.structure import unbuilt
 from topo.analysis.traffic import site_demands, system_for
 from topo.clock import Clock
@@ -131,10 +132,10 @@ class Study:
         return [] if self.terminals is not None else remarks.own_targets(self.network, self.request.target)
 
     def state_notices(self) -> list[str]:
-        """Of parts that no source reaches, of regions that are fed backwards, and of standby groups."""
+        """Of parts that no source reaches, of regions that are fed backwards, of standby groups and of batteries."""
         parts = [] if self.terminals is not None else remarks.unreachable_parts(self.network, self.system)
         parts += self.backfeed_notices(unbuilt(self.network))
-        return parts + remarks.standby_groups(self.network, self.when)
+        return parts + remarks.standby_groups(self.network, self.when) + idle_batteries(self.network)
 
     def backfeed_notices(self, missing: np.ndarray) -> list[str]:
         is_asked = self.terminals is None and self.request.demand is None

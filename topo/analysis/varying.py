@@ -7,6 +7,7 @@ import numpy as np
 
 from topo.analysis.remarks import why_not_exact
 from topo.analysis.sites.cuts import overload_notices
+from topo.analysis.sites.hold_up import idle_batteries
 from topo.analysis.structure import unbuilt
 from topo.analysis.study import Study
 from topo.clock import Clock
@@ -49,7 +50,7 @@ class Varied:
         self.study = study
         self.network = study.network
         self.beta_is = beta_is
-        self.notices = [*study.notices, *study.target_notices()]
+        self.notices = [*study.notices, *study.target_notices(), *idle_batteries(study.network)]
         self.notices += [_SUPPLIES_HELD] * bool(drawing_on_supplies(self.network))
         self.chosen = self._chosen(tier, operator)
         self.evaluator = Evaluator(study.system, replace(study.settings, method="certified"))

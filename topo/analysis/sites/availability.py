@@ -13,7 +13,7 @@ from topo.analysis.references import References
 from topo.analysis.request import request_of
 from topo.analysis.sites.cuts import overload_notices
 from topo.analysis.sites.diversity import POWER_DOES_NOT_COUNT, fragile_in, single_points
-from topo.analysis.sites.hold_up import NO_ELEMENT, flat_hours, hold_up_notices, hold_ups
+from topo.analysis.sites.hold_up import NO_ELEMENT, flat_hours, hold_ups, running_for_ever
 from topo.analysis.sites.margins import chances_of, is_cheap, margin_of
 from topo.analysis.sites.outages import add_outages, element_outages_per_hour, outage_notices
 from topo.analysis.sites.periods import period_figures
@@ -292,7 +292,7 @@ def _add_hold_up(study: Study, details: Details) -> list[str]:
             extra.update(runs_flat_first=network.ids[first[row]], runs_flat_first_kind=network.kind(first[row]))
         if asked is not None and study.targets[site] > 0:
             extra["meets_hold_up"] = hours[row] >= asked
-    return hold_up_notices(network)
+    return running_for_ever(network)
 
 
 def _margin(study: Study, question: Question, found: Estimate) -> float | None:

@@ -86,6 +86,11 @@ def _widest_paths(structure: Structure, flat: np.ndarray) -> HoldUps:
 
 def hold_up_notices(network: Network) -> list[str]:
     """What is taken to run for ever, and which batteries have no outage to bridge."""
+    return running_for_ever(network) + idle_batteries(network)
+
+
+def running_for_ever(network: Network) -> list[str]:
+    """A notice of the nodes that need no power."""
     powered = needs_power(network)
     if not powered.any():
         return [_NO_POWER_KEYS]
@@ -95,7 +100,7 @@ def hold_up_notices(network: Network) -> list[str]:
         if network.elements[node].units and not network.is_junction(node)
     ]
     sentence = "With no mains, blackout or battery, these nodes are taken to run for ever: {items:list}."
-    return notice_of("runs_for_ever", sentence, names_of(network, for_ever)) + idle_batteries(network)
+    return notice_of("runs_for_ever", sentence, names_of(network, for_ever))
 
 
 def idle_batteries(network: Network) -> list[str]:

@@ -38,7 +38,7 @@ class ShownCuts:
         while waiting:
             listed = cuts_of(self.structure, q, waiting, asked, clock.share(0.5))
             for site in waiting:
-                found[site] = max(self._merged(listed[site]), found.get(site, []), key=len)
+                found[site] = max(self._merged(listed[site], count), found.get(site, []), key=len)
             waiting = [site for site in waiting if len(found[site]) < count and len(listed[site]) >= asked]
             waiting, asked = [] if clock.expired() else waiting, asked * _GROWTH
         return found
@@ -64,13 +64,8 @@ class ShownCuts:
 
     def likeliest(self, cuts: Iterable[Cut], count: int) -> list[Cut]:
         """Of several sites' cuts. Those that differ only in how long a blackout lasts are one, at its likeliest."""
-        distinct = list(cuts)
-        first: dict[Failures, Cut] = {}
-        for cut in likeliest_of(distinct, len(distinct) if self.has_layers else count):
-            first.setdefault(self.key(cut), cut)
-            if len(first) == count:
-                break
-        return list(first.values())
+        every = list(cuts)
+        return self._each_once(likeliest_of(every, len(every)), count)
 
     def key(self, cut: Cut) -> Failures:
         """What fails, however long for."""
@@ -93,20 +88,25 @@ class ShownCuts:
                 q[element] = self.own_q[element]
         return q
 
-    def _merged(self, cuts: list[Cut]) -> list[Cut]:
-        """One site's cuts, without those that ask more than a likelier one: more units, or a longer outage."""
-        kept: dict[Failures, Cut] = {}
-        by_members = defaultdict[tuple[int, ...], list[Cut]](list)
-        for cut in sorted((self.cut(dict(cut.failures), cut.overloads) for cut in cuts), key=lambda cut: cut.rank):
+    def _merged(self, cuts: list[Cut], count: int) -> list[Cut]:
+        """Of one site's ranked cuts, those that ask no more than a likelier one: more units, or a longer outage."""
+        shown = (self.cut(dict(cut.failures), cut.overloads) for cut in cuts)
+        if not self.structure.system.has_demands:
+            return self._each_once(shown, count)
+        kept = defaultdict[tuple[int, ...], list[Cut]](list)
+        for cut in self._each_once(sorted(shown, key=lambda cut: cut.rank), len(cuts)):
             # A blackout's later layers have higher numbers, so pairs compare by how much they ask.
-            asks = {self.network.shown(variable): (variable, count) for variable, count in cut.failures}
+            asks = {self.network.shown(variable): (variable, parts) for variable, parts in cut.failures}
             subsets = (subset for size in range(1, len(asks) + 1) for subset in combinations(asks, size))
-            others = (other for subset in subsets for other in by_members.get(subset, ()))
-            if self.key(cut) in kept or (
-                self.structure.system.has_demands
-                and any(all(each <= asks[self.network.shown(each[0])] for each in other.failures) for other in others)
-            ):
-                continue
-            kept[self.key(cut)] = cut
-            by_members[tuple(asks)].append(cut)
-        return list(kept.values())
+            others = (other.failures for subset in subsets for other in kept.get(subset, ()))
+            if not any(all(each <= asks[self.network.shown(each[0])] for each in other) for other in others):
+                kept[tuple(asks)].append(cut)
+        return sorted((cut for own in kept.values() for cut in own), key=lambda cut: cut.rank)
+
+    def _each_once(self, ranked: Iterable[Cut], count: int) -> list[Cut]:
+        first: dict[Failures, Cut] = {}
+        for cut in ranked:
+            first.setdefault(self.key(cut), cut)
+            if len(first) == count:
+                break
+        return list(first.values())

@@ -45,15 +45,13 @@ def command(file: str, sources: tuple[str, ...], reading: Reading, as_json: bool
       topo check national.yaml
     """
     from topo.analysis.request import Request
-    from topo.analysis.sites.hold_up import idle_batteries
     from topo.analysis.structure import unbuilt
     from topo.analysis.study import study_of
 
     graph = reading.load(file, sources)
     with about(file):
         study = study_of(graph, Request(sources))
-    network = study.network
-    notices = [*study.notices, *study.state_notices(), *idle_batteries(network)]
+    network, notices = study.network, [*study.notices, *study.state_notices()]
     nodes, links, risks = network.node_count, len(network.ends), network.named_count - network.first_risk
     offers = int(unbuilt(network)[nodes : nodes + links].sum())
     traffic, power = _traffic_counts(network), _power_counts(network)
