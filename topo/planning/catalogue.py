@@ -177,6 +177,7 @@ def _bundled(network: Network, sources: np.ndarray) -> tuple[list[list[int]], Sy
         ends=network.ends[[links[0] - network.node_count for links in parallel.values()]],
         exposures=np.array(exposures, dtype=np.int64).reshape(-1, 2),
         sources=sources,
+        first_hidden=network.named_count - shift if network.hidden else None,
     )
     return members, system
 

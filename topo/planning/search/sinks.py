@@ -17,13 +17,13 @@ from topo.engine.questions import Budget, Estimate, Groups, Question, Settings
 from topo.engine.routes import nearest_first, routes_of
 from topo.engine.structure import Structure, structure_of
 from topo.engine.system import Bandwidth
+from topo.engine.traffic.layout import Layout
 from topo.planning.search.decomposition.pieces import Pieces
 from topo.planning.search.options import Options
 from topo.planning.search.with_batteries import BatteryEvaluator, Extremes
 from topo.results import meets
 
 if TYPE_CHECKING:
-    from topo.engine.traffic.layout import Layout
     from topo.engine.traffic.structure import Pieces as PiecesUnderLoad
 
 # A plan takes hundreds of evaluations, so the exact method must be this much quicker than the time limit.
@@ -76,10 +76,10 @@ class Sinks:
         else:
             extremes = Extremes(self.may_fail, self.never_built, least, most)
             self.evaluator = BatteryEvaluator(self.offered, settings, extremes, groups)
-        self._layout = None
+        self._bandwidths = least, most
         if self.evaluator.by_traffic is not None:
             assert least is not None and most is not None
-            self._layout = self.evaluator.by_traffic.expect(self.never_built, least, most)
+            self.evaluator.by_traffic.expect(self.never_built, least, most)
         self.known: dict[bytes, Estimate] = {}
         self.seconds_to_decide: list[float] = []
         self.searches: dict[Options, Any] = {}
@@ -95,11 +95,12 @@ class Sinks:
         """The structure function of the network with everything built."""
         return Structure(self.system if self.offered is None else self.offered.best_system, self.never_built)
 
-    @property
-    def layout(self) -> "Layout":
+    @cached_property
+    def layout(self) -> Layout:
         """Of a system with traffic, with everything built."""
-        assert self._layout is not None
-        return self._layout
+        least, most = self._bandwidths
+        assert least is not None and most is not None
+        return Layout(self.system, self.never_built, least, most)
 
     def structure_under(
         self, absent: np.ndarray, bandwidth: Bandwidth | None, floor_from: np.ndarray | None = None
@@ -196,7 +197,7 @@ class Sinks:
 
     def fails_nearby(self, q: np.ndarray, bundle: int, allowed: np.ndarray, clock: Clock) -> bool:
         """Whether a sink near a bundle may miss its target. It is tried only where evaluating all is slow."""
-        if self.pairs is not None or self._layout is not None or len(self.groups) < 3 * _NEARBY:
+        if self.pairs is not None or self.system.traffic is not None or len(self.groups) < 3 * _NEARBY:
             return False
         around = self.nearest_first(bundle)
         near = self._sink_at[around[around < self.system.node_count]]

@@ -55,6 +55,7 @@ def local_of(
         exposures=renumbered(exposed),
         sources=np.arange(len(feeders)),
         traffic=traffic,
+        first_hidden=system.first_hidden and sum(variable < system.first_hidden for variable in variables),
     )
     return Local(own, variables, power and power.within(own, variables))
 

@@ -200,6 +200,7 @@ class ReducedProblem:
             ends=np.concatenate((old.ends, np.array(ends, dtype=np.int64).reshape(-1, 2))),
             exposures=old.exposures + shift,
             sources=old.sources,
+            first_hidden=old.first_hidden and old.first_hidden + 2 * count,
         )
 
 

@@ -29,7 +29,13 @@ class Batteries:
         ]
         self.covered, self.layer = np.array(exposures, dtype=np.int64).reshape(-1, 2).T
         self.is_shared = np.zeros(len(variables), np.bool_) if power is None else power.is_shared[variables]
+        self.covers = {
+            layer: self._mask(self.covered[self.layer == layer]) for layer in self.is_shared.nonzero()[0].tolist()
+        }
         self.graphs: dict[bytes, FlowGraph] = {}
+
+    def _mask(self, variables: np.ndarray) -> np.ndarray:
+        return np.bincount(variables, minlength=len(self.hours)) > 0
 
     def with_levels(self, of_offers: np.ndarray) -> np.ndarray:
         """The hours of each element's battery, with these levels of the offers."""
@@ -40,18 +46,18 @@ class Batteries:
     def flat(self, hours: np.ndarray, age: float, layer: int | None = None) -> np.ndarray:
         """The mask of what is flat at this age of a layer's blackout or, with no layer, once all power has failed."""
         is_flat = self.is_element & (hours <= age)
-        return is_flat if layer is None else is_flat & np.isin(np.arange(len(hours)), self.covered[self.layer == layer])
+        return is_flat if layer is None else is_flat & self.covers[layer]
 
     def may_be_flat(self, hours: np.ndarray, least: np.ndarray) -> np.ndarray:
         """The mask of what outlasts some shared layer with these hours, but not with the ``least``."""
         starts = self.hours[self.layer]
         differs = self.is_shared[self.layer] & (least[self.covered] <= starts) & (starts < hours[self.covered])
-        return np.isin(np.arange(len(hours)), self.covered[differs])
+        return self._mask(self.covered[differs])
 
     def is_lifted(self, hours: np.ndarray) -> np.ndarray:
         """The mask of the layers that cover one element alone, which outlasts them."""
         outlasted = self.layer[hours[self.covered] > self.hours[self.layer]]
-        return np.isin(np.arange(len(hours)), outlasted) & ~self.is_shared
+        return self._mask(outlasted) & ~self.is_shared
 
     def graph(self, hours: np.ndarray) -> FlowGraph:
         """The zone's graph, in which a shared layer covers only what does not outlast it."""

@@ -7,6 +7,8 @@ One that passes is tried with the stages below it, and is then raised further, s
 import heapq
 import itertools
 import math
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
@@ -131,7 +133,8 @@ class Nesting:
             return []
         below, front = tuple(map(math.fsum, zip(self.nothing, *least_below, strict=True))), Front()
         numbers, firsts = itertools.count(1), self.options.start[stage.choices]
-        waiting = [_Node(0.0, 0, tuple(view.least.tolist()), 0)]
+        ruled_out = reduce(or_, map(stage.rivals, view.least.nonzero()[0].tolist()), 0)
+        waiting = [_Node(0.0, 0, tuple(view.least.tolist()), ruled_out)]
         while waiting:
             bound, _, levels, frozen = heapq.heappop(waiting)
             places = firsts + np.array(levels, dtype=np.int64)
@@ -169,14 +172,12 @@ class Nesting:
                 level < most and not frozen >> i & 1
                 for i, (level, most) in enumerate(zip(levels, view.most.tolist(), strict=True))
             ]
-            prices = np.where(
-                np.array(can_rise, dtype=np.bool_) & ~stage.rivals(levels), self.options.step_price[places], math.inf
-            )
+            prices = np.where(can_rise, self.options.step_price[places], math.inf)
             row, more = tightest(rows or [Row(np.ones(len(levels)))], prices)
             for choice, price in row.branches(prices) if more < math.inf else ():
                 raised = (*levels[:choice], levels[choice] + 1, *levels[choice + 1 :])
                 cost = self._rounded(least[0] + max(more, price))
-                heapq.heappush(waiting, _Node(max(bound, cost), -next(numbers), raised, frozen))
+                heapq.heappush(waiting, _Node(max(bound, cost), -next(numbers), raised, frozen | stage.rivals(choice)))
                 frozen |= 1 << choice
         return front
 

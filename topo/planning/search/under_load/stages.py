@@ -128,11 +128,12 @@ class Stage:
                 bits = sum(1 << self.context.variables.index(risk) for risk in risks)
                 self.hanging.append((members, drawing, bits))
 
-    def rivals(self, levels: tuple[int, ...]) -> np.ndarray:
-        """The mask of the choices that are batteries for an element which has bought one. No plan needs two."""
-        owners = self.batteries.owner[self.own_offers]
-        is_rival = np.isin(owners, owners[np.array(levels[len(self.own) :], dtype=np.bool_)])
-        return np.append(np.zeros(len(self.own), np.bool_), is_rival)
+    def rivals(self, choice: int) -> int:
+        """A bit for each battery of a choice's element, if it is a battery. No plan needs two."""
+        first, owners = len(self.own), self.batteries.owner[self.own_offers].tolist()
+        if choice < first:
+            return 0
+        return sum(1 << other for other, owner in enumerate(owners, first) if owner == owners[choice - first])
 
     def with_all_below(self) -> Iterator["Stage"]:
         yield self
