@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -11,6 +12,7 @@ import pytest
 from tests.brute import chances, outcomes
 from tests.engine.test_exact import close, system_of
 from topo.clock import Clock
+from topo.engine.bounds.cut_search import CutSearch
 from topo.engine.evaluator import Evaluator
 from topo.engine.exact import by_age
 from topo.engine.exact.circuits import Sites, Terminals
@@ -151,6 +153,20 @@ def test_a_prepared_circuit_gives_values_and_gradients_for_other_chances():
     assert evaluator.work_of(question)
     assert evaluator.assess(question).value == close([1 - 0.99**10, 1 - 0.99**30])
     assert evaluator.gradient(question)[-30:] == pytest.approx([0] * 20 + [0.99**9] * 10, abs=1e-14)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_cut_search_bounds_values_and_estimates_slopes_age_by_age(seed):
+    system, q = small_system(2 * seed)
+    system, q = replace(system, first_hidden=8), q / 20
+    failed, unfed = outcomes(system)
+    groups, weights = Groups((node,) for node in range(system.node_count)), chances(failed, q)
+    found = CutSearch(system, Settings()).assess(Question(q, groups, Clock(60), direction=q))
+    assert (found.low <= weights @ unfed).all()
+    assert (weights @ unfed <= found.high + 1e-13).all()
+    assert found.high == pytest.approx(found.low, rel=0.01)
+    growth = np.where(failed, 1, -q / (1 - q)).sum(axis=1)
+    assert found.slopes.value == pytest.approx(weights * growth @ unfed, rel=0.03)
 
 
 def test_ages_that_are_too_many_for_the_time_are_refused_by_name():

@@ -16,7 +16,7 @@ class Folding:
 
     def __init__(self, system: System, is_folded: np.ndarray) -> None:
         """``is_folded`` is a mask of the exposures."""
-        self.system = replace(system, exposures=system.exposures[~is_folded], first_hidden=None)
+        self.system = replace(system, exposures=system.exposures[~is_folded])
         elements, self.risks = system.exposures[is_folded].T
         self.elements = np.unique(elements)
         self.causes = np.append(self.elements, self.risks)
@@ -29,7 +29,7 @@ class Folding:
         if system.first_hidden is None:
             return None
         elements, risks = system.exposures.T
-        is_folded = (risks >= system.first_hidden) & (np.bincount(risks)[risks] == 1)
+        is_folded = (risks >= system.first_hidden) & (np.bincount(risks, minlength=1)[risks] == 1)
         if system.traffic is not None:
             is_folded &= elements < system.node_count
         return cls(system, is_folded) if is_folded.any() else None

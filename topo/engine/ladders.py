@@ -29,9 +29,16 @@ def ladders_of(system: System) -> list[np.ndarray]:
     return _known_ladders[system]
 
 
+def distinct_rows(firsts: np.ndarray, seconds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Two columns in rising order, with each row once. They are nearly sorted, which ``np.unique`` makes no use of."""
+    radix = seconds.max(initial=0) + 1
+    keys = np.sort(firsts * radix + seconds, kind="stable")
+    return np.divmod(keys[np.diff(keys, prepend=-1) != 0], radix)
+
+
 def _find_ladders(system: System) -> list[np.ndarray]:
     count = system.variable_count
-    elements, risks = np.divmod(np.unique(system.exposures[:, 0] * count + system.exposures[:, 1]), count)
+    elements, risks = distinct_rows(system.exposures[:, 0], system.exposures[:, 1])
     sizes = np.bincount(risks, minlength=count)
     is_in_the_next = (elements[:-1] == elements[1:]) & (risks[:-1] + 1 == risks[1:])
     nests = (np.bincount(risks[:-1][is_in_the_next], minlength=count) == sizes) & (sizes > 0)

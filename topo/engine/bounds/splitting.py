@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from topo.engine.bounds.cut_search import conditioned_ladders
 from topo.engine.cuts import cases
 from topo.engine.cuts.cases import CUT, FED, FORKS, ROOT, UNKNOWN, WORK, Cases, Scratch, SearchGraph, suits
 from topo.engine.jit import inline, kernel
@@ -58,7 +59,11 @@ class _Found(NamedTuple):
 
 class RouteSplitting(Method):
     def goes_first(self, question: Question) -> bool:
-        return suits(self.system, question.q)
+        """A blackout that the cut search can take age by age counts as one risk."""
+        q = question.q.copy()
+        for ladder in conditioned_ladders(self.system, q):
+            q[ladder[:-1]] = 0
+        return suits(self.system, q)
 
     def assess(self, question: Question) -> Estimate:
         count, q = len(question.groups), question.q

@@ -30,7 +30,7 @@ from topo.engine.exact.tape import (
     UP,
     Tape,
 )
-from topo.engine.ladders import Ages
+from topo.engine.ladders import Ages, distinct_rows
 from topo.engine.questions import Budget, TooWide
 
 _NO_REPLAYS = np.empty((0, 3), np.int64)
@@ -67,7 +67,7 @@ class StandIns:
         age = age_of[exposures[:, 1]]
         self.exposures = exposures[(age == 0) | np.isin(exposures[:, 1], self.variables)]
 
-        elements, age = np.divmod(np.unique(exposures[age > 0, 0] * ages.start[-1] + age[age > 0]), ages.start[-1])
+        elements, age = distinct_rows(exposures[age > 0, 0], age[age > 0])
         is_first = np.diff(elements * len(ladders) + self.ladder_of_age[age], prepend=-1) != 0
         self.elements, self.rungs = elements[is_first], age[is_first]
         """Each element under a ladder, and its rung there."""
