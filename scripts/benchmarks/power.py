@@ -47,8 +47,10 @@ def _repeated(network: Native) -> Native:
     for copy in range(_COPIES):
 
         def renamed(element: Native, *keys: str, copy: int = copy) -> Native:
-            names = {key: f"{element[key]}/{copy}" for key in keys if element[key] not in centres}
-            return element | names | {"risks": [f"{risk}/{copy}" for risk in element.get("risks", ())]}
+            own = element | {key: f"{element[key]}/{copy}" for key in keys if element[key] not in centres}
+            if "risks" in own:
+                own["risks"] = [f"{risk}/{copy}" for risk in own["risks"]]
+            return own
 
         whole["nodes"] += [renamed(node, "id") for node in network["nodes"] if node["id"] not in centres]
         whole["links"] += [renamed(link, "from", "to") for link in network["links"]]
@@ -134,7 +136,7 @@ def run() -> None:
         folder = Path(name)
         plain = _written(folder / "plain.json", _without_power(_native(_NAME)))
         large = _written(folder / "large.json", _repeated(_native(_NAME)))
-        headers = [_NAME, "Time", "Method", "Peak", "Over the row above", "At most", "Overlap"]
+        headers = [_NAME, "Time", "Method", "Peak", "Times the row above", "At most", "Overlap"]
         table("Every site under blackouts", headers, _analysis_rows(plain, large))
         headers = ["Network; blackouts", "As ordinary risks", *(f"{each} batteries" for each in _DISTINCT_BATTERIES)]
         table("Many distinct batteries", [*headers, "Peak"], _battery_rows(folder))
