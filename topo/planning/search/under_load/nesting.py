@@ -7,6 +7,8 @@ One that passes is tried with the stages below it, and is then raised further, s
 import heapq
 import itertools
 import math
+from collections import defaultdict
+from collections.abc import Iterator
 from functools import reduce
 from operator import or_
 from typing import NamedTuple
@@ -14,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from topo.clock import Clock
+from topo.planning.search.decomposition.memo import Incumbent, Memo
 from topo.planning.search.under_load.choices import (
     Choice,
     Front,
@@ -33,6 +36,8 @@ from topo.planning.search.under_load.tables import Needed, View
 _SLACK = 1 + 1e-9
 # Tables that were begun for sites that were allowed this many times more are too coarse.
 _MOST_TIGHTENING = 4.0
+# Of the choices that are open to a configuration that passes, before the others are bounded anew.
+_SHARE_DECIDED = 0.34
 _MOST_WAITING = 1_000_000
 
 
@@ -65,6 +70,9 @@ class _Node(NamedTuple):
     levels: tuple[int, ...]
     frozen: int
     """A bit for each choice that stays as it is."""
+    below: list[Uses]
+    """What each child uses at least, under this configuration and all that follow it."""
+    is_tried: bool = False
 
 
 class Nesting:
@@ -85,6 +93,8 @@ class Nesting:
             self.views[stage] = View(stage, box, relief, needed, self.weights)
             self.allowed[stage], self.diverse[stage], self.held_up[stage] = self._asked_of(stage)
         self.least_below: dict[Stage, list[Uses] | None] = {}
+        self.memos: defaultdict[Stage, Memo[Choice]] = defaultdict(Memo)
+        self.numbers = itertools.count(1)
 
     def _asked_of(self, stage: Stage) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """What each group is allowed, and whether it must be diverse, and hold up.
@@ -117,87 +127,155 @@ class Nesting:
         self.least_below[stage] = least = []
         if not stage.children:
             return
-        feeds = self._feeds(stage, self._values(stage, self.views[stage].floor(), best), None)
+        view = self.views[stage]
+        feeds = self._feeds(stage, self._values(stage, view.floor(view.least, view.most), best), None)
         for child, feed in zip(stage.children, feeds, strict=True):
             self._find_the_least_below(child, feed, limits)
-            if not (front := self._front(child, feed, limits)):
+            if not (front := self._front_of_a_child(child, feed, limits)):
                 self.least_below[stage] = None
                 return
             least.append(least_of(front))
             if stage is self.top:
                 self.bound += least[-1][0]
 
-    def _front(self, stage: Stage, feed: _Feed, limits: Uses) -> Front:
-        view, least_below = self.views[stage], self.least_below[stage]
-        if least_below is None:
+    def _front_of_a_child(self, stage: Stage, feed: _Feed, limits: Uses) -> Front:
+        """Where only the cost counts, what is known under better and worse feeds often spares the search."""
+        if self.asked.resources > 1:
+            return self._front(stage, feed, limits)
+        circumstances, memo = np.concatenate(feed), self.memos[stage]
+        known = memo.recall(circumstances)
+        if known.bound > limits[0] or known.bound == math.inf:
             return []
-        below, front = tuple(map(math.fsum, zip(self.nothing, *least_below, strict=True))), Front()
-        numbers, firsts = itertools.count(1), self.options.start[stage.choices]
+        if known.plan is not None and known.settles():
+            return [known.plan]
+        front = self._front(stage, feed, limits)
+        beyond = Incumbent[Choice](bound=math.nextafter(limits[0], math.inf))
+        memo.keep(circumstances, Incumbent(front[0], front[0].cost, front[0].cost) if front else beyond)
+        return front
+
+    def _front(self, stage: Stage, feed: _Feed, limits: Uses) -> Front:
+        view, least_below, front = self.views[stage], self.least_below[stage], Front()
+        if least_below is None:
+            return front
         ruled_out = reduce(or_, map(stage.rivals, view.least.nonzero()[0].tolist()), 0)
-        waiting = [_Node(0.0, 0, tuple(view.least.tolist()), ruled_out)]
+        waiting = [_Node(0.0, 0, tuple(view.least.tolist()), ruled_out, least_below)]
         while waiting:
-            bound, _, levels, frozen = heapq.heappop(waiting)
-            places = firsts + np.array(levels, dtype=np.int64)
+            node = heapq.heappop(waiting)
+            places = self.options.start[stage.choices] + np.array(node.levels, dtype=np.int64)
             own = tuple(self.options.uses[places, : self.asked.resources].sum(axis=0).tolist())
-            least = total(own, below)
-            bound = max(bound, least[0])
+            least = total(own, self._sum(node.below))
+            node = node._replace(bound=max(node.bound, least[0]))
             if stage is self.top:
-                self.bound, self.found = bound, front
-            if bound > limits[0] or (self.asked.resources == 1 and beats(front, (bound,))):
+                self.bound, self.found = node.bound, front
+            if node.bound > limits[0] or (self.asked.resources == 1 and beats(front, (node.bound,))):
                 break
             if self.clock.expired() or len(waiting) > _MOST_WAITING:
                 raise OutOfTime
-            if not is_within(least, limits) or beats(front, (bound, *least[1:])):
+            if not is_within(least, limits) or beats(front, (node.bound, *least[1:])):
                 continue
-            rows = []
-            for is_fine in (False, True):
-                table = view.table(levels, is_fine)
-                values = self._values(stage, table, feed)
-                rows = self._rows(stage, table, values, feed)
-                rows += self._hold_up_rows(stage, table, values, feed)
-                flawed = self._add_flaws(stage, levels, table, feed, rows)
-                if rows:
-                    break
-                room = (
-                    min(limits[0], front[0].cost) if front and self.asked.resources == 1 else limits[0],
-                    *limits[1:],
-                )
-                found = self._with_children(stage, own, levels, self._feeds(stage, values, flawed), room)
-                if not found or table.is_fine:
-                    front = front_of([*front, *found])
-                    break
-            if not rows and not stage.children:
+            rows: list[Row] = []
+            if not node.is_tried:
+                rows, found = self._tried(stage, node, own, feed, self._room(front, limits))
+                front = front_of([*front, *found])
+            if rows:
+                successors = self._mending(stage, node, rows, least[0], self._prices(stage, node, places))
+            elif stage.children:
+                successors = self._for_those_below(stage, node, own, places, feed, self._room(front, limits))
+            else:
                 continue
-            can_rise = [
-                level < most and not frozen >> i & 1
-                for i, (level, most) in enumerate(zip(levels, view.most.tolist(), strict=True))
-            ]
-            prices = np.where(can_rise, self.options.step_price[places], math.inf)
-            row, more = tightest(rows or [Row(np.ones(len(levels)))], prices)
-            for choice, price in row.branches(prices) if more < math.inf else ():
-                raised = (*levels[:choice], levels[choice] + 1, *levels[choice + 1 :])
-                cost = self._rounded(least[0] + max(more, price))
-                heapq.heappush(waiting, _Node(max(bound, cost), -next(numbers), raised, frozen | stage.rivals(choice)))
-                frozen |= 1 << choice
+            for each in successors:
+                heapq.heappush(waiting, each._replace(number=-next(self.numbers)))
         return front
+
+    def _sum(self, uses: list[Uses]) -> Uses:
+        return tuple(map(math.fsum, zip(self.nothing, *uses, strict=True)))
+
+    def _room(self, front: Front, limits: Uses) -> Uses:
+        """What a plan may use, to be worth finding."""
+        return (min(limits[0], front[0].cost),) if front and self.asked.resources == 1 else limits
+
+    def _tried(self, stage: Stage, node: _Node, own: Uses, feed: _Feed, room: Uses) -> tuple[list[Row], Front]:
+        """A configuration's rows if it fails, and else its plans with the stages below."""
+        for is_fine in (False, True):
+            table = self.views[stage].table(node.levels, is_fine)
+            values = self._values(stage, table, feed)
+            rows = self._rows(stage, table, values, feed) + self._hold_up_rows(stage, table, values, feed)
+            flawed = self._add_flaws(stage, node.levels, table, feed, rows)
+            if rows:
+                return rows, []
+            found = self._with_children(stage, own, node, self._feeds(stage, values, flawed), room)
+            if not found or table.is_fine:
+                break
+        return [], found
+
+    def _prices(self, stage: Stage, node: _Node, places: np.ndarray) -> np.ndarray:
+        """What one more level of each choice costs. It is infinite where the choice must stay."""
+        pairs = enumerate(zip(node.levels, self.views[stage].most.tolist(), strict=True))
+        can_rise = [level < most and not node.frozen >> choice & 1 for choice, (level, most) in pairs]
+        return np.where(can_rise, self.options.step_price[places], math.inf)
+
+    def _mending(self, stage: Stage, node: _Node, rows: list[Row], cost: float, prices: np.ndarray) -> Iterator[_Node]:
+        """What follows a configuration that fails."""
+        row, more = tightest(rows, prices)
+        for choice, price in row.branches(prices) if more < math.inf else ():
+            yield self._raised(stage, node, choice, cost + max(more, price))
+            node = node._replace(frozen=node.frozen | 1 << choice)
+
+    def _for_those_below(
+        self, stage: Stage, node: _Node, own: Uses, places: np.ndarray, feed: _Feed, room: Uses
+    ) -> Iterator[_Node]:
+        """What follows a configuration that passes. The dearest choices are decided first.
+
+        With those out of the way, the best that the others could do for the stages below soon shows that none pays.
+        """
+        prices, view = self._prices(stage, node, places), self.views[stage]
+        is_open = (prices < math.inf) & (prices + own[0] + self._sum(node.below)[0] <= room[0] * _SLACK)
+        if not is_open.any():
+            return
+        levels = np.array(node.levels, dtype=np.int64)
+        values = self._values(stage, view.floor(levels, np.where(is_open, view.most, levels)), feed)
+        with_a_rise = (own[0] + prices[is_open].min(), *own[1:])
+        if (below := self._least_of_children(stage, with_a_rise, node, self._feeds(stage, values, None), room)) is None:
+            return
+        cost, closed = own[0] + self._sum(below)[0], sum(1 << choice for choice in (~is_open).nonzero()[0].tolist())
+        node = node._replace(frozen=closed, below=below)
+        dearest_first = sorted(is_open.nonzero()[0].tolist(), key=lambda choice: -prices[choice])
+        decided = math.ceil(len(dearest_first) * _SHARE_DECIDED)
+        for choice in dearest_first[:decided]:
+            yield self._raised(stage, node, choice, cost + prices[choice])
+            node = node._replace(frozen=node.frozen | 1 << choice)
+        if decided < len(dearest_first):
+            yield node._replace(bound=max(node.bound, self._rounded(cost + prices[dearest_first[-1]])), is_tried=True)
+
+    def _raised(self, stage: Stage, node: _Node, choice: int, cost: float) -> _Node:
+        levels = (*node.levels[:choice], node.levels[choice] + 1, *node.levels[choice + 1 :])
+        return _Node(max(node.bound, self._rounded(cost)), 0, levels, node.frozen | stage.rivals(choice), node.below)
+
+    def _least_of_children(
+        self, stage: Stage, own: Uses, node: _Node, feeds: list[_Feed], room: Uses
+    ) -> list[Uses] | None:
+        """What each child uses at least under these feeds; None if they cannot all fit beside ``own``."""
+        below = list(node.below)
+        for number, (child, feed) in enumerate(zip(stage.children, feeds, strict=True)):
+            taken = total(own, self._sum(below[:number] + below[number + 1 :]))
+            left = tuple(limit * _SLACK - used for limit, used in zip(room, taken, strict=True))
+            if not (front := self._front_of_a_child(child, feed, left)):
+                return None
+            below[number] = tuple(map(max, below[number], least_of(front)))
+        return below
 
     def _rounded(self, bound: float) -> float:
         """A bound that allows for its own rounding."""
         bound *= 1 - 1e-8
         return math.ceil(bound) if self.whole_prices else bound
 
-    def _with_children(
-        self, stage: Stage, own: Uses, levels: tuple[int, ...], feeds: list[_Feed], limits: Uses
-    ) -> Front:
-        front, rest = (
-            [Choice(own, tuple(zip(stage.choices.tolist(), levels, strict=True)))],
-            self.least_below[stage] or [],
-        )
+    def _with_children(self, stage: Stage, own: Uses, node: _Node, feeds: list[_Feed], limits: Uses) -> Front:
+        front = [Choice(own, tuple(zip(stage.choices.tolist(), node.levels, strict=True)))]
         for done, (child, feed) in enumerate(zip(stage.children, feeds, strict=True), start=1):
-            later = [math.fsum(each) for each in zip(self.nothing, *rest[done:], strict=True)]
+            later = self._sum(node.below[done:])
             room = tuple((limit - taken) * _SLACK for limit, taken in zip(limits, later, strict=True))
             for_child = tuple(amount - taken for amount, taken in zip(room, least_of(front), strict=True))
-            if not (front := together(front, self._front(child, feed, for_child), room)):
+            if not (front := together(front, self._front_of_a_child(child, feed, for_child), room)):
                 break
         return front
 

@@ -90,11 +90,11 @@ class View:
             self._keep((levels, self.name), known)
         return known
 
-    def floor(self) -> Table:
-        """A table that no configuration in the box does better than."""
-        key = (self.least.tobytes(), self.most.tobytes(), self.name)
+    def floor(self, least: np.ndarray, most: np.ndarray) -> Table:
+        """A table that no configuration between these two does better than."""
+        key = (least.tobytes(), most.tobytes(), self.name)
         if not isinstance(known := self.stage.tables.get(key), Table):
-            known = self._tabled(tuple(self.most.tolist()), False, is_a_floor=True)
+            known = self._tabled(tuple(most.tolist()), False, least)
             self._keep(key, known)
         return known
 
@@ -120,7 +120,7 @@ class View:
             self.stage.tables.clear()
         self.stage.tables[key] = table
 
-    def _places(self, others: bytes, levels: tuple[int, ...]) -> np.ndarray:
+    def _places(self, others: bytes, levels: tuple[int, ...] | np.ndarray) -> np.ndarray:
         """Where each of the region's variables has its level, among the options' arrays."""
         stage = self.stage
         places = stage.options.start[stage.region.variables] + np.frombuffer(others, self.lightest.dtype)
@@ -134,18 +134,19 @@ class View:
         return self.stage.batteries.with_levels(offers)
 
     def _loaded(
-        self, places: np.ndarray, flat: np.ndarray, may_be_flat: np.ndarray | None
+        self, places: np.ndarray, flat: np.ndarray, floor: tuple[np.ndarray, np.ndarray] | None
     ) -> tuple[Loaded, np.ndarray]:
-        """The region as built, and the chance that a part of each variable is down. ``may_be_flat`` is for a floor."""
+        """The region as built, and the chance that a part of each variable is down.
+
+        A ``floor`` has the least places, and the mask of what is then flat.
+        """
         stage, options, region = self.stage, self.stage.options, self.stage.region
         q, least = options.q[places], NOTHING
         parts = region.parts_that_count((q >= 1) | flat, options.parts[places])
-        if may_be_flat is not None:
-            lowest = places.copy()
-            lowest[stage.own] += (self.least - self.most)[: len(stage.own)]
-            least = options.least_capacity(region.variables, lowest, may_be_flat)
-            q = np.where(stage.is_own & (options.parts[places] == 1), options.least_q[region.variables], q)
-        supply = region.supply(parts, options.capacity[places], stage.routed, least, may_be_flat is None)
+        if floor is not None:
+            least, is_open = options.least_capacity(region.variables, *floor), floor[0] != places
+            q = np.where(is_open & (options.parts[places] == 1), options.least_q[region.variables], q)
+        supply = region.supply(parts, options.capacity[places], stage.routed, least, floor is None)
         return Loaded.of(region.zone.graph, supply, True), chance_of_a_part(q, parts) * stage.counts
 
     def _cases(self, hours: np.ndarray, least_hours: np.ndarray) -> dict[_Case, list[tuple[State, list[int]]]]:
@@ -159,7 +160,8 @@ class View:
             cases[case].append((state, rows))
         return cases
 
-    def _tabled(self, levels: tuple[int, ...], is_fine: bool, is_a_floor: bool = False) -> Table:
+    def _tabled(self, levels: tuple[int, ...], is_fine: bool, least: np.ndarray | None = None) -> Table:
+        """With ``least``, a floor under the configurations from that to ``levels``."""
         stage, hours = self.stage, self._hours(levels)
         is_lifted = stage.batteries.is_lifted(hours)
         is_whole = int((stage.counts & ~is_lifted).sum()) - len(stage.bits) <= _MOST_VARIABLES_FOR_WHOLE_TABLES
@@ -167,10 +169,11 @@ class View:
         failed, gain = np.zeros((2, len(self.weights), groups)), np.zeros((2, groups, len(stage.choices)))
         hold_up_gain = np.zeros((len(stage.context.of_hold_up), *gain.shape))
         by_backups, loads = None, dict[tuple[bytes, ...], tuple[Loaded, np.ndarray]]()
-        for case, kinds in self._cases(hours, self._hours(self.least) if is_a_floor else hours).items():
+        for case, kinds in self._cases(hours, hours if least is None else self._hours(least)).items():
             flat, may_be_flat = (np.frombuffer(mask, np.bool_) for mask in (case.flat, case.may_be_flat))
             if (name := (case.levels, case.flat, case.may_be_flat)) not in loads:
-                loads[name] = self._loaded(self._places(case.levels, levels), flat, may_be_flat if is_a_floor else None)
+                floor = None if least is None else (self._places(case.levels, least), may_be_flat)
+                loads[name] = self._loaded(self._places(case.levels, levels), flat, floor)
             loaded, part_q = loads[name][0], loads[name][1] * ~(is_lifted | case.is_of_hold_up)
             for bit, variable in stage.bits:
                 part_q[variable] = case.down >> bit & 1
@@ -181,7 +184,7 @@ class View:
                 found = self._walked(loaded, part_q, sum(weights), is_fine, is_whole or case.is_of_hold_up)
                 for (state, rows), weight in zip(kinds, weights, strict=True):
                     failed[side, rows] = found.of_groups[FAILED]
-                    if is_a_floor:
+                    if least is not None:
                         continue
                     gains = self._gains(found, hours, flat, state.age)
                     gain[side] += weight * gains
@@ -191,7 +194,7 @@ class View:
                 part_q[~stage.is_own & (part_q < 1)] = 0
                 found = self._walked(loaded, part_q, 1.0, is_fine, is_whole)
                 by_backups = found.of_groups[FAILED]
-                gain[1] += 0 if is_a_floor else self._gains(found, hours, flat, None)
+                gain[1] += 0 if least is not None else self._gains(found, hours, flat, None)
         if not stage.has_backups:
             return Table(failed[0], gain[0], None, None, None, hold_up_gain, is_fine or is_whole)
         return Table(failed[0], gain[0], failed[1], by_backups, gain[1], hold_up_gain, is_fine or is_whole)
