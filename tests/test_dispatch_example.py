@@ -39,3 +39,16 @@ def test_the_plan_by_connectivity_alone_is_cheaper_and_wrong(dispatch):
     wrong, right = topo.plan(blind), topo.plan(dispatch)
     assert right.status == "optimal" and wrong.cost < right.cost
     assert not topo.analyze(wrong.apply(dispatch)).passes and topo.analyze(right.apply(dispatch)).passes
+
+
+def test_the_plan_mixes_lines_and_batteries_and_a_hold_up_takes_more(dispatch):
+    plain, lasting = topo.plan(dispatch), topo.plan(dispatch, hold_up="24h")
+    assert {"replace battery", "lease channel"} <= {addition.action for addition in plain.additions}
+    assert not topo.analyze(plain.apply(dispatch), hold_up="24h").passes
+    assert lasting.status == "optimal" and topo.analyze(lasting.apply(dispatch), hold_up="24h").passes
+
+
+def test_a_mast_and_a_regional_site_run_flat_before_the_districts_behind_them(dispatch):
+    first = {site.id: (site.hold_up_hours, site.runs_flat_first) for site in topo.analyze(dispatch).sites}
+    assert first["Slatepass"] == (2, "Highcairn--Slatepass:radio")
+    assert first["Kilnworth"] == (8, "Marlbridge")

@@ -104,6 +104,13 @@ def test_the_element_named_is_the_bottleneck_of_the_widest_path_or_the_site_on_a
     assert all(site.meets_hold_up is None for site in sites.values())
 
 
+def test_of_several_that_run_flat_together_the_one_with_no_way_round_it_is_named():
+    graph = nx.Graph([("HQ", "West"), ("West", "East"), ("HQ", "Far"), ("Far", "East"), ("East", "Site")])
+    nx.set_node_attributes(graph, {"West": 8, "Far": 8, "East": 8, "Site": 48}, "battery")
+    site = next(site for site in topo.analyze(graph, ["HQ"]).sites if site.id == "Site")
+    assert (site.hold_up_hours, site.runs_flat_first) == (8, "East")
+
+
 def test_of_several_that_run_flat_together_the_one_that_overloads_the_site_is_named():
     graph = nx.MultiGraph(defaults={"node": {"availability": 1}, "link": {"availability": 0.99}})
     graph.add_node("HQ", tier="central")

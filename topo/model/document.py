@@ -15,7 +15,7 @@ from topo.errors import InputError, counted, did_you_mean, quote
 from topo.messages import Message, notice_of, placed
 from topo.model.keys.defaults import Values, checked_defaults, checked_level, flaw, inherited, level_with, underlaid
 from topo.model.keys.failure import shortfall
-from topo.model.keys.power import blackout_fault, hours_text, mains_fault
+from topo.model.keys.power import IDLE_OFFERS, blackout_fault, hours_text, mains_fault
 from topo.model.keys.quantities import spelt_alike
 from topo.model.keys.schema import FORMAT_VERSION, SCHEMAS, Path, Problem
 from topo.model.keys.table import COORDINATES
@@ -98,7 +98,7 @@ def to_graph(document: Document, extra: Mapping[str, Any] | None = None, both_wa
     idle = (
         Message("{hours} ({where})", hours=hours, where=document.locate(path)) for path, hours in builder.idle_offers
     )
-    template = "Check these battery offers, or the battery beside them, which is at least as long: {items:list}."
+    template = f"{IDLE_OFFERS} {{items:list}}."
     notices = document.notices + builder.notices + notice_of("short_battery_offers", template, idle)
     builder.graph.graph.update(header, notices=notices)
     return builder.graph

@@ -15,10 +15,10 @@ from typing import Any
 
 import numpy as np
 
-from topo.messages import Message, notice_of
+from topo.messages import Message, kind_of, notice_of
 from topo.model.element import Element, Layer, element_of
 from topo.model.keys.failure import failure_of
-from topo.model.keys.power import ELEMENT_KEYS, hours_text
+from topo.model.keys.power import ELEMENT_KEYS, IDLE_OFFERS, hours_text
 from topo.model.network import Network
 
 
@@ -96,7 +96,8 @@ def in_layers(network: Network, batteries: Callable[[Mapping[str, Any]], Iterabl
 
     elements, hidden = network.elements[:named], []
     for shown, (whole, spread, fed) in supplies.items():
-        ages = {battery_of(network.attributes[element]) for element in fed} or {0.0}
+        in_place = {element: battery_of(network.attributes[element]) for element in fed}
+        ages = set(in_place.values()) or {0.0}
         if batteries is not None:
             ages.update(hours for element in fed for hours in batteries(network.attributes[element]))
         for number, (start, end) in enumerate(pairwise([*sorted(ages), math.inf])):
@@ -107,7 +108,7 @@ def in_layers(network: Network, batteries: Callable[[Mapping[str, Any]], Iterabl
                 variable = len(elements)
                 elements.append(layer)
                 hidden.append(shown)
-            exposures += [(element, variable) for element in fed if battery_of(network.attributes[element]) <= start]
+            exposures += [(element, variable) for element, hours in in_place.items() if hours <= start]
     exposures.sort(key=lambda row: row[0])
     return replace(
         network,
@@ -124,13 +125,16 @@ def _as_a_risk(network: Network, shown: int) -> Mapping[str, Any]:
     return network.attributes[shown] if shown >= network.first_risk else {}
 
 
-def idle_offers(network: Network) -> list[str]:
-    """A notice of the offers that are no longer than the battery in place."""
+def idle_offers(network: Network, own: list[Mapping[str, Any]]) -> list[str]:
+    """A notice of the offers that are no longer than the battery in place. ``own`` is what each element states itself.
+
+    A file's reader has named those with their lines already.
+    """
+    is_said = any(kind_of(notice) == "short_battery_offers" for notice in network.notices)
     idle = [
         Message("{hours} at {element}", hours=hours_text(hours), element=network.ids[variable])
         for variable, values in enumerate(network.attributes[: network.first_risk])
         for hours in values.get("battery_offers", ())
-        if hours <= battery_of(values)
+        if hours <= battery_of(values) and not (is_said and "battery_offers" in own[variable])
     ]
-    template = "These battery offers are no longer than the battery in place, and are ignored: {items:list}."
-    return notice_of("idle_battery_offers", template, idle)
+    return notice_of("idle_battery_offers", f"{IDLE_OFFERS} {{items:list}}.", idle)

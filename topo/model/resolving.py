@@ -87,7 +87,7 @@ def network_of(graph: nx.Graph, need_data: bool = True) -> Network:
     if reader.met_traffic:
         network.notices.extend(transit_notices(network) + magnitude_notices(network))
     if reader.met_power or any(risk.get("power") for risk in risks.values()):
-        network.notices.extend(idle_offers(network))
+        network.notices.extend(idle_offers(network, [*graph.nodes.values(), *(own for _, _, own in edges)]))
         return in_layers(network)
     return network
 

@@ -7,11 +7,13 @@ for all sites at once. ``hold_up_under_load`` adds transit and capacity.
 import math
 from collections import defaultdict
 from heapq import heapify, heappop, heappush
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
 from topo.analysis.names import names_of
+from topo.engine.routes import find_blocks
 from topo.engine.structure import Structure
 from topo.messages import Notice, notice_of
 from topo.model.network import Network
@@ -47,6 +49,7 @@ def flat_hours(network: Network) -> np.ndarray:
 def hold_ups(structure: Structure, flat: np.ndarray) -> HoldUps:
     """Each node's hold-up, where each node and channel is out from its hour in ``flat`` on."""
     found = _widest_paths(structure, flat)
+    _settle_ties(structure, flat, found)
     if structure.system.traffic is not None:
         from topo.analysis.sites.hold_up_under_load import under_load
 
@@ -82,6 +85,23 @@ def _widest_paths(structure: Structure, flat: np.ndarray) -> HoldUps:
                 onward = min(shortest, link, other, key=lasts.__getitem__)
                 heappush(queue, (-lasts[onward], onward, other))
     return HoldUps(np.array(hours), np.array(first))
+
+
+def _settle_ties(structure: Structure, flat: np.ndarray, found: HoldUps) -> None:
+    """Of the elements that run flat at a node's hour, name one that ends its service alone, if any does."""
+    hours, counts = np.unique(flat[np.isfinite(flat)], return_counts=True)
+    for hour in np.intersect1d(hours[counts > 1], found.hours[found.hours < flat[: len(found.hours)]]).tolist():
+        down = structure.down.copy()
+        down[: len(flat)] |= flat < hour
+        dominator, sole = find_blocks(structure.routes, down)[0], {structure.routes.super_source: NO_ELEMENT}
+        for node in ((found.hours == hour) & (flat[: len(found.hours)] > hour)).nonzero()[0].tolist():
+            way = [node]
+            while way[-1] not in sole:
+                way.append(int(dominator[way[-1]]))
+            for above, vertex in pairwise(reversed(way)):
+                sole[vertex] = vertex if sole[above] == NO_ELEMENT and flat[vertex] == hour else sole[above]
+            if sole[node] != NO_ELEMENT:
+                found.runs_flat_first[node] = sole[node]
 
 
 def hold_up_notices(network: Network) -> list[str]:

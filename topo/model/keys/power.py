@@ -8,6 +8,7 @@ from topo.model.keys import quantities
 from topo.model.keys.failure import FAILURE_KEYS, conflict, form_of, shortfall
 
 ELEMENT_KEYS = frozenset({"mains", "battery", "battery_offers"})
+IDLE_OFFERS = "These battery offers are no longer than the battery in place, and are ignored:"
 _OF_AN_ELEMENT = "It belongs to a node or a link, or to their defaults."
 HOMES = dict.fromkeys(ELEMENT_KEYS, _OF_AN_ELEMENT) | {
     "power": "It belongs to a risk, which it makes a blackout. For an element's own supply, give mains.",

@@ -14,6 +14,7 @@ from topo.messages import Assumption, FrontEnd
 from topo.render import text
 from topo.render.pictures import figures
 from topo.render.pictures.figures import INK
+from topo.render.views.names import past
 
 # In points, before the whole is scaled to its axes.
 _BOX_WIDTH, _BOX_HEIGHT, _GAP = 104.0, 50.0, 14.0
@@ -75,7 +76,7 @@ def paint_blocks(found: Reliability, axes: Axes, front_end: FrontEnd) -> Axes:
         )
         value = text.availability(block.unreliability)
         value = f"{block.units} units: {value}" if block.units > 1 else value
-        name = text.brief(shown_name(block.kind, block.id, found))
+        name = text.brief(shown_name(block.kind, block.id, found)) + past(block.past_hours)
         lines = [*textwrap.wrap(name, 21, max_lines=2, placeholder="…"), value]
         lines += [text.plain(f"also: {risks(block.risks)}")[:23]] * bool(block.risks)
         axes.text(

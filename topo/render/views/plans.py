@@ -134,6 +134,7 @@ def summary(plan: Plan) -> list[str]:
         difference = text.money_apart(rule.cost, plan.cost, plan.currency)
         saving = f"this plan saves {difference}" if rule.saving >= 0 else f"this plan costs {difference} more"
         miss = "" if rule.meets_target or plan.budget is not None else ", which misses the target"
+        miss += ", and buys no battery for the hold-up" if plan.hold_up_hours else ""
         least = "" if plan.method == "exact" else "at least "
         lines.append(
             "The usual rule (duplicate every node, triple every link,"

@@ -64,7 +64,7 @@ def verdict(analysis: Analysis) -> tuple[str, str]:
     if analysis.hold_up_hours is not None:
         short, asked = sum(not site.meets_hold_up for site in sites), hours_text(analysis.hold_up_hours)
         count += (
-            f" {short:,} {'does' if short == 1 else 'do'} not hold up for {asked}."
+            f" {short:,} {'site does' if short == 1 else 'sites do'} not hold up for {asked}."
             if short
             else f" Every site holds up for {asked}."
         )
