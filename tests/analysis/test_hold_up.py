@@ -159,7 +159,7 @@ def test_a_site_with_no_target_is_asked_nothing_and_an_endless_hold_up_is_null(r
 
 def test_the_terminal_the_notebook_and_the_sheet_say_what_runs_flat_first(run, chain, tmp_path):
     shown = " ".join(run("analyze", chain, "--hold-up", "4h", "--export", tmp_path / "sites.csv").stdout.split())
-    assert "1 does not hold up for 4 h." in shown
+    assert "1 site does not hold up for 4 h." in shown
     assert "Cove is the first to go down, after 30 min, when HQ – Cove (telco) runs flat." in shown
     assert "Ashdale 4 h node Mast <1> ok" in shown
     assert "node Mast &lt;1&gt;" in topo.analyze(topo.load(chain))._repr_html_()

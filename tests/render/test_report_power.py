@@ -201,7 +201,7 @@ def test_a_required_hold_up_reaches_the_verdict_the_plan_and_the_commands(
     else:
         run("report", "network.yaml", "-o", "net.html", "--hold-up", "1 day")
     page = what_if(open_page, tmp_path / "net.html")
-    expect(page.locator("#verdict.fails")).to_contain_text("5 do not hold up for 24 h.")
+    expect(page.locator("#verdict.fails")).to_contain_text("5 sites do not hold up for 24 h.")
     expect(page.locator("#verdict")).to_contain_text("3 additions at a cost of 9")
     after = page.locator("#blackout p").nth(1)
     expect(after).to_contain_text("4 of 6 sites go down after 24 h, and 1 more after 72 h.")

@@ -10,7 +10,7 @@ import numpy as np
 
 from topo.engine.structure import Structure
 from topo.planning.search.claims import Claim, Claims, Solver
-from topo.planning.search.goal import Goal, shifted
+from topo.planning.search.goal import Goal, say_nothing, shifted
 from topo.planning.search.objectives import LeastCost
 from topo.planning.search.options import Levels, Options
 from topo.planning.search.proof import Proof, cheapest
@@ -43,7 +43,7 @@ def _least_cost(proof: Proof) -> Claims:
         sinks=Sinks(rest, goal.sinks.groups, goal.sinks.budget) if forced else goal.sinks,
         held_up=np.zeros_like(goal.held_up),
         clock=goal.clock if is_enough else goal.clock.share(_SHARE_FOR_A_BOUND),
-        report=shifted(proof.show, paid) if is_enough else lambda cost, bound: None,
+        report=shifted(proof.show, paid) if is_enough else say_nothing,
     )
     found = cheapest(relaxed)
     yield Claim(bound=paid + found.bound)
