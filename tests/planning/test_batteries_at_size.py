@@ -83,6 +83,7 @@ def test_a_margin_multiplies_a_supplys_outages():
 def test_no_battery_helps_in_a_blackout_that_is_taken_as_given():
     plan = topo.plan(hierarchy(0), fail="grid")
     assert (plan.status, plan.additions, len(plan.unreachable)) == ("infeasible", (), 8)
+    assert all("use `hold_up`" in site.remedy for site in plan.unreachable)
 
 
 VALLEY = {
@@ -113,6 +114,20 @@ def test_a_site_that_a_leased_lines_battery_caps_is_told_so(valley, options, rea
     assert (mill.id, mill.reason, mill.capped_by[0]) == ("Mill", reason, "HQ--Mill:telco")
     assert mill.remedy.startswith("A line's own battery caps it: HQ – Mill (telco) runs flat after 4 h")
     assert mill.best_hold_up_hours == (4 if options else None)
+
+
+def test_longer_batteries_for_all_that_a_site_is_capped_by_let_it_hold_up():
+    graph = hierarchy(3)
+    graph.remove_edges_from([(*ends, key) for *ends, key, units in graph.edges(keys=True, data="units") if units == 0])
+    for number, (*_, values) in enumerate(graph.edges(data=True)):
+        values.update(id=f"L{number}", battery=[4, 8, 72][number % 3], battery_offers={})
+    capped = topo.plan(graph, 0.9, hold_up=24).unreachable
+    assert max(len(site.capped_by) for site in capped) > 1
+    for site in capped:
+        lifted = graph.copy()
+        for *_, values in lifted.edges(data=True):
+            values["battery"] = 24 if values["id"] in site.capped_by else values["battery"]
+        assert site.id not in {each.id for each in topo.plan(lifted, 0.9, hold_up=24).unreachable}
 
 
 def test_a_battery_is_one_addition_and_is_saved_without_the_offers_that_it_passes(valley, run, tmp_path):

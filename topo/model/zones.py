@@ -52,6 +52,7 @@ def covered_by_zones(
         if not zones.keys() <= {*items[element].get("risks", ()), *covered.get(element, ())}
     ]
     notices += _unplaced_notices(in_doubt, ids, len(nodes))
+    notices += _left_out_notices(items, ends, zones, ids) + _named_like_operators(links, covered, zones, ids)
     return dict(covered)
 
 
@@ -70,6 +71,50 @@ def _fed_at(nodes: list[Values], links: list[Values], ends: list[tuple[int, int]
         for node in pair if _has_battery(values) else ():
             fed.setdefault(node, []).append(channel)
     return fed
+
+
+def _left_out_notices(
+    items: list[Values], ends: list[tuple[int, int]], zones: Mapping[str, Values], ids: list[str]
+) -> list[str]:
+    """Of the junctions and channels that have mains, and that a blackout's area spares for want of a battery."""
+    node_count = len(items) - len(ends)
+    in_doubt = [
+        element
+        for element, values in enumerate(items)
+        if "mains" in values and not _has_battery(values) and (element >= node_count or is_junction(values))
+    ]
+    if not in_doubt:
+        return []
+    from topo.model.touching import Lines
+
+    places, spared = Lines([_place(node) for node in items[:node_count]]), set[int]()
+    for name, zone in zones.items():
+        inside = set(places.touching(zone["area"])) if zone.get("power") else set()
+        for element in in_doubt if inside else ():
+            nodes = ends[element - node_count] if element >= node_count else (element,)
+            if not inside.isdisjoint(nodes) and name not in items[element].get("risks", ()):
+                spared.add(element)
+    template = (
+        "These have mains but no battery, so the blackouts around them are taken to spare them: {ids:list}."
+        " If they would go down, give each battery: 0."
+    )
+    return [Assumption("spared_by_blackouts", template, ids=[ids[each] for each in sorted(spared)])] if spared else []
+
+
+def _named_like_operators(
+    links: list[Values], covered: Mapping[int, list[str]], zones: Mapping[str, Values], ids: list[str]
+) -> list[str]:
+    """Of the zones that take channels outside their areas, for having the name of those channels' operator."""
+    names = {
+        operator: None
+        for channel, values in enumerate(links, start=len(ids) - len(links))
+        if (operator := values.get("operator")) in zones and operator not in covered.get(channel, ())
+    }
+    template = (
+        "A zone that is named like an operator covers all that operator's channels, wherever they are:"
+        " {items:quoted list}. Rename the zone if it should not."
+    )
+    return notice_of("zone_named_like_operator", template, names)
 
 
 def _unplaced_notices(elements: list[int], ids: list[str], node_count: int) -> list[str]:

@@ -1,5 +1,8 @@
 """What to tell a site that is out of reach for want of a longer battery."""
 
+from collections import defaultdict
+from heapq import heapify, heappop, heappush
+
 import numpy as np
 
 from topo.analysis.names import findable
@@ -35,6 +38,11 @@ class ShortBatteries:
                 found += self.closure.crossing(site, out, is_flat)
         return list(dict.fromkeys(found))
 
+    def taken_out_at(self, sites: list[int]) -> list[int]:
+        """The layers over these sites that are taken to have struck."""
+        risks = (risk for site in sites for risk in self.structure.system.risks_of.get(site, ()))
+        return [risk for risk in risks if self.power.supply[risk] >= 0 and self.structure.absent[risk]]
+
     def _barred_to(self, site: int) -> list[int]:
         system = self.structure.system
         if system.traffic is None:
@@ -42,9 +50,43 @@ class ShortBatteries:
         return ((~np.isin(system.traffic.serves, (TRANSIT, site))).nonzero()[0] + system.node_count).tolist()
 
     def hold_ups(self, sites: list[int]) -> list[tuple[float, list[int]]]:
-        """For each site, how long it lasts, and what then runs flat."""
+        """For each site, how long it lasts, and the batteries that keep it from the hold-up.
+
+        Those are all that are too short on the route with the fewest. If one has none, an overload is the cause.
+        """
         hours, first = (each[sites].tolist() for each in hold_ups(self.structure, self.hours))
-        return [(own, [] if element == NO_ELEMENT else [element]) for own, element in zip(hours, first, strict=True)]
+        short = self._fewest_too_short()
+        return [
+            (own, [] if element == NO_ELEMENT else short.get(site) or [element])
+            for site, own, element in zip(sites, hours, first, strict=True)
+        ]
+
+    def _fewest_too_short(self) -> dict[int, list[int]]:
+        """For each node that has a route, the fewest too short batteries that one has, the shortest first."""
+        system, is_short = self.structure.system, (self.hours < self.power.hold_up_hours).tolist()
+        down = system.taken_down(self.structure.absent)
+        serves = [TRANSIT] * len(system.ends) if system.traffic is None else system.traffic.serves.tolist()
+        arcs: defaultdict[int, list[tuple[int, int, bool]]] = defaultdict(list)
+        for link, ((one, other), owner) in enumerate(zip(system.ends.tolist(), serves, strict=True), system.node_count):
+            for tail, head in ((one, other), (other, one)) if not down[[link, one, other]].any() else ():
+                arcs[tail] += [(link, head, owner == TRANSIT)] * (owner in (TRANSIT, head))
+        fewest: dict[int, list[int]] = {}
+        passed = set()
+        queue = [
+            (int(is_short[each]), each, True, [each] * is_short[each])
+            for each in system.sources.tolist()
+            if not down[each]
+        ]
+        heapify(queue)
+        while queue:
+            _, node, passes_on, short = heappop(queue)
+            fewest.setdefault(node, sorted(short, key=lambda each: self.hours[each]))
+            if passes_on and node not in passed:
+                passed.add(node)
+                for link, head, is_transit in arcs[node]:
+                    more = short + [each for each in (link, head) if is_short[each]]
+                    heappush(queue, (len(more), head, is_transit, more))
+        return fewest
 
     def remedy(self, bundles: list[int]) -> str:
         """Sentences about the batteries of these nodes and channels."""

@@ -31,6 +31,10 @@ _CUTS_A_SITE = 12
 # Each is one more evaluation, and a remedy of more units than this is no advice.
 _MOST_EXTRA_UNITS = 6
 _NO_ROUTE = Message("No route reaches it, even with every offer built. Add a link, or try {option.suggest_links}.")
+_BLACKED_OUT = Message(
+    "It lies under a blackout that {option.fail} names, which flattens every battery."
+    " To plan for a blackout of some length, use {option.hold_up}."
+)
 _NO_LIFT = Message(
     "It needs better equipment there, another route that avoids these (see {option.suggest_links}), or a lower target."
 )
@@ -67,6 +71,8 @@ def capped_by_the_network(roomy: Problem, goal: Goal) -> tuple[Found, Goal]:
         likeliest = likeliest_of((cut for node in group for cut in cuts[node]), _CUTS_A_SITE * len(group))
         if overload := want_of_capacity(roomy.network, structure, group, likeliest):
             caps, remedy = overload
+        elif batteries and (blackouts := batteries.taken_out_at(group)):
+            caps, remedy = blackouts, _BLACKED_OUT
         elif structure.served[group].all():
             capping = _capping_cuts(likeliest, low[sink], goal.allowed[sink])
             caps = list(dict.fromkeys(member for cut in capping for member, _ in cut.failures))
@@ -78,23 +84,25 @@ def capped_by_the_network(roomy: Problem, goal: Goal) -> tuple[Found, Goal]:
         if sink not in found:
             remedy = _remedy_for_diversity(roomy, points)
             found[sink] = record_of(roomy, sink, best[sink], ids_of(roomy, points), remedy, "diversity")
-    lasting = batteries.hold_ups(utmost.sinks.groups.nodes[run_flat].tolist()) if batteries and run_flat else []
-    for sink, (hours, flat) in zip(run_flat, lasting, strict=True):
-        remedy = batteries.remedy(flat) if batteries and flat else _NO_ROUTE
-        site = record_of(roomy, sink, best[sink], ids_of(roomy, flat), remedy, "hold_up")
-        found[sink] = replace(_joined(found[sink], site) if sink in found else site, best_hold_up_hours=hours)
+    if batteries and run_flat:
+        lasting = batteries.hold_ups(utmost.sinks.groups.nodes[run_flat].tolist())
+        for sink, (hours, flat) in zip(run_flat, lasting, strict=True):
+            site = found.get(sink) or record_of(roomy, sink, best[sink], (), "" if flat else _NO_ROUTE, "hold_up")
+            found[sink] = replace(_also_capped_by(site, flat, roomy, batteries), best_hold_up_hours=hours)
     return found, set_aside(without_hold_up(without_diversity(goal, list(flaws)), run_flat), short)
 
 
 def _both(first: str, second: str) -> str:
-    return Message("{first} {second}", first=first, second=second)
+    return Message("{first} {second}", first=first, second=second) if first else second
 
 
-def _joined(first: Unreachable, second: Unreachable) -> Unreachable:
-    """The first reason, with what the second adds."""
-    if set(second.capped_by) <= set(first.capped_by):
-        return first
-    return replace(first, capped_by=first.capped_by + second.capped_by, remedy=_both(first.remedy, second.remedy))
+def _also_capped_by(site: Unreachable, flat: list[int], problem: Problem, batteries: ShortBatteries) -> Unreachable:
+    """With those of these batteries that it does not name yet."""
+    if not (more := [bundle for bundle in flat if not set(ids_of(problem, [bundle])) <= set(site.capped_by)]):
+        return site
+    return replace(
+        site, capped_by=site.capped_by + ids_of(problem, more), remedy=_both(site.remedy, batteries.remedy(more))
+    )
 
 
 def capped_by_harmful_spares(roomy: Problem, goal: Goal) -> Found:

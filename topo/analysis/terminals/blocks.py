@@ -104,6 +104,8 @@ def _sorted_risks(
         if parting is not None and in_blocks.isdisjoint(members):
             fatal.append(Subsystem("element", parting))
             continue
+        # What it takes down only later must not look immune.
+        members.update(exposures[np.isin(exposures[:, 1], layers), 0].tolist() if members else ())
         for member in sorted(members):
             risks_of[member] = (*risks_of.get(member, ()), network.ids[risk])
     return fatal, risks_of

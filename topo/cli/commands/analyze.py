@@ -52,7 +52,7 @@ def command(
     Examples:
       topo analyze national.yaml
       topo analyze small.yaml --period 1month
-      topo analyze dispatch.yaml --hold-up 24h --strict
+      topo analyze dispatch.yaml --hold-up 24h
       topo analyze national.yaml --fail commercial --export sites.xlsx
     """
     from topo.analysis.sites.availability import analyze

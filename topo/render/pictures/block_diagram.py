@@ -132,8 +132,8 @@ def paint_blocks(found: Reliability, axes: Axes, front_end: FrontEnd) -> Axes:
     small_print += filter(None, [text.moment(found.at_hours, found.mission_hours)])
     if found.explanation.given_up:
         small_print.append(
-            "Risks marked “also” strike only some routes. The result counts them; the boxes do not:"
-            f" {risks(found.explanation.given_up)}."
+            "Risks marked “also” strike only some routes, or some before others."
+            f" The result counts them; the boxes do not: {risks(found.explanation.given_up)}."
         )
     value = text.interval(found.unreliability, found.unreliability_low, found.unreliability_high, 9)
     figures.heading(

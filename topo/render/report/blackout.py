@@ -35,7 +35,7 @@ class Blackout:
             f"{counted(self.for_ever, 'site')} {_verb(self.for_ever, 'stays', 'stay')} served however long it lasts."
             if self.for_ever
             else "",
-            f"{counted(never, 'site')} {_verb(never, 'is', 'are')} not served even with power." if never else "",
+            f"{counted(never, 'site')} {_verb(never, 'is', 'are')} not served to begin with." if never else "",
         ]
         return " ".join(filter(None, sentences))
 

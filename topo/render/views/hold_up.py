@@ -24,7 +24,7 @@ def hold_up_of(site: Site) -> str:
 def runs_flat_first_of(site: Site, analysis: Analysis) -> str:
     """What ends a site's service."""
     if site.runs_flat_first is None or site.runs_flat_first_kind is None:
-        return "it is not served even with power" if site.hold_up_hours == 0 else ""
+        return "it is not served to begin with" if site.hold_up_hours == 0 else ""
     if (site.runs_flat_first_kind, site.runs_flat_first) == ("node", site.id):
         return "the site itself"
     return called(site.runs_flat_first_kind, site.runs_flat_first, analysis)
@@ -35,7 +35,7 @@ def hold_up_in_words(site: Site, analysis: Analysis) -> dict[str, str]:
     if site.hold_up_hours is None:
         return {}
     if site.runs_flat_first is None:
-        words = "nothing that it needs runs flat" if site.hold_up_hours else "not served even with power"
+        words = "nothing that it needs runs flat" if site.hold_up_hours else "not served to begin with"
     elif site.hold_up_hours:
         words = f"served for {hold_up_of(site)}, until {runs_flat_first_of(site, analysis)} runs flat"
     else:

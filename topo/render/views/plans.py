@@ -9,7 +9,7 @@ from topo.errors import counted, listing
 from topo.messages import Message
 from topo.model.keys.power import hours_text
 from topo.planning.frontier import Frontier
-from topo.planning.records import Addition, Plan
+from topo.planning.records import Addition, Plan, Unreachable
 from topo.render import text
 from topo.render.tables import TextTable, View, cut_short
 from topo.render.text import money
@@ -54,6 +54,9 @@ def _out_of_reach(plan: Plan) -> str:
         "load": f"cannot reach the target{_besides(plan)} without overloading another",
     }
     counts = Counter(site.reason for site in plan.unreachable)
+    counts["hold_up"] = sum(
+        site.reason == "hold_up" or site.best_hold_up_hours is not None for site in plan.unreachable
+    )
     return " ".join(f"{counted(counts[key], 'site')} {phrase}." for key, phrase in phrases.items() if counts[key])
 
 
@@ -144,11 +147,17 @@ def summary(plan: Plan) -> list[str]:
     return [*lines, *plan.assumptions]
 
 
+def _at_best(site: Unreachable) -> str:
+    if site.reason == "hold_up" and site.best_hold_up_hours is not None:
+        return hours_text(site.best_hold_up_hours)
+    return text.availability(1 - site.best_availability)
+
+
 def unreachable_table(plan: Plan) -> TextTable:
     rows = [
         [
             site.name if plan.terminals else plan.name_of(site.id),
-            text.availability(1 - site.best_availability),
+            _at_best(site),
             listing((called_by_id(ident, plan) for ident in site.capped_by), 4),
             site.remedy,
         ]

@@ -177,7 +177,8 @@ def batch_view(results: list[tuple[str, Analysis]]) -> View:
         for row, (_, analysis) in zip(rows, results, strict=True):
             ranked = likeliest_to_miss(analysis)
             row.append(miss_chance_of(ranked[0]) if ranked else "")
+    asked = "the target" + " or the hold-up" * any(analysis.hold_up_hours is not None for _, analysis in results)
     return [
-        f"{failing:,} of {counted(len(rows), 'network')} have sites that do not meet the target.",
+        f"{failing:,} of {counted(len(rows), 'network')} have sites that do not meet {asked}.",
         TextTable(headers, rows),
     ]
