@@ -40,6 +40,11 @@ def risks(tmp_path, table, **options):
         ("Час автономної роботи, год", "6", 6),
         ("Автономність", "2 доби", 48),
         ("Battery (h)", "none", 0),
+        ("Battery life (h)", "6", 6),
+        ("Generator (h)", "48", 48),
+        ("Genset runtime, days", "40", 960),
+        ("Battery (hh:mm)", "26:45", 26.75),
+        ("Backup time [h:mm:ss]", "0:07:30", 0.125),
     ],
 )
 def test_a_battery_is_read_under_its_usual_headers(tmp_path, header, cell, hours):
@@ -57,6 +62,7 @@ def test_a_battery_is_read_under_its_usual_headers(tmp_path, header, cell, hours
             for header in (
                 *("Battery (Ah)", "Battery (V)", "Battery (%)", "Battery, W", "Battery (years)", "Battery life"),
                 *("Backup", "UPS", "Hold-up (required)", "hold_up_hours", "Battery cost", "Battery 100Ah cost"),
+                *("Battery #", "# Battery", "Battery ($)", "Battery (mm:ss)", "Generator", "Generator(s)"),
                 *("Mains availability", "mains.voltage", "Power", "Area"),
             )
         ),
@@ -69,6 +75,10 @@ def test_a_battery_is_read_under_its_usual_headers(tmp_path, header, cell, hours
         ("UPS runtime", "500 W", "or a size"),
         ("Battery", "5 years", "an age"),
         ("Battery (h)", "-4", "row 3: "),
+        ("Battery life (h)", "43800", "a service life"),
+        ("Generator hours", "3120", "an hour meter"),
+        ("Battery (hh:mm)", "130", "not hours and minutes"),
+        ("Battery", "∞", "never runs flat"),
         ("Mains", "230V", "not a supply's failure data"),
         ("Battery offers", "8h: -2", "negative"),
         ("Battery offers", "1d: 2, 24h: 3", "the same time"),
@@ -95,6 +105,15 @@ def test_a_column_that_means_something_else_stays_unused(tmp_path, header, cell,
 )
 def test_the_column_of_hours_and_its_unit_are_found(tmp_path, table):
     assert sites(tmp_path, table).nodes["Mill"] == {"battery": 2}
+
+
+@pytest.mark.parametrize(
+    "columns", ["Battery (h),Generator (h)\nHQ,,8\nMill,2,48", "Genset (h),UPS (h)\nHQ,8,\nMill,48,2"]
+)
+def test_a_generator_beside_a_battery_is_not_passed_over_in_silence(tmp_path, columns):
+    graph = sites(tmp_path, f"Site,{columns}\n")
+    assert dict(graph.nodes) == {"HQ": {}, "Mill": {"battery": 2}}
+    assert '(h)" alone, and leave out "Gen' in said(graph)
 
 
 def test_a_workbooks_durations_are_read(tmp_path):
@@ -127,8 +146,6 @@ def test_the_columns_of_mains_are_used_together_or_not_at_all(tmp_path):
     graph = sites(tmp_path, table.format("often"))
     assert graph.nodes["Mill"] == {} and 'row 3: "often" is not a duration' in said(graph)
     assert sites(tmp_path, table.format(900), columns={"mains": ""}).nodes["Mill"] == {}
-    with pytest.raises(topo.InputError, match=r"nodes\.csv, row 3: mains: a supply needs a repair time"):
-        sites(tmp_path, "Site,Mains MTBF\nHQ,\nMill,900\n")
 
 
 @pytest.mark.parametrize(
@@ -148,9 +165,9 @@ def test_offers_are_read_from_one_cell_or_from_a_column_each(tmp_path, headers, 
     assert dict(graph.nodes) == {"HQ": {}, "Mill": {"battery_offers": {8: 2, 72: 9.5}}}
 
 
-def test_two_columns_for_one_offer_are_refused(tmp_path):
-    with pytest.raises(topo.InputError, match=r'row 3: battery_offers: "1d" and "24h" are the same time'):
-        sites(tmp_path, "Site,Battery 1d cost,Battery 24h cost\nHQ,,\nMill,2,3\n")
+def test_of_two_columns_for_one_offer_neither_is_used(tmp_path):
+    graph = sites(tmp_path, "Site,Battery 1d cost,Battery 24h cost\nHQ,,\nMill,2,3\n")
+    assert graph.nodes["Mill"] == {} and 'row 3: battery_offers: "1d" and "24h" are the same time' in said(graph)
 
 
 def test_the_user_may_name_each_column(tmp_path):
@@ -201,7 +218,7 @@ def test_a_faulty_area_in_a_table_is_told_with_its_row(tmp_path):
     circles = "Risk;MTBF;MTTR;Lon;Lat;Radius;Area\nflood;900;4;11;50;3;\nstorm;900;4;11;50;{};{}\n"
     for cells, cause in ((("", ""), "no radius_km"), (("3", WKT), "both an area and a radius")):
         with pytest.raises(topo.InputError, match=f"row 3: .*{cause}"):
-            risks(tmp_path, circles.format(*cells))
+            risks(tmp_path, circles.format(*cells), columns={"area.radius_km": "Radius"})
 
 
 @pytest.mark.parametrize("suffix", ["gml", "graphml", "gexf"])
@@ -229,8 +246,10 @@ def test_each_piece_of_a_split_line_has_its_battery(tmp_path):
 @pytest.mark.parametrize("keys", [{"mains": {"mtbf": 900, "mttr": 4}}, {"battery_offers": {"8h": 2}}])
 def test_a_supply_or_an_offer_is_not_copied_to_each_piece_of_a_line(tmp_path, keys):
     (tmp_path / "defaults.json").write_text(json.dumps({"link": keys}))
-    for properties, defaults in ((keys, None), ({}, tmp_path / "defaults.json")):
+    graph, (key,) = drawing(tmp_path, keys), keys
+    assert column(graph, key) == [None, None] and "feature 4: this line has one mains" in said(graph)
+    for properties, options in ((keys, {"columns": {key: key}}), ({}, {"defaults": tmp_path / "defaults.json"})):
         with pytest.raises(topo.InputError, match="feature 4: this line has one mains or one battery to buy") as error:
-            drawing(tmp_path, properties, defaults=defaults)
+            drawing(tmp_path, properties, **options)
         assert len(error.value.problems) == 1
     assert drawing(tmp_path, keys | {"from": "West", "to": "East"}).number_of_edges() == 1

@@ -199,8 +199,8 @@ def test_a_zero_is_no_result_in_a_workbook_that_is_never_computed(tmp_path):
         loaded(tmp_path, book, storing(0))
 
 
-def written_by_a_library(path, cell):
-    titles = "".join(f"<table-cell><p>{text}</p></table-cell>" for text in ("from", "to", "length"))
+def written_by_a_library(path, cell, header="length"):
+    titles = "".join(f"<table-cell><p>{text}</p></table-cell>" for text in ("from", "to", header))
     ends = "<table-cell><p>a</p></table-cell><table-cell><p>b</p></table-cell>"
     styles = '<number-style name="N"><number/><text> m</text></number-style><style name="c" data-style-name="N"/>'
     table = f"<table><table-row>{titles}</table-row><table-row>{ends}{cell}</table-row></table>"

@@ -46,7 +46,7 @@ RATES = {"mtbf": 900.0, "mttr": 4.0}
 BESIDE = {
     **dict.fromkeys(["mtbf", "mttr", "standby"], RATES),
     **{key: {"failure_rate": 0.01, "repair_rate": 0.5} for key in ("failure_rate", "repair_rate")},
-    "power": RATES,
+    **dict.fromkeys(["power", "area"], RATES),
     "mttr_spread": RATES | {"power": True},
     "fit": {"mttr": 4.0},
     "serves": {"transit": False},

@@ -8,6 +8,7 @@ import networkx as nx
 
 from topo.errors import InputError
 from topo.formats.choices import Choices, choices_of, one_of, path_of
+from topo.formats.elements.guesses import settle_guesses
 from topo.formats.files import shown
 from topo.formats.graphs.foreign import Collector
 from topo.formats.limits import MOST_ELEMENTS, past_limit
@@ -103,6 +104,7 @@ def load(
         raise past_limit(shown(path), "nodes and links", MOST_ELEMENTS)
     extra = None if defaults is None else _defaults(path_of("defaults", defaults), notices)
     document.notices[:0] = notices
+    settle_guesses(document, (extra or {}).get("defaults", {}))
     if zones not in (None, (), []):
         _add_zones(document, path, zones, (extra or {}).get("risks", {}))
     graph = to_graph(document, extra, both_ways)

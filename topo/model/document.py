@@ -13,6 +13,7 @@ from yaml.representer import Representer, SafeRepresenter
 
 from topo.errors import InputError, counted, did_you_mean, quote
 from topo.messages import Message, notice_of, placed
+from topo.model.keys.areas import zone_fault
 from topo.model.keys.defaults import Values, checked_defaults, checked_level, flaw, inherited, level_with, underlaid
 from topo.model.keys.failure import shortfall
 from topo.model.keys.power import IDLE_OFFERS, blackout_fault, hours_text, mains_fault
@@ -23,6 +24,7 @@ from topo.model.links import Directions, link_ids, second_listings, self_loops
 from topo.model.transit import record_served_ends, stray_end, without_transit
 
 MOST_PROBLEMS = 100
+ONE_SUPPLY = "has one mains or one battery to buy"
 
 # A program may dump a graph or a result with its notices, and PyYAML takes no subclass of str for a string.
 for _representer in (SafeRepresenter, Representer):
@@ -55,6 +57,14 @@ def raise_problems(problems: list[Problem], locate: Callable[[Path], str]) -> No
         raise InputError(*lines)
 
 
+def split_fault(trait: str) -> str:
+    """Why a line cannot have a trait that only a whole line can."""
+    return (
+        f"this line {trait}, but is split where it meets a site or another line. Name its two ends"
+        " under from and to, which keeps it whole."
+    )
+
+
 def checked_header(raw: object, problems: list[Problem]) -> Values:
     """The top level, with its defaults and risks parsed, and its nodes and links still raw."""
     header = SCHEMAS["network"].checked(raw, (), problems)
@@ -66,7 +76,7 @@ def checked_header(raw: object, problems: list[Problem]) -> Values:
     for name, raw_risk in header.get("risks", {}).items():
         path, before = ("risks", name), len(problems)
         risk = header["risks"][name] = checked_level("risk", raw_risk or {}, path, problems)
-        if len(problems) == before and (reason := blackout_fault(risk) or shortfall(risk, risk)):
+        if len(problems) == before and (reason := blackout_fault(risk) or shortfall(risk, risk) or zone_fault(risk)):
             problems.append((path, reason))
     return header
 
@@ -170,7 +180,7 @@ class _GraphBuilder:
         restricted = without_transit(links, self.header.get("defaults", {}))
         self._check_unsplit(restricted.keys() & document.pieces, document.locate, "carries no transit")
         powered = [position for position in document.pieces if self._has_one_supply(links.get(position, {}))]
-        self._check_unsplit(powered, document.locate, "has one mains or one battery to buy")
+        self._check_unsplit(powered, document.locate, ONE_SUPPLY)
         if self.problems:
             return
         self.notices += notices + self_loops(loops)
@@ -197,12 +207,8 @@ class _GraphBuilder:
 
     def _check_unsplit(self, pieces: Collection[int], locate: Callable[[Path], str], trait: str) -> None:
         """Refuse the lines of which these are pieces, for a trait that only a whole line can have."""
-        words = (
-            f"this line {trait}, but is split where it meets a site or another line. Name its two ends"
-            " under from and to, which keeps it whole."
-        )
         lines = {locate(("links", position)): position for position in sorted(pieces)}
-        self.problems += [(("links", position), words) for position in lines.values()]
+        self.problems += [(("links", position), split_fault(trait)) for position in lines.values()]
 
     def _check_link_ids(self, links: Mapping[int, Values]) -> None:
         ids = set()

@@ -82,7 +82,7 @@ def to_content(graph: nx.Graph, notices: list[str] | None = None) -> Values:
         if len(path) > 1 and path[0] in ("nodes", "links"):
             item = content[str(path[0])][path[1]]
             return f"node {quote(item['id'])}" if path[0] == "nodes" else f"link {item['from']}--{item['to']}"
-        return "the graph"
+        return f"risk {quote(path[1])}" if len(path) > 1 and path[0] == "risks" else "the graph"
 
     checked = to_graph(Document(content, locate))
     if notices is not None:

@@ -258,3 +258,12 @@ def test_a_zone_that_was_redrawn_in_a_gis_is_read_as_drawn():
     graph = topo.load(write("out.geojson", json.dumps(content)))
     assert {name: risk["area"] for name, risk in graph.graph["risks"].items()} == AREAS | {"circle": FAR}
     assert {notice.kind for notice in graph.graph["notices"]} >= {"zone_redrawn", "zones_in_map"}
+
+
+def test_names_that_differ_only_by_case_or_spaces_are_one_zone():
+    features = ({"name": "West Grid"}, polygon(SQUARE)), ({"name": "WESTGRID"}, polygon(FAR))
+    risks, said = loaded(*features, risks="risks: {west grid: {power: true, mtbf: 990, mttr: 10}}")
+    assert risks == {"west grid": RATED | {"power": True, "area": [[SQUARE], [FAR]]}}
+    assert '"West Grid" as "west grid", "WESTGRID" as "west grid"' in said
+    with pytest.raises(InputError, match="could be any of"):
+        loaded(features[0], risks="risks: {west grid: {availability: 0.9}, WEST GRID: {availability: 0.9}}")

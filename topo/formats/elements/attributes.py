@@ -6,6 +6,7 @@ from typing import Any
 from topo.errors import InputError, did_you_mean, listing
 from topo.formats.choices import Choices
 from topo.formats.elements.flat import ROUTES, has_nesting, is_nan, nested
+from topo.formats.elements.guesses import marked
 from topo.formats.elements.items import Item
 from topo.formats.elements.status import FLAG, deciding_title, is_flag, mentions_status
 from topo.formats.tables.columns import vocabulary
@@ -37,7 +38,7 @@ class Attributes:
     def __init__(
         self, kind: str, items: list[Item], choices: Choices, saved: bool, words: vocabulary.Vocabulary | None = None
     ) -> None:
-        self.items, self.choices, self.saved = items, choices, saved
+        self.kind, self.items, self.choices, self.saved = kind, items, choices, saved
         self.nan_is_text = saved or words is not None
         self.columns: list[Column] = []
         self.unused: list[str] = []
@@ -104,6 +105,8 @@ class Attributes:
         found = [values for _, values in reader.rows()]
         if has_nesting(column.key for column in self.columns):
             found = [nested(values) for values in found]
+        if reader.guesses and self.kind != "risk":  # a map of zones is given for its risks, so a fault is an error
+            found = [marked(values, reader.guesses) for values in found]
         if reader.problems:
             raise InputError(*reader.problems[:MOST_PROBLEMS])
         notices += reader.notices

@@ -8,12 +8,14 @@ from topo.formats.files import shown
 from topo.formats.maps.features import FeatureSet
 from topo.formats.maps.zone_features import Zone, zones_in
 from topo.formats.opening import read_file
+from topo.formats.tables.names import Spellings, joined_notices
 from topo.messages import Assumption, Message, notice_of
 from topo.model.document import Document, raise_problems
 from topo.model.keys.areas import parts_of
 from topo.model.keys.defaults import checked_level
 from topo.model.keys.failure import FAILURE_KEYS, conflict, one_form, shortfall
 from topo.model.keys.power import blackout_fault
+from topo.model.keys.quantities import folded
 from topo.model.keys.schema import Problem
 from topo.model.keys.table import Values
 
@@ -34,7 +36,7 @@ def add_zones(document: Document, paths: list[str], defaults: Mapping[str, Value
     for name, risk in defaults.items():
         known[name] = known.get(name, {}) if _has_failure_data(known.get(name, {})) else risk | known.get(name, {})
 
-    namesakes, problems, risks = _by_name(zones, known), list[Problem](), {}
+    namesakes, problems, risks = _by_name(zones, known, document.notices), list[Problem](), {}
     for name, group in namesakes.items():
         found: list[Problem] = []
         risks[name] = _laid_over(_joined(name, group, found), known.get(name, {}))
@@ -60,10 +62,14 @@ def _has_failure_data(risk: Values) -> bool:
     return not FAILURE_KEYS.isdisjoint(risk)
 
 
-def _by_name(zones: list[Zone], known: Mapping[str, Values]) -> dict[str, list[Zone]]:
-    namesakes = defaultdict(list)
+def _by_name(zones: list[Zone], known: Mapping[str, Values], notices: list[str]) -> dict[str, list[Zone]]:
+    """The zones under the names of their risks. As in tables, case and spaces do not tell names apart."""
+    namesakes, spellings, alike = defaultdict(list), Spellings(known), set(map(folded, known))
     for zone in zones:
-        namesakes[next(filter(known.__contains__, zone.names), zone.names[0])].append(zone)
+        exact = [name for name in zone.names if name in known]
+        near = [name for name in zone.names if folded(name) in alike]
+        namesakes[spellings.of((exact or near or zone.names)[0], zone.where)].append(zone)
+    notices += joined_notices(spellings.changed)
     return namesakes
 
 

@@ -10,7 +10,7 @@ from topo.messages import Message, notice_of
 from topo.model.keys.quantities import folded
 
 
-class _Spellings:
+class Spellings:
     """Gives one spelling to names that differ only by case or spaces: a known one, else the first met."""
 
     def __init__(self, known: Iterable[str], aliases: Iterable[tuple[str, str]] = ()) -> None:
@@ -40,14 +40,14 @@ class _Spellings:
 def match_names(nodes: list[Item], links: list[Item], header: dict[str, Any], notices: list[str]) -> None:
     """Give each node, operator and risk one spelling. A link may name a node by its name."""
     declared = [node.values for node in nodes if node.values.get("id")]
-    ids = _Spellings(
+    ids = Spellings(
         (node["id"] for node in declared), ((node["name"], node["id"]) for node in declared if "name" in node)
     )
     # A risk may be named like an operator, so the two share their spellings. What topo wrote is left as it is.
     named = [*header.get("risks", ()), *header.get("defaults", {}).get("operators", ())]
     if "format" in header:
         named += [link.values["operator"] for link in links if "operator" in link.values]
-    words = _Spellings(named)
+    words = Spellings(named)
     for where, values, _ in (*nodes, *links):
         for key in ("from", "to", "parent"):
             if key in values:
@@ -56,5 +56,9 @@ def match_names(nodes: list[Item], links: list[Item], header: dict[str, Any], no
             values["operator"] = words.of(values["operator"], where)
         if isinstance(values.get("risks"), list):
             values["risks"] = [words.of(str(risk), where) for risk in values["risks"]]
-    template = "Names that differ only by case or spaces are one: read {items:list}."
-    notices += notice_of("names_joined", template, ids.changed + words.changed)
+    notices += joined_notices(ids.changed + words.changed)
+
+
+def joined_notices(changed: list[str]) -> list[str]:
+    """A notice of the names that ``Spellings`` changed."""
+    return notice_of("names_joined", "Names that differ only by case or spaces are one: read {items:list}.", changed)

@@ -7,6 +7,7 @@ from typing import Any
 from topo.errors import InputError, listing, quote
 from topo.formats.choices import Choices
 from topo.formats.elements.flat import has_nesting, nested
+from topo.formats.elements.guesses import Guessed, marked
 from topo.formats.elements.items import Item, document_of, ends_listed
 from topo.formats.elements.near_names import near_name_notices
 from topo.formats.elements.prices import drop_routing_costs, names_routing
@@ -75,27 +76,34 @@ def _items(
             where, record = f"{table.sheet.where}, row {number}", values.pop("record", "")
             if role in ("nodes", "risks") and "id" not in table.columns:
                 values["id"] = values.pop("name", None)
-            if role == "risks":
-                _settle_area(values, where, problems)
+            clash = _settle_area(values) if role == "risks" else None
+            values = marked(nested(values) if nests else values, table.guesses)
+            if clash and isinstance(values["area"], Guessed):
+                values["area"] = values["area"]._replace(fault=clash)
+            elif clash:
+                problems.append(f"{where}: {clash}")
             if role != "records" or record in RECORD_KINDS:
-                found[RECORD_KINDS.get(record, role)].append(
-                    Item(where, nested(values) if nests else values, number in arcs)
-                )
+                found[RECORD_KINDS.get(record, role)].append(Item(where, values, number in arcs))
             else:
                 problems.append(f"{where}: {quote(record)} is no kind of record. Use {listing(RECORD_KINDS)}.")
     return found
 
 
-def _settle_area(risk: dict[str, Any], where: str, problems: list[str]) -> None:
-    """A column of WKT may hold polygons among its lines. Beside a polygon, lon and lat only place its label."""
+def _settle_area(risk: dict[str, Any]) -> str | None:
+    """A column of WKT may hold polygons among its lines. Beside a polygon, lon and lat only place its label.
+
+    Returns what is wrong with the columns of a circle.
+    """
     if "area" not in risk and is_area(risk.get("route")) and not is_geometry(risk["route"]):
         risk["area"] = risk.pop("route")
     if "area" not in risk:
-        return
-    if "area.radius_km" in risk:
-        problems.append(f"{where}: this risk has both an area and a radius. Keep one.")
+        lacking = sorted(key.removeprefix("area.") for key in CIRCLE - risk.keys())
+        is_partial = 0 < len(lacking) < len(CIRCLE)
+        return f"the circle has no {listing(lacking)}. Fill in lon, lat and radius, or none." if is_partial else None
+    has_radius = "area.radius_km" in risk
     for key in CIRCLE:
         risk.pop(key, None)
+    return "this risk has both an area and a radius. Keep one." if has_radius else None
 
 
 def _directed_rows(table: Table) -> set[int]:

@@ -11,6 +11,7 @@ from typing import Any
 
 from topo.errors import did_you_mean, listing, quote
 from topo.model.keys import quantities
+from topo.model.keys.failure import FAILURE_KEYS
 from topo.model.keys.routes import range_fault
 
 Area = dict[str, float] | list[Any]
@@ -55,6 +56,17 @@ def is_area(value: object) -> bool:
     if isinstance(value, str):
         return _WRITTEN_AREA.match(value) is not None
     return isinstance(value, Iterable) or hasattr(value, "__geo_interface__")
+
+
+def zone_fault(risk: Mapping[str, Any]) -> str | None:
+    """Why a risk that has an area is no zone."""
+    if "area" not in risk:
+        return None
+    if "route" in risk:
+        return "this risk has both a route and an area. Keep one, or make two risks of it."
+    if FAILURE_KEYS.isdisjoint(risk):
+        return "this zone has no failure data. Give it an availability, or an mtbf and an mttr."
+    return None
 
 
 def parts_of(polygon: list[Any]) -> list[list[Ring]]:

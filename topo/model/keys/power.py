@@ -18,6 +18,7 @@ HOMES = dict.fromkeys(ELEMENT_KEYS, _OF_AN_ELEMENT) | {
 """Where each key belongs, for one that is found elsewhere."""
 # At this spread, nine outages in ten already last under a hundredth of the mean.
 _WIDEST_SPREAD = 10
+_ENDLESS = frozenset({"inf", "infinite", "infinity", "∞", "unlimited", "forever", "необмежено"})
 
 
 def spread(value: object) -> float:
@@ -31,6 +32,16 @@ def spread(value: object) -> float:
         f"{quote(value)} is not a spread from 0 to {_WIDEST_SPREAD}."
         " Give the standard deviation of the outages over their mean, such as 0.5."
     )
+
+
+def runtime(value: object) -> float:
+    """The hours that a battery lasts."""
+    if str(value).strip().lstrip("+.").casefold() in _ENDLESS:
+        raise ValueError(
+            f"{quote(value)} is not a duration. For something that never runs flat, write a time far longer than any"
+            " outage, such as 100000h."
+        )
+    return quantities.duration(value)
 
 
 def supply_fault(values: Mapping[str, Any]) -> str | None:

@@ -113,13 +113,15 @@ KEYS = (
 
     Key("mains", _ELEMENTS, ValueType("block"), "Its own [supply of power](power.md), which all its units share",
         default="None", tentative=True),
-    Key("battery", _ELEMENTS, DURATION, "How long it runs once its mains fails, or in a blackout", default=0,
+    Key("battery", _ELEMENTS, DURATION._replace(parse=power.runtime),
+        "How long it runs once its mains fails, or in a blackout", default=0,
         headers="battery time|battery runtime|battery backup time|battery autonomy|battery hold up|battery duration"
                 "|battery reserve|battery backup|backup time|backup power time|backup duration|backup runtime|autonomy"
                 "|autonomy time|power autonomy|hold up|hold up time|ups runtime|ups autonomy|ups time|ups backup time"
                 "|автономність|час автономної роботи|автономна робота|час автономності|час роботи від акб"
                 "|час роботи від батареї|час резервного живлення|батарея|акумулятор|акб|backup|backup power|ups|дбж"
-                "|резервне живлення", tentative=True),
+                "|резервне живлення|battery life|generator runtime|generator autonomy|genset runtime|genset autonomy"
+                "|generator|genset|генератор", tentative=True),
     Key("battery_offers", _ELEMENTS, ValueType("offers", offers.offers),
         "Longer batteries that can be bought, with their prices: `{8h: 2, 72h: 9}`",
         headers="battery offer|battery options|battery upgrades|battery prices|пропозиції акб|пропозиції батарей"

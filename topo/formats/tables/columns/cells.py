@@ -8,14 +8,15 @@ from typing import Any
 
 from topo.errors import quote
 from topo.formats.elements.flat import AREAS, LISTS, NESTED, OFFERS, ROUTES, is_nan, nested, unshielded
+from topo.formats.elements.guesses import Guess
 from topo.formats.elements.status import FLAG, Statuses, flagged_status, is_flag
 from topo.formats.tables.columns import power, rates, units
 from topo.formats.tables.columns.headers import Column
 from topo.formats.tables.columns.table import Table
-from topo.formats.tables.columns.tentative import Trial, unused_among
+from topo.formats.tables.columns.tentative import Trial, chosen_among
 from topo.formats.tables.columns.units import BIT_RATES, PERCENT, SHARES, TIMES, UNIT_COLUMNS
 from topo.formats.tables.columns.vocabulary import TIERS, words_of
-from topo.formats.tables.sheets.sheet import Fault, Measure, Rounded, cell_at, text_of
+from topo.formats.tables.sheets.sheet import Fault, Measure, Rounded, Unformatted, cell_at, text_of
 from topo.messages import Notice, notice_of, placed
 from topo.model.keys import bundles, quantities
 from topo.model.keys.offers import offers
@@ -52,6 +53,7 @@ def rows_of(
     where = table.sheet.where
     reader = CellReader([*table.columns.values()], table.rows, where, lambda row: f"{where}, row {row}", statuses or {})
     rows = list(reader.rows())
+    table.guesses = reader.guesses
     problems += reader.problems
     outdone = notice_of("columns_unused", "columns not used: {items:quoted list 20}.", reader.outdone)
     notices += reader.notices + [placed(where, notice) for notice in outdone]
@@ -91,8 +93,10 @@ class CellReader:
         """The keys whose plain numbers are in the model's own units already."""
         self.outdone: list[str] = []
         """The headers of the tentative columns that are not read."""
+        self.guesses: dict[str, Guess] = {}
         if any(column.tentative for column in self.columns):
-            unused = unused_among(self.columns, self._tried, where, self.notices)
+            read, self.guesses = chosen_among(self.columns, self._tried, where, self.notices)
+            unused = [column for column in self.columns if column.tentative and column not in read]
             self.columns = [column for column in self.columns if column not in unused]
             self.outdone = [column.header for column in unused]
         for column in self.columns:
@@ -111,6 +115,8 @@ class CellReader:
                     values.append(_parsed(column, value))
                     if column.scale is None and units.measured(column.key) and _is_bare(value):
                         self.bare.add(column)
+                        if column.key in TIMES and (doubt := _likely_days(cells[column.position])):
+                            raise ValueError(f"{doubt} {_unit_remedy(column.header)}")
                     if column.key == "capacity" and isinstance(values[-1], str):
                         self._check_bundle(values[-1], cells)
             except ValueError as error:
@@ -198,15 +204,11 @@ class CellReader:
 
     def _doubt_hours(self, column: Column) -> None:
         """Tell of bare hours that may be days, as pandas writes durations, and refuse one that shows as 0."""
-        rounded = [(number, cell) for number, cell in self._cells(column) if isinstance(cell, Rounded)]
-        header = column.header
-        remedy = f"Head the column {quote(f'{header} (days)')} or {quote(f'{header} (h)')}."
-        if unseen := next(((number, cell) for number, cell in rounded if 0 < cell < 0.5), None):
-            self.problems.append(
-                f"{self.place(unseen[0])}: {header}: the cell shows 0 but holds {unseen[1]:.4g}, which may be days,"
-                f" as pandas writes a duration. {remedy}"
-            )
-        elif rounded:
+        doubtful = [(number, cell) for number, cell in self._cells(column) if isinstance(cell, Rounded | Unformatted)]
+        header, remedy = column.header, _unit_remedy(column.header)
+        if unseen := next(((number, cell) for number, cell in doubtful if _shows_as_zero(cell)), None):
+            self.problems.append(f"{self.place(unseen[0])}: {header}: {_likely_days(unseen[1])} {remedy}")
+        elif doubtful:
             template = "{title:quoted} is read as hours, though pandas writes days in its number format. {remedy}"
             self.notices.append(Notice("read_as_hours", template, self.where, title=header, remedy=remedy))
 
@@ -334,6 +336,22 @@ class CellReader:
         return numeral.replace(",", "."), unit
 
 
+def _shows_as_zero(cell: Any) -> bool:
+    return isinstance(cell, Rounded) and 0 < cell < 0.5
+
+
+def _likely_days(cell: Any) -> str | None:
+    """What shows that a bare number is likelier days than hours."""
+    if not _shows_as_zero(cell) and not isinstance(cell, Unformatted):
+        return None
+    shown = "shows 0 but " * _shows_as_zero(cell)
+    return f"the cell {shown}holds {cell:.4g}, which may be days, as pandas writes a duration."
+
+
+def _unit_remedy(header: str) -> str:
+    return f"Head the column {quote(f'{header} (days)')} or {quote(f'{header} (h)')}."
+
+
 def _is_bare(value: Any) -> bool:
     """Whether a cell came to a number that nothing gave a unit."""
     return isinstance(value, str) and value[-1].isdigit() and ":" not in value
@@ -347,8 +365,8 @@ def _parsed(column: Column, value: Any) -> Any:
     if key.startswith(units.OFFER):
         return quantities.amount(value)
     parsed = tried_value(key, nested({key: value})[key] if key in NESTED and str(value).startswith("{") else value)
-    if key == "battery" and column.scale is None:
-        power.check_runtime(str(value), parsed)
+    if key == "battery":
+        power.check_runtime(column.header, value, parsed, has_unit=column.scale is not None)
     return parsed
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from topo.errors import InputError, quote
 from topo.formats.choices import Choices
 from topo.formats.elements.flat import NESTED
-from topo.formats.tables.columns.power import offer_key
+from topo.formats.tables.columns.power import is_count_or_price, offer_key
 from topo.formats.tables.columns.units import OFFER, is_tentative, measured, telling, unit_scale, whole_key
 from topo.formats.tables.columns.vocabulary import ONLY_WITH_A_UNIT, WEAKER, Vocabulary, words_of
 from topo.formats.tables.sheets.sheet import Cell
@@ -60,7 +60,7 @@ class Headers:
         for length in range(len(words), 0, -1):
             word, rest = "".join(words[:length]), words[length:]
             key = self.words.get(word)
-            if key is None or not self._is_wanted(key) or header == _HOLD_UP_RESULT:
+            if key is None or not self._is_wanted(key) or header == _HOLD_UP_RESULT or is_count_or_price(header, key):
                 continue
             if unit_scale(key, rest) if rest else word not in ONLY_WITH_A_UNIT:
                 return key, rest

@@ -3,7 +3,7 @@
 import re
 
 from topo.errors import quote
-from topo.formats.tables.columns.units import CURRENCIES, OFFER, unit_scale
+from topo.formats.tables.columns.units import CLOCKS, CURRENCIES, OFFER, unit_scale
 from topo.formats.tables.columns.vocabulary import words_of
 from topo.model.keys import quantities
 
@@ -13,6 +13,8 @@ NONE = frozenset({"no", "none", "ні", "немає"})
 _TIME = re.compile(r"(\d+(?:[.,]\d+)?)[\s-]*([^\W\d_]+)")
 _YEAR = re.compile(r"(199|20[0-4])\d(\.0)?")
 _BATTERY = re.compile(r"batter(y|ies)|ups|generator|genset|акб|дбж|батаре[яї]|акумулятора?|генератора?")
+_OF_AGES = re.compile(r"(batterylife|(generator|genset|генератор)(?!.*(time|autonomy))).*")
+_NOT_OF_A_TIME = re.compile(r"[#°$€£₴]")
 _PRICE = frozenset({"cost", "price", "offer", "offers", "вартість", "ціна", "пропозиція", *CURRENCIES})
 _FILLERS = frozenset({"a", "of", "for", "to", "in", "new", "upgrade", "backup", "на", "до", "в", "у"})
 _MONTH_HOURS = quantities.hours_in("month")
@@ -36,12 +38,24 @@ def offer_key(header: str) -> str | None:
     return f"{OFFER}{time[1]}{time[2]}" if is_offer else None
 
 
-def check_runtime(typed: str, hours: float) -> None:
+def check_runtime(header: str, value: object, hours: float, has_unit: bool) -> None:
     """Refuse what reads as a duration, but is likelier a battery's year, its age or its watts."""
+    word, typed = "".join(words_of(header)), str(value)
+    if hours >= _MONTH_HOURS and _OF_AGES.fullmatch(word):
+        raise ValueError(f"{quote(typed)} may be a service life or an hour meter. If not, head it Backup time.")
+    if hours and word.endswith(CLOCKS) and isinstance(value, str) and typed.replace(".", "").isdigit():
+        raise ValueError(f"{quote(typed)} is not hours and minutes. Write such as 4:30.")
+    if has_unit:
+        return
     time = _TIME.fullmatch(typed)
     in_long_unit = time and not unit_scale("battery", [time[2]])
     if _YEAR.fullmatch(typed) or (in_long_unit and hours >= _MONTH_HOURS):
         raise ValueError(f"{quote(typed)} may be a date, an age or a size. If it is a runtime, give it in h or days.")
+
+
+def is_count_or_price(header: str, key: str) -> bool:
+    """Whether a sign, which is no word of a header, shows that it is not this key: "Battery #", "Battery ($)"."""
+    return key in ("battery", "power") and _NOT_OF_A_TIME.search(header) is not None
 
 
 def _is_duration(text: str) -> bool:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from topo.errors import quote
+from topo.formats.elements.guesses import Guess
 from topo.formats.tables.columns.headers import Column
 from topo.formats.tables.columns.vocabulary import words_of
 from topo.formats.tables.sheets.sheet import Row, Sheet, text_of
@@ -25,6 +26,8 @@ class Table:
     """The keys whose columns the user named."""
     left_out: list[Row] = field(default_factory=list)
     """The rows of links that are not read, for being hidden."""
+    guesses: dict[str, Guess] = field(default_factory=dict)
+    """The keys that are read from tentative columns alone, once the rows are read."""
 
     def unused(self) -> dict[int, str]:
         """The header of each column that is not read, by its position."""

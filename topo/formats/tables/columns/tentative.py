@@ -6,11 +6,12 @@ Each is tried first. It is used only if all its cells can be read, and is no err
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from topo.formats.elements.guesses import Guess
 from topo.formats.tables.columns.headers import Column
 from topo.formats.tables.columns.rates import header_scale
 from topo.formats.tables.columns.units import BIT_RATES, LENGTHS, TIMES, whole_key
 from topo.formats.tables.columns.vocabulary import CIRCLE, RECORDS, words_of
-from topo.messages import Message, Notice, option
+from topo.messages import Message, Notice, notice_of, option
 from topo.model.keys.quantities import bit_rate_text
 from topo.model.keys.table import KEYS_AT
 from topo.model.tentative import changes_results
@@ -35,10 +36,13 @@ class Trial(NamedTuple):
     """The first cell that cannot be read, with its place."""
 
 
-def unused_among(
+def chosen_among(
     columns: list[Column], tried: Callable[[Column], Trial], where: str, notices: list[str]
-) -> list[Column]:
-    """The tentative columns that are not to be read. Of several for one key, one whose unit is known is preferred."""
+) -> tuple[set[Column], dict[str, Guess]]:
+    """The tentative columns to read, and the keys that come from them alone.
+
+    Of several columns for one key, one whose unit is known is preferred.
+    """
     settled = {column.key for column in columns if not column.tentative}
     trials = [tried(column) for column in columns if column.tentative and column.key not in settled]
     if not {column.key for column in columns} >= CIRCLE:
@@ -55,10 +59,28 @@ def unused_among(
     for parts in _INSEPARABLE:
         if not parts.isdisjoint(failed):
             read = {key: trial for key, trial in read.items() if key not in parts}
+    guesses = {}
     for whole in dict.fromkeys(map(whole_key, read)):
-        notices += _read_notices(whole, [trial for key, trial in read.items() if whole_key(key) == whole], where)
-    used = {trial.column for trial in read.values()}
-    return [column for column in columns if column.tentative and column not in used]
+        own = [trial for key, trial in read.items() if whole_key(key) == whole]
+        own.sort(key=lambda trial: trial.column.position)
+        said = _read_notices(whole, own, where)
+        notices += said
+        if whole not in map(whole_key, settled):
+            guesses[whole] = Guess(whole, [trial.column.header for trial in own], said)
+    if "battery" in read:
+        notices += _other_runtimes(read["battery"], trials, where)
+    return {trial.column for trial in read.values()}, guesses
+
+
+def _other_runtimes(read: Trial, trials: list[Trial], where: str) -> list[str]:
+    """A notice of the further columns of hours, such as a generator's. Whether they add up, no header says."""
+    others = [each for each in trials if each.column.key == "battery" and each is not read and any(each.values)]
+    template = (
+        "the results take the time without power from {title:quoted} alone, and leave out {items:quoted list}."
+        " To count all, give each element's whole time in one column, and name it with {option.columns:battery=HEADER}."
+    )
+    titles = (each.column.header for each in others)
+    return notice_of("other_runtimes", template, titles, place=where, title=read.column.header)
 
 
 def _preference(trial: Trial) -> tuple[bool, bool, int]:
@@ -80,7 +102,7 @@ def _read_notices(key: str, trials: list[Trial], where: str) -> list[str]:
         return []
     effect = " A value such as 2 x 10G counts units in parallel." if matters else " It counts once a site has a demand."
     template = "{readings:list 12}.{effect} {ignoring} ignores " + ("them." if len(trials) > 1 else "it.")
-    readings = [_reading(trial) for trial in sorted(trials, key=lambda trial: trial.column.position)]
+    readings = [_reading(trial) for trial in trials]
     values = {"readings": readings, "key": key, "effect": effect if key == "capacity" else ""}
     return [Notice("tentative_column", template, where, **values, ignoring=option("columns", f"{key}="))]
 

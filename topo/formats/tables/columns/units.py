@@ -18,6 +18,8 @@ DEGREES = keys_with(unit="degrees") | {"area.lon", "area.lat"}
 BIT_RATES = keys_with(unit="Mbit/s")
 OFFER = "battery_offers."
 """What begins the key of a column with the price of one battery. Its time follows."""
+CLOCKS = ("hmm", "hhmm", "hmmss", "hhmmss", "hmin", "годхв", "ггхх")
+"""How a header says that a battery's time is written as on a clock."""
 # "Battery (W)" is in watts, and "Battery (years)" is its age.
 _LONGEST_BATTERY_UNIT_HOURS = 24
 UNIT_COLUMNS = {"length_km": "length_unit"} | {
@@ -105,6 +107,8 @@ def unit_scale(key: str, words: list[str]) -> float | None:
         return 1.0 if unit in ("deg", "degrees", "град") else None
     if key in _TIMESTAMPS:
         return 1.0 if unit in _ZONES else None
+    if key == "battery" and unit in (*CLOCKS, "s"):
+        return None if unit == "s" else 1.0  # "Generator(s)" is a plural
     try:
         if key in RATES and len(words) > 1 and _PER.issuperset(words[:-1]):
             return 1 / hours_in(words[-1])

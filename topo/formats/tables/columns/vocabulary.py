@@ -52,7 +52,9 @@ _OF_CIRCLES = vocabulary(
     }
 )
 CIRCLE = frozenset(_OF_CIRCLES.values())
-ONLY_WITH_A_UNIT = frozenset(vocabulary(backup="backup power|ups|дбж|резервне живлення"))
+ONLY_WITH_A_UNIT = frozenset(
+    vocabulary(backup="backup power|ups|дбж|резервне живлення|battery life|generator|genset|генератор")
+)
 """Headers that mean a battery only before a unit of time. Alone, "Backup" is a second line and "UPS" a model."""
 
 # A table may also have these columns, which are no keys of the model: they say how to read the others.

@@ -10,7 +10,18 @@ from typing import NamedTuple
 from topo.formats.limits import MOST_COLUMNS, MOST_ELEMENTS, MOST_VALUES, past_limit
 from topo.formats.tables.sheets.merging import Spans, unmerged
 from topo.formats.tables.sheets.number_formats import EPOCH_1900, LONGEST_DAYS
-from topo.formats.tables.sheets.sheet import Cell, Fault, Hidden, Measure, Rounded, Row, Sheet, percentage, sheet_of
+from topo.formats.tables.sheets.sheet import (
+    Cell,
+    Fault,
+    Hidden,
+    Measure,
+    Rounded,
+    Row,
+    Sheet,
+    Unformatted,
+    percentage,
+    sheet_of,
+)
 from topo.formats.unread import not_read
 from topo.formats.xml_tree import Tag, parse_xml
 
@@ -163,7 +174,7 @@ def _cell(tag: Tag, style: str, book: _Book, row: int, column: int) -> Cell:
         if style in book.units and not _WITH_WORDS.fullmatch(shown):
             unit, divisor = book.units[style]
             return Measure(value, value / divisor, unit)
-        return _number(value, shown)
+        return Unformatted(value) if book.stale and not style and _is_like_days(value) else _number(value, shown)
     if length := _ISO_DURATION.fullmatch(own.get("time-value", "")):
         days, hours, minutes, seconds = (float(part or 0) for part in length.groups())
         return timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
@@ -172,6 +183,12 @@ def _cell(tag: Tag, style: str, book: _Book, row: int, column: int) -> Cell:
         since = moment.replace(tzinfo=None) - book.epoch
         return since if style in book.yearless and 0 <= since.days < LONGEST_DAYS else moment
     return shown or own.get("string-value", "")
+
+
+def _is_like_days(value: float) -> bool:
+    """Whether a number has more decimals than people give hours, and as days is whole minutes."""
+    minutes = value * 24 * 60
+    return 0 < value < LONGEST_DAYS and value != round(value, 2) and abs(minutes - round(minutes)) < 1e-6
 
 
 def _number(value: float, shown: str) -> Cell:

@@ -54,6 +54,10 @@ class Rounded(float):
     """A number under the format ``0``, which is also how pandas writes a duration: as days."""
 
 
+class Unformatted(float):
+    """A number with no format that, as days, is whole minutes: all that pandas leaves of a duration in ODS."""
+
+
 # A cell formatted as a percentage arrives as text with its sign. An empty cell is "".
 Cell = str | float | datetime | timedelta | Measure | Fault
 Row = tuple[int, list[Cell]]
