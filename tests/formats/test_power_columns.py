@@ -108,12 +108,14 @@ def test_the_column_of_hours_and_its_unit_are_found(tmp_path, table):
 
 
 @pytest.mark.parametrize(
-    "columns", ["Battery (h),Generator (h)\nHQ,,8\nMill,2,48", "Genset (h),UPS (h)\nHQ,8,\nMill,48,2"]
+    "columns", ["Battery (h),Generator (h)\nHQ,,8\nMill,2,48", "Genset (h),Autonomy\nHQ,8,\nMill,48,2"]
 )
 def test_a_generator_beside_a_battery_is_not_passed_over_in_silence(tmp_path, columns):
     graph = sites(tmp_path, f"Site,{columns}\n")
     assert dict(graph.nodes) == {"HQ": {}, "Mill": {"battery": 2}}
-    assert '(h)" alone, and leave out "Gen' in said(graph)
+    assert '" alone, and leave out "Gen' in said(graph)
+    graph = sites(tmp_path, f"Site,{columns.replace('2', 'tbd')}\n")
+    assert dict(graph.nodes) == {"HQ": {}, "Mill": {}} and '"Gen' in said(graph)
 
 
 def test_a_workbooks_durations_are_read(tmp_path):

@@ -53,6 +53,10 @@ def check_runtime(header: str, value: object, hours: float, has_unit: bool) -> N
         raise ValueError(f"{quote(typed)} may be a date, an age or a size. If it is a runtime, give it in h or days.")
 
 
+def is_of_generator(header: str) -> bool:
+    return header.strip().casefold().startswith(("generator", "genset", "генератор"))
+
+
 def is_count_or_price(header: str, key: str) -> bool:
     """Whether a sign, which is no word of a header, shows that it is not this key: "Battery #", "Battery ($)"."""
     return key in ("battery", "power") and _NOT_OF_A_TIME.search(header) is not None

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from topo.formats.elements.guesses import Guess
 from topo.formats.tables.columns.headers import Column
+from topo.formats.tables.columns.power import is_of_generator
 from topo.formats.tables.columns.rates import header_scale
 from topo.formats.tables.columns.units import BIT_RATES, LENGTHS, TIMES, whole_key
 from topo.formats.tables.columns.vocabulary import CIRCLE, RECORDS, words_of
@@ -47,8 +48,12 @@ def chosen_among(
     trials = [tried(column) for column in columns if column.tentative and column.key not in settled]
     if not {column.key for column in columns} >= CIRCLE:
         trials = [trial for trial in trials if trial.column.key not in CIRCLE]
+    # A generator's hours must not stand in for a battery's, even where those cannot be read.
+    generators = [trial for trial in trials if trial.column.key == "battery" and is_of_generator(trial.column.header)]
+    others = [trial for trial in trials if trial not in generators]
+    has_battery = any(trial.column.key == "battery" and (trial.values or trial.problem) for trial in others)
     read: dict[str, Trial] = {}
-    for trial in sorted(trials, key=_preference):
+    for trial in sorted(others if has_battery else trials, key=_preference):
         if trial.problem:
             template = "{problem} So {title:quoted} is not used as {key}."
             values = {"problem": trial.problem, "title": trial.column.header, "key": trial.column.key}
