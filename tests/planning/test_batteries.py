@@ -53,7 +53,8 @@ def check(plans, plan, target, hold_up=0, fits=True):
     for site in plan.unreachable:
         column = plans.sites.index(site.id)
         assert site.reason != "network" or not meets[:, column].any()
-        assert site.best_hold_up_hours is None or not lasts[:, column].any()
+        assert site.best_hold_up_hours is None or plans.hold_up[:, column].max() <= site.best_hold_up_hours < hold_up
+        assert site.best_hold_up_hours in (None, plans.hold_up[:, column].max()) or isinstance(plans, UnderLoad)
         assert (
             1 - site.best_availability <= plans.down[np.ones(len(good), bool) & fits, column].min() * (1 + 1e-6) + 1e-15
         )

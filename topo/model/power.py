@@ -18,7 +18,7 @@ import numpy as np
 from topo.messages import Message, kind_of, notice_of
 from topo.model.element import Element, Layer, element_of
 from topo.model.keys.failure import failure_of
-from topo.model.keys.power import ELEMENT_KEYS, IDLE_OFFERS, hours_text
+from topo.model.keys.power import IDLE_OFFERS, has_battery, has_mains, hours_text
 from topo.model.network import Network
 
 
@@ -70,7 +70,7 @@ def drawing_on_supplies(network: Network) -> set[int]:
 
 def needs_power(network: Network) -> np.ndarray:
     """The mask of the nodes and channels that have mains, a blackout, a battery or the offer of one."""
-    mask = np.array([not ELEMENT_KEYS.isdisjoint(values) for values in network.attributes[: network.first_risk]])
+    mask = np.array([has_battery(values) for values in network.attributes[: network.first_risk]])
     mask[list(drawing_on_supplies(network))] = True
     return mask
 
@@ -82,7 +82,7 @@ def in_layers(network: Network, batteries: Callable[[Mapping[str, Any]], Iterabl
     for variable, values in enumerate(network.attributes[:named]):
         if is_blackout(network, variable):
             supplies[variable] = network.elements[variable], values.get("mttr_spread", 1.0), []
-        elif "mains" in values and (failure := failure_of(values["mains"], None)):
+        elif has_mains(values) and (failure := failure_of(values["mains"], None)):
             spread = values["mains"].get("mttr_spread", 1.0)
             supplies[variable] = element_of("risk", {}, failure, None), spread, [variable]
     if not supplies:

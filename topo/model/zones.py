@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from topo.errors import InputError, quote
 from topo.messages import Assumption, notice_of
 from topo.model.junctions import is_junction
+from topo.model.keys.power import has_battery, has_mains
 from topo.model.keys.routes import Route
 from topo.model.keys.table import Values
 
@@ -26,8 +26,6 @@ def covered_by_zones(
     zones = {name: risk for name, risk in risks.items() if "area" in risk}
     if not zones:
         return {}
-    if both := next((name for name, zone in zones.items() if "route" in zone), None):
-        raise InputError(f"risk {quote(both)} has both a route and an area. Keep one, or make two risks of it.")
     from topo.model.touching import Lines  # shapely is slow to load, and most networks have no areas
 
     places, fed = [_place(node) for node in nodes], _fed_at(nodes, links, ends)
@@ -60,15 +58,11 @@ def _place(node: Values) -> Route:
     return [[node["lon"], node["lat"]]] if "lon" in node and "lat" in node else []
 
 
-def _has_battery(values: Values) -> bool:
-    return "battery" in values or "battery_offers" in values
-
-
 def _fed_at(nodes: list[Values], links: list[Values], ends: list[tuple[int, int]]) -> dict[int, list[int]]:
     """The elements that lose power in a blackout at each node."""
-    fed = {node: [node] for node, values in enumerate(nodes) if _has_battery(values) or not is_junction(values)}
+    fed = {node: [node] for node, values in enumerate(nodes) if has_battery(values) or not is_junction(values)}
     for channel, (values, pair) in enumerate(zip(links, ends, strict=True), start=len(nodes)):
-        for node in pair if _has_battery(values) else ():
+        for node in pair if has_battery(values) else ():
             fed.setdefault(node, []).append(channel)
     return fed
 
@@ -81,7 +75,7 @@ def _left_out_notices(
     in_doubt = [
         element
         for element, values in enumerate(items)
-        if "mains" in values and not _has_battery(values) and (element >= node_count or is_junction(values))
+        if has_mains(values) and not has_battery(values) and (element >= node_count or is_junction(values))
     ]
     if not in_doubt:
         return []

@@ -49,16 +49,19 @@ class ShortBatteries:
             return []
         return ((~np.isin(system.traffic.serves, (TRANSIT, site))).nonzero()[0] + system.node_count).tolist()
 
-    def hold_ups(self, sites: list[int]) -> list[tuple[float, list[int]]]:
-        """For each site, how long it lasts, and the batteries that keep it from the hold-up.
+    def hold_ups(self, sites: list[int], at_most: list[float]) -> list[tuple[float, list[int]]]:
+        """For each site, the most hours that it could last, and the batteries that keep it from the hold-up.
 
         Those are all that are too short on the route with the fewest. If one has none, an overload is the cause.
+        Under demands the longest batteries need not be the best, so the hours are those of the floor, ``at_most``.
         """
         hours, first = (each[sites].tolist() for each in hold_ups(self.structure, self.hours))
-        short = self._fewest_too_short()
+        short, hours = self._fewest_too_short(), at_most if self.power.system.has_demands else hours
         return [
-            (own, [] if element == NO_ELEMENT else short.get(site) or [element])
-            for site, own, element in zip(sites, hours, first, strict=True)
+            (own, short.get(site) or [element] * (element != NO_ELEMENT))
+            for site, own, element in zip(
+                sites, hours, first, strict=True
+            )
         ]
 
     def _fewest_too_short(self) -> dict[int, list[int]]:

@@ -64,7 +64,7 @@ class Unreachable(Record):
     with the others. ``load``: what would serve it overloads another site. ``hold_up``: none lets it outlast the
     hold-up."""
     best_hold_up_hours: float | None = optional()
-    """Where it cannot outlast the hold-up, how long it lasts with every offer bought."""
+    """Where it cannot outlast the hold-up, the most that it could last. Under demands, an upper bound."""
 
 
 @dataclass(frozen=True)

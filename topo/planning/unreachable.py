@@ -85,11 +85,11 @@ def capped_by_the_network(roomy: Problem, goal: Goal) -> tuple[Found, Goal]:
             remedy = _remedy_for_diversity(roomy, points)
             found[sink] = record_of(roomy, sink, best[sink], ids_of(roomy, points), remedy, "diversity")
     if batteries and run_flat:
-        lasting = batteries.hold_ups(utmost.sinks.groups.nodes[run_flat].tolist())
+        lasting = batteries.hold_ups(utmost.sinks.groups.nodes[list(run_flat)].tolist(), list(run_flat.values()))
         for sink, (hours, flat) in zip(run_flat, lasting, strict=True):
             site = found.get(sink) or record_of(roomy, sink, best[sink], (), "" if flat else _NO_ROUTE, "hold_up")
             found[sink] = replace(_also_capped_by(site, flat, roomy, batteries), best_hold_up_hours=hours)
-    return found, set_aside(without_hold_up(without_diversity(goal, list(flaws)), run_flat), short)
+    return found, set_aside(without_hold_up(without_diversity(goal, list(flaws)), list(run_flat)), short)
 
 
 def _both(first: str, second: str) -> str:

@@ -15,7 +15,7 @@ from topo.analysis.sites.cuts import overload_notices
 from topo.analysis.sites.diversity import POWER_DOES_NOT_COUNT, fragile_in, single_points
 from topo.analysis.sites.hold_up import NO_ELEMENT, flat_hours, hold_ups, running_for_ever
 from topo.analysis.sites.margins import chances_of, is_cheap, margin_of
-from topo.analysis.sites.outages import add_outages, element_outages_per_hour, outage_notices
+from topo.analysis.sites.outages import add_outages, element_outages_per_hour, with_passing_overloads
 from topo.analysis.sites.periods import period_figures
 from topo.analysis.sites.regions import regionals_of
 from topo.analysis.study import Study, study_of
@@ -26,10 +26,20 @@ from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate, 
 from topo.messages import Notice, notice_of
 from topo.model.keys.quantities import HOURS_PER_YEAR, complement
 from topo.model.power import drawing_on_supplies
-from topo.results import Record, Result, availability_beside, availability_of, later, on_first_use, optional, verdict_on
+from topo.results import (
+    Record,
+    Result,
+    availability_beside,
+    availability_of,
+    later,
+    meets,
+    on_first_use,
+    optional,
+    verdict_on,
+)
 
 _RANKS = {False: 0, None: 1, True: 2}
-_SHARE_FOR_VALUES, _SHARE_FOR_ROUTES = 0.9, 0.3
+_SHARE_FOR_VALUES, _SHARE_FOR_ROUTES, _SHARE_FOR_VERDICTS = 0.9, 0.3, 0.2
 _ROUNDING = 1e-9
 
 Details = list[dict[str, Any]]
@@ -179,6 +189,8 @@ def analysis_of(study: Study) -> Analysis:
     rates = element_outages_per_hour(study)
     question = Question(study.q, groups, study.clock.share(_SHARE_FOR_VALUES), direction=rates)
     found = study.evaluator.assess(question)
+    if found.method == "bounds" and study.may_overload:
+        found = _decided(study, question, found)
     if before is not None and before.method not in ("exact", found.method):
         sentence = "The values before the failure are not exact: their method is {method}."
         notices.append(Notice("inexact_before_failure", sentence, method=before.method))
@@ -187,6 +199,7 @@ def analysis_of(study: Study) -> Analysis:
     if before is not None and study.may_overload:
         notices += _relief_notices(study, before, found)
     _add_three_terminal(study, regionals, found, details)
+    found, of_outages = (found, []) if rates is None else with_passing_overloads(study, found)
     if found.slopes is not None and rates is not None:
         add_outages(found, details)
     if study.request.diverse:
@@ -198,7 +211,7 @@ def analysis_of(study: Study) -> Analysis:
         target=study.target,
         sources=study.source_ids,
         method=found.method,
-        notices=(*notices, *found.notices, *([] if rates is None else outage_notices(found))),
+        notices=(*notices, *found.notices, *of_outages),
         sites=_ranked_sites(study, found, details),
         failed=study.request.fail or None,
         at_hours=study.when.at_hours,
@@ -210,6 +223,22 @@ def analysis_of(study: Study) -> Analysis:
         hold_up_hours=study.request.hold_up_hours,
         _names=later(partial(readable_names, study.network)),
     )
+
+
+def _decided(study: Study, question: Question, found: Estimate) -> Estimate:
+    """The answer with narrower bounds for the sites whose intervals hold their targets, as a plan's often do."""
+    allowed = np.array([complement(target) for target in study.targets[study.sites].tolist()])
+    count = len(allowed)
+    across = (meets(found.low[:count], allowed) & ~meets(found.high[:count], allowed)).nonzero()[0]
+    if not len(across):
+        return found
+    clock = study.clock.share(_SHARE_FOR_VERDICTS)
+    more = study.evaluator.assess(Question(question.q, question.groups.subset(across), clock, allowed[across]))
+    if more.method == "sampled":
+        return found
+    low, high = found.low.copy(), found.high.copy()
+    low[across], high[across] = np.maximum(low[across], more.low), np.minimum(high[across], more.high)
+    return found._replace(value=np.clip(found.value, low, high), low=low, high=high)
 
 
 def _add_values_before(study: Study, groups: Groups, details: Details) -> Estimate:

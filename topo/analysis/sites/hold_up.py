@@ -129,7 +129,7 @@ def idle_batteries(network: Network) -> list[str]:
     idle = [
         element
         for element, values in enumerate(network.attributes[: network.first_risk])
-        if "battery" in values and "mains" not in values and element not in supplied
+        if "battery" in values and element not in supplied
     ]
     sentence = (
         "These have a battery but no mains and no blackout, so it changes only hold-up, and no availability:"

@@ -44,6 +44,16 @@ def runtime(value: object) -> float:
     return quantities.duration(value)
 
 
+def has_mains(values: Mapping[str, Any]) -> bool:
+    """Whether an element has a supply of its own that can fail."""
+    return "mains" in values and values["mains"].get("availability") != 1
+
+
+def has_battery(values: Mapping[str, Any]) -> bool:
+    """Whether an element states a battery, or has one on offer. An empty mapping only hides inherited offers."""
+    return "battery" in values or bool(values.get("battery_offers"))
+
+
 def supply_fault(values: Mapping[str, Any]) -> str | None:
     """Why a ``mains`` block with all that it inherits, or a blackout, is no supply."""
     if values.get("availability") == 1:

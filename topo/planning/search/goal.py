@@ -139,24 +139,24 @@ class Goal:
 
     def run_flat(self, levels: np.ndarray) -> list[int]:
         """The sinks that should outlast the hold-up and do not."""
-        return self.run_flat_with(self.options.chances(levels), self.options.bandwidth(levels))
+        return sorted(self.run_flat_with(self.options.chances(levels), self.options.bandwidth(levels)))
 
-    def always_run_flat(self) -> list[int]:
-        """Those that do so under every plan."""
+    def always_run_flat(self) -> dict[int, float]:
+        """Those that do so under every plan, each with an hour that it cannot outlast."""
         options = self.options
         return self.run_flat_with(options.chances(options.top), options.bandwidth(options.top), is_a_floor=True)
 
-    def run_flat_with(self, q: np.ndarray, bandwidth: Bandwidth | None, is_a_floor: bool = False) -> list[int]:
+    def run_flat_with(self, q: np.ndarray, bandwidth: Bandwidth | None, is_a_floor: bool = False) -> dict[int, float]:
+        """Each such sink with the first hour, of the ``ages_to_outlast``, at which it is not served."""
         if (power := self.options.power) is None or not self.held_up.any():
-            return []
-        sites, floor_from = self.held_up_sites, None
-        is_served = np.ones(len(sites), np.bool_)
-        for age in power.ages_to_outlast():
+            return {}
+        sinks, floor_from, found = self.held_up.nonzero()[0], None, dict[int, float]()
+        for age in reversed(power.ages_to_outlast()):
             if is_a_floor and bandwidth is not None:
                 floor_from = self._floor_from(power.flat_at(age, self.options.chances(self.options.base)))
-            absent = (q >= 1) | power.flat_at(age, q)
-            is_served &= self.sinks.structure_under(absent, bandwidth, floor_from).served[sites]
-        return self.held_up.nonzero()[0][~is_served].tolist()
+            structure = self.sinks.structure_under((q >= 1) | power.flat_at(age, q), bandwidth, floor_from)
+            found |= dict.fromkeys(sinks[~structure.served[self.held_up_sites]].tolist(), age)
+        return found
 
     @cached_property
     def dependants(self) -> dict[int, np.ndarray]:
