@@ -59,9 +59,7 @@ class ShortBatteries:
         short, hours = self._fewest_too_short(), at_most if self.power.system.has_demands else hours
         return [
             (own, short.get(site) or [element] * (element != NO_ELEMENT))
-            for site, own, element in zip(
-                sites, hours, first, strict=True
-            )
+            for site, own, element in zip(sites, hours, first, strict=True)
         ]
 
     def _fewest_too_short(self) -> dict[int, list[int]]:

@@ -9,11 +9,10 @@ import numpy as np
 
 from topo.analysis.names import findable
 from topo.analysis.sites.cuts import Cut, cuts_of, likeliest_of
-from topo.analysis.sites.margins import worsened
 from topo.equipment.series import from_neg_log
-from topo.errors import listing
 from topo.messages import Message
 from topo.planning.capacity_advice import want_of_capacity
+from topo.planning.lifting import Lifter
 from topo.planning.power_advice import ShortBatteries
 from topo.planning.problem import Problem
 from topo.planning.records import Unreachable
@@ -28,15 +27,10 @@ Found = dict[int, Unreachable]
 
 # More than a remedy could name.
 _CUTS_A_SITE = 12
-# Each is one more evaluation, and a remedy of more units than this is no advice.
-_MOST_EXTRA_UNITS = 6
 _NO_ROUTE = Message("No route reaches it, even with every offer built. Add a link, or try {option.suggest_links}.")
 _BLACKED_OUT = Message(
     "It lies under a blackout that {option.fail} names, which flattens every battery."
     " To plan for a blackout of some length, use {option.hold_up}."
-)
-_NO_LIFT = Message(
-    "It needs better equipment there, another route that avoids these (see {option.suggest_links}), or a lower target."
 )
 _HARMFUL_SPARE = (
     "A standby spare would make it diverse, but its switch-overs would put a site under its target."
@@ -62,7 +56,7 @@ def capped_by_the_network(roomy: Problem, goal: Goal) -> tuple[Found, Goal]:
     nodes = sorted({node for sink in short for node in utmost.sinks.groups[sink]})
     structure, q = utmost.sinks.as_planned(utmost.options.chances(top), utmost.options.bandwidth(top))
     cuts = cuts_of(structure, q, nodes, _CUTS_A_SITE, utmost.clock.share(0.5))
-    lifter, best, found = _Lifter(roomy, utmost), least_as_given(roomy, utmost), {}
+    lifter, best, found = Lifter(roomy, utmost), least_as_given(roomy, utmost), {}
     batteries = utmost.options.power and ShortBatteries(roomy.catalogue, structure, utmost.options.chances(top))
     for sink in short:
         group = list(utmost.sinks.groups[sink])
@@ -174,64 +168,6 @@ def _remedy_for_diversity(problem: Problem, points: list[int]) -> str:
         return Message("No offer gives it a second route. Add " + way_round)
     names = [findable(network, member) for member in can_double]
     return Message("Allow another unit with max_units on {names:list}. Or add " + way_round, names=names)
-
-
-class _Lifter:
-    """Finds a change to a site's caps that the engine confirms would let it reach its target."""
-
-    def __init__(self, problem: Problem, goal: Goal) -> None:
-        self.goal = goal
-        self.catalogue = problem.catalogue
-        self.network = problem.catalogue.network
-        self.units = self.catalogue.units_at(goal.options.top)
-        self.tried: dict[tuple[tuple[int, ...], int], tuple[np.ndarray, list[str]]] = {}
-
-    def remedy(self, sink: int, caps: tuple[int, ...]) -> str:
-        if self.goal.allowed[sink] == 0:
-            return "Only elements that never fail give an availability of 1. Lower the target."
-        for extra in range(1, _MOST_EXTRA_UNITS + 1):
-            if (caps, extra) not in self.tried:
-                if self.goal.clock.expired():
-                    break
-                self.tried[caps, extra] = self._lifted(caps, extra)
-            high, changes = self.tried[caps, extra]
-            if meets(high[sink], self.goal.allowed[sink]):
-                return f"It would reach the target with {listing(changes, 30)}."
-        return _NO_LIFT
-
-    def _lifted(self, caps: tuple[int, ...], extra: int) -> tuple[np.ndarray, list[str]]:
-        goal, network = self.goal, self.network
-        q, bandwidth, changes = goal.options.chances(goal.options.top), goal.options.bandwidth(goal.options.top), []
-        for bundle in caps:
-            usable = [member for member in self.catalogue.members[bundle] if network.elements[member].max_units]
-            member = min(usable, key=lambda member: network.elements[member].failure.unavailability)
-            is_risk = network.kind(member) == "risk"
-            if network.elements[member].layer is not None:
-                changes.append(self._rarer(bundle, 4**extra, q))
-            elif is_risk or not self._gains(member, extra):
-                q[bundle] /= 4**extra
-                changes.append(f"{'risk ' * is_risk}{findable(network, member)} down {4**extra} times less")
-            else:
-                units = self.units.copy()
-                units[member] += extra
-                q[bundle] = self.catalogue.chance_with(bundle, units)
-                self.catalogue.set_bandwidth(bandwidth, member, int(units[member]))
-                changes.append(f"max_units {units[member]} on {findable(network, member)}")
-        return goal.sinks.assess(q, goal.clock, goal.allowed, bandwidth).high, list(dict.fromkeys(changes))
-
-    def _rarer(self, layer: int, factor: int, q: np.ndarray) -> str:
-        """Make the outages of a layer's supply so many times rarer, and say so."""
-        power, network = self.goal.options.power, self.network
-        assert power is not None
-        for bundle in power.layers_of[power.supply[layer]]:
-            (member,) = self.catalogue.members[bundle]
-            q[bundle] = worsened(network.elements[member], 1 / factor).unavailability(1, self.catalogue.when)
-        supply = "blackout" if network.kind(network.shown(member)) == "risk" else "the mains of"
-        return f"{supply} {findable(network, member)} down {factor} times less"
-
-    def _gains(self, member: int, extra: int) -> bool:
-        element, units, when = self.network.elements[member], int(self.units[member]), self.catalogue.when
-        return element.unavailability(units + extra, when) < 0.9 * element.unavailability(units, when)
 
 
 def capped_by_limits(problem: Problem, goal: Goal, roomy: Problem) -> tuple[Found, Goal, Outcome]:

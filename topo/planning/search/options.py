@@ -74,6 +74,12 @@ class Options:
         rows = [(level, *bought) for level in range(self.top[bundle] + 1) for bought in batteries.tolist()]
         return [bundle, *offers], np.array(rows, dtype=np.int64)
 
+    def cheaper_batteries(self, bundle: int) -> list[int]:
+        """If a bundle is a battery's offer, its element's cheaper ones, the cheapest first."""
+        others = [] if self.power is None else self.offers_on([int(self.power.owner[bundle])])
+        price = {offer: self.step_price[self.start[offer]] for offer in others}
+        return sorted((offer for offer in others if price[offer] < price[bundle]), key=price.__getitem__)
+
     def without_replaced(self, levels: np.ndarray) -> np.ndarray:
         """The plan with only the longest of the batteries that it buys for each element."""
         if (power := self.with_offers) is not None:

@@ -185,6 +185,12 @@ def trimmed(goal: Goal, levels: np.ndarray) -> np.ndarray:
             if not meets(after.high, goal.allowed).all():
                 break
             levels, low = trial, after.low
+        for other in options.cheaper_batteries(bundle) if levels[bundle] else ():
+            trial = levels.copy()
+            trial[bundle], trial[other] = 0, 1
+            if not clock.expired() and goal.is_met_by(trial):
+                levels, low = trial, goal.coarse_values(trial).low
+                break
     return levels
 
 

@@ -27,6 +27,8 @@ from topo.planning.search.under_load.stages import Stage
 # Of the time left: for a first search of all parts, and for guessing in those that it has not finished.
 _SHARE_FOR_A_FIRST_SEARCH, _SHARE_FOR_GUESSING = 0.4, 0.5
 _MOST_SECONDS_FOR_A_FIRST_SEARCH = 3.0
+# For a box that only bounds others, where the sources have batteries on offer and so many boxes.
+_SHARE_AMONG_BATTERIES = 0.2
 # A bound must pass the limit on cost by more than a proof's tolerance.
 _BEYOND = 1 + 1e-8
 _ROUNDING = 1e-13
@@ -117,6 +119,7 @@ def _over_the_sources(goal: Goal, resources: int, hints: list[np.ndarray]) -> Cl
     # A box that was searched unfinished waits until the others have had their turn.
     waiting = [(0, 0.0, 0, (0,) * len(sources), tuple(options.top[sources].tolist()))]
     is_first, closed = True, math.inf
+    share = _SHARE_AMONG_BATTERIES if len(sources) > len(options.system.sources) else 0.5
     while waiting and (is_first or not goal.clock.expired()):
         turn, bound, _, least, most = heapq.heappop(waiting)
         others = min((each[1] for each in waiting), default=math.inf)
@@ -132,7 +135,7 @@ def _over_the_sources(goal: Goal, resources: int, hints: list[np.ndarray]) -> Cl
         start = options.without_replaced(start)
         # A standby spare that does harm makes neither end of a box its best.
         if all(options.is_best_between(*each) for each in zip(sources.tolist(), least, most, strict=True)):
-            clock = goal.clock.share(0.5 if is_open or waiting else 1.0)
+            clock = goal.clock.share(share if is_open else 0.5 if waiting else 1.0)
             searches = [parts.search_of(number, start, asked, clock) for number in range(len(parts.listed))]
             for search, levels in itertools.product(searches, hints):
                 if np.array_equal(levels[sources], start[sources]):
