@@ -115,11 +115,29 @@ def _battery_rows(folder: Path) -> Iterator[list[str]]:
         yield [name, *(f"{shown(run)}, {run['method']}" for run in runs), _peak(runs[-1])]
 
 
-def _plan_rows(large_path: Path) -> Iterator[list[str]]:
+def _with_batteries(network: Native) -> Native:
+    """With a blackout over each part between the centres, batteries on offer, and a battery in every third line."""
+    rng, sites = random.Random(0), {node["id"]: node for node in network["nodes"] if node["tier"] != "central"}
+    joined = nx.Graph((link["from"], link["to"]) for link in network["links"]).subgraph(sites)
+    grid_of = {site: f"grid{number}" for number, part in enumerate(nx.connected_components(joined)) for site in part}
+    for name, site in sites.items():
+        scale = 1 if site["tier"] == "district" else 4
+        offers = {"8h": scale * rng.randint(2, 3), "24h": scale * rng.randint(5, 7), "72h": scale * 12}
+        site.update(risks=[grid_of[name]], battery=rng.choice([1, 2, 4]), battery_offers=offers)
+    for link in network["links"]:
+        if rng.random() < 1 / 3:
+            grid = grid_of.get(link["to"]) or grid_of[link["from"]]
+            link.update(risks=[*link.get("risks", ()), grid], battery=rng.choice([4, 8]))
+    blackouts = dict.fromkeys(sorted(set(grid_of.values())), {"mtbf": 4000, "mttr": 8, "power": True})
+    return network | {"risks": network.get("risks", {}) | blackouts}
+
+
+def _plan_rows(large_path: Path, loaded_path: Path) -> Iterator[list[str]]:
     for problem in (
         Problem(_NAME, _file(_NAME), {}),
         Problem(f"{_NAME}, to a hold-up of 24 h", _file(_NAME), {"hold_up": "24h"}),
         Problem(f"{_COPIES} times the sites and blackouts", large_path, {}),
+        Problem("dispatch-170, with its capacities and 6 blackouts", loaded_path, {}),
     ):
         run = measure("topo_plan", 600, path=str(problem.path), options=problem.options)
         plan = run["value"]
@@ -132,13 +150,15 @@ def _plan_rows(large_path: Path) -> Iterator[list[str]]:
 def run() -> None:
     # Compiling would raise the peak of memory.
     measure("topo_compile_traffic", 900, analysed=[str(_file(_NAME))], planned=str(_file(_NAME)))
+    measure("topo_compile_traffic", 900, analysed=[], planned=str(_file("dispatch-170")))
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         plain = _written(folder / "plain.json", _without_power(_native(_NAME)))
         large = _written(folder / "large.json", _repeated(_native(_NAME)))
+        loaded = _written(folder / "loaded.json", _with_batteries(_native("dispatch-170")))
         headers = [_NAME, "Time", "Method", "Peak", "Times the row above", "At most", "Overlap"]
         table("Every site under blackouts", headers, _analysis_rows(plain, large))
         headers = ["Network; blackouts", "As ordinary risks", *(f"{each} batteries" for each in _DISTINCT_BATTERIES)]
         table("Many distinct batteries", [*headers, "Peak"], _battery_rows(folder))
         headers = ["Problem", "Status", "Cost", "Bound", "Time", "Peak", f"Within {_WIDEST_GAP:.0%}"]
-        table("Plans with batteries, in the default limit", headers, _plan_rows(large))
+        table("Plans with batteries, in the default limit", headers, _plan_rows(large, loaded))
