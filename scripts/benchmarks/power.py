@@ -128,7 +128,7 @@ def _with_batteries(network: Native) -> Native:
         if rng.random() < 1 / 3:
             grid = grid_of.get(link["to"]) or grid_of[link["from"]]
             link.update(risks=[*link.get("risks", ()), grid], battery=rng.choice([4, 8]))
-    blackouts = dict.fromkeys(sorted(set(grid_of.values())), {"mtbf": 4000, "mttr": 8, "power": True})
+    blackouts = {grid: {"mtbf": 4000, "mttr": 8, "power": True} for grid in sorted(set(grid_of.values()))}
     return network | {"risks": network.get("risks", {}) | blackouts}
 
 
