@@ -75,7 +75,7 @@ def test_sites_that_go_at_once_are_told_from_those_never_served_and_those_with_n
     graph.nodes["Mast"].update(target=0, availability=0.99999)
     graph.add_node("Isle", lon=3, lat=3)
     view = open_page(report_of(graph, tmp_path)).locator("#blackout")
-    expect(view).to_contain_text("1 of 6 sites goes down at once, and 4 more within 8 h. 1 site is not served even")
+    expect(view).to_contain_text("1 of 6 sites goes down at once, and 4 more within 8 h. 1 site is not served to")
     expect(view).to_contain_text("Sites with no target are not counted.")
     assert [row[2:] for row in rows_of(view)] == [["1", "4"], ["2", "2"], ["1", "1"], ["1", "0"]]
 
