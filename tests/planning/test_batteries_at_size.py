@@ -130,6 +130,20 @@ def test_longer_batteries_for_all_that_a_site_is_capped_by_let_it_hold_up():
         assert site.id not in {each.id for each in topo.plan(lifted, 0.9, hold_up=24).unreachable}
 
 
+def test_a_site_that_the_limits_rule_out_is_still_told_that_it_cannot_hold_up(valley):
+    plan = topo.plan(topo.load(valley), hold_up=96, limits={"cost": 1})
+    ashdale = next(site for site in plan.unreachable if site.id == "Ashdale")
+    assert (ashdale.reason, ashdale.best_hold_up_hours) == ("limits", 72)
+    assert "Ashdale runs flat after 72 h" in ashdale.remedy
+
+
+def test_the_cost_curve_buys_no_battery_for_a_gain_in_the_last_digits():
+    graph = nx.Graph(sources=["S"], defaults={"node": {"availability": 1}})
+    graph.add_edge("S", "A", availability=0.999, max_units=1)
+    graph.nodes["A"].update(mains={"mtbf": 999, "mttr": 1}, battery_offers={24: 2, 72: 9})
+    assert [point.cost for point in topo.frontier(graph).points] == [0, 2]
+
+
 def test_a_battery_is_one_addition_and_is_saved_without_the_offers_that_it_passes(valley, run, tmp_path):
     shown = run("plan", valley, "-o", tmp_path / "built.yaml")
     assert "battery at Ashdale, 2 h to 24 h" in shown.stdout

@@ -17,7 +17,7 @@ from topo.docstrings import with_shared_parameters
 from topo.engine.questions import DEFAULT_MEMORY_GB, DEFAULT_SECONDS, Estimate
 from topo.messages import Notice, kind_of
 from topo.model.keys.quantities import complement
-from topo.planning.plans import THINNED
+from topo.planning.plans import AS_WELL, THINNED
 from topo.planning.problem import Problem, problem_of
 from topo.planning.records import Plan
 from topo.planning.search.goal import Goal
@@ -111,6 +111,8 @@ def frontier_of(problem: Problem, clock: Clock) -> Frontier:
         utmost = (
             float(floor.low.max(initial=0)) if _worst(floor) < figures[1].low.max(initial=0) * (1 - 1e-9) else utmost
         )
+    if goal.options.with_offers is not None and utmost < 1:  # the longest batteries may gain next to nothing
+        utmost *= 1 + AS_WELL
     steps = _steps(present, utmost, complement(study.target))
     points = [_point(present, Outcome(LeastCost(), goal.options.base, 0.0), present)]
     for position, allowed in enumerate(steps):

@@ -28,6 +28,7 @@ from topo.planning.unreachable import (
     capped_by_harmful_spares,
     capped_by_limits,
     capped_by_the_network,
+    with_further,
     without_diversity,
 )
 from topo.planning.write_up import BEST_IS_A_BOUND, written_up
@@ -57,7 +58,7 @@ _LEAST_SHARE_FOR_SEARCH, _MOST_SHARE_FOR_SEARCH = 0.7, 0.97
 # The rest goes to finding the cheapest plan that does as well, which is one search where this is dozens.
 _SHARE_FOR_THE_STRONGEST = 0.85
 # Under a budget, a plan within this share of the least unavailability does as well. No money buys a smaller gain.
-_AS_WELL = 1e-9
+AS_WELL = 1e-9
 
 
 @with_shared_parameters
@@ -135,11 +136,11 @@ def plan_to_target(problem: Problem) -> Plan:
     unreachable, goal = capped_by_the_network(roomy, goal)
     outcome = cheapest(replace(goal, report=_report_cost))
     if outcome.status == "infeasible" and (conflicts := capped_by_harmful_spares(roomy, goal)):
-        unreachable, goal = unreachable | conflicts, without_diversity(goal, list(conflicts))
+        unreachable, goal = with_further(unreachable, conflicts), without_diversity(goal, list(conflicts))
         outcome = cheapest(replace(goal, report=_report_cost))
     if outcome.status == "infeasible" and goal.options.carried is not None:
         conflicts, goal = capped_by_load(roomy, goal)
-        unreachable |= conflicts
+        unreachable = with_further(unreachable, conflicts)
         outcome = cheapest(replace(goal, report=_report_cost)) if conflicts else outcome
     if not outcome.proven and not goal.options.is_complete:
         problem = replace(problem, notices=(*problem.notices, THINNED))
@@ -147,7 +148,7 @@ def plan_to_target(problem: Problem) -> Plan:
         problem = replace(problem, notices=(*problem.notices, _STALLED))
     if outcome.status == "infeasible" and goal.options.is_limited:
         limited, goal, outcome = capped_by_limits(problem, goal, roomy)
-        unreachable |= limited
+        unreachable = with_further(unreachable, limited)
     unreachable, is_known = with_exact_bests(roomy, unreachable, goal.clock.share(0.3))
     if not is_known:
         problem = replace(problem, notices=(*problem.notices, BEST_IS_A_BOUND))
@@ -161,7 +162,7 @@ def plan_within_budget(problem: Problem) -> Plan:
     worst = float(from_neg_log(best.value))
     # Among the plans that do as well, the cheapest: money that buys nothing stays unspent.
     _log.info("Planning: the cheapest plan that does as well")
-    goal = replace(goal, allowed=np.full(len(goal.allowed), min(worst * (1 + _AS_WELL), 1)))
+    goal = replace(goal, allowed=np.full(len(goal.allowed), min(worst * (1 + AS_WELL), 1)))
     outcome = cheapest(goal, best.levels)
     notices = [] if goal.options.is_complete else [THINNED]
     if best.proven and not outcome.proven:

@@ -99,6 +99,16 @@ def _also_capped_by(site: Unreachable, flat: list[int], problem: Problem, batter
     )
 
 
+def with_further(found: Found, further: Found) -> Found:
+    """Both, with the further reason for a sink that has two. That it cannot hold up is still said."""
+    joined = found | further
+    for sink in found.keys() & further.keys():
+        if (hours := found[sink].best_hold_up_hours) is not None:
+            remedy = _both(further[sink].remedy, Message("It cannot hold up either. {it}", it=found[sink].remedy))
+            joined[sink] = replace(further[sink], remedy=remedy, best_hold_up_hours=hours)
+    return joined
+
+
 def capped_by_harmful_spares(roomy: Problem, goal: Goal) -> Found:
     """The sinks whose diversity is given up, since the standby spares that it takes would cost some site its target.
 
