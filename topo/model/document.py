@@ -16,7 +16,7 @@ from topo.messages import Message, notice_of, placed
 from topo.model.keys.areas import zone_fault
 from topo.model.keys.defaults import Values, checked_defaults, checked_level, flaw, inherited, level_with, underlaid
 from topo.model.keys.failure import shortfall
-from topo.model.keys.power import IDLE_OFFERS, blackout_fault, hours_text, mains_fault
+from topo.model.keys.power import IDLE_OFFERS, blackout_fault, has_mains, hours_text, mains_fault
 from topo.model.keys.quantities import spelt_alike
 from topo.model.keys.schema import FORMAT_VERSION, SCHEMAS, Path, Problem
 from topo.model.keys.table import COORDINATES
@@ -203,7 +203,7 @@ class _GraphBuilder:
     def _has_one_supply(self, link: Values) -> bool:
         """Whether a link has a mains that fails, or a battery to buy. A battery in place holds for each piece."""
         whole = inherited("link", link, self.header.get("defaults", {})) if link and self.sound_header else link
-        return bool(whole.get("battery_offers")) or ("mains" in whole and whole["mains"].get("availability") != 1)
+        return bool(whole.get("battery_offers")) or has_mains(whole)
 
     def _check_unsplit(self, pieces: Collection[int], locate: Callable[[Path], str], trait: str) -> None:
         """Refuse the lines of which these are pieces, for a trait that only a whole line can have."""

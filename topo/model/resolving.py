@@ -32,6 +32,7 @@ from topo.model.trenches import check_orientation, measured, trench_notices, und
 from topo.model.zones import covered_by_zones, idle_zones
 
 ASSUMED_AVAILABILITY = {"node": 0.9999, "link": 0.999}
+_TRAFFIC_KEYS = TENTATIVE - power.HOMES.keys()
 
 
 def network_of(graph: nx.Graph, need_data: bool = True) -> Network:
@@ -124,7 +125,7 @@ class _AttributeParser:
         found: list[schema.Problem] = []
         own = checked_level(kind, known, (), found)
         values = measured(inherited(kind, own, self.defaults))
-        self.met_traffic |= not TENTATIVE.isdisjoint(values)
+        self.met_traffic |= not _TRAFFIC_KEYS.isdisjoint(values)
         self.met_power |= not power.ELEMENT_KEYS.isdisjoint(values)
         if not found and (reason := flaw(own, values)):
             found.append(((), reason))

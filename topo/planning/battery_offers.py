@@ -12,7 +12,7 @@ from topo.messages import notice_of
 from topo.model.element import Element
 from topo.model.keys.failure import Failure
 from topo.model.network import Network
-from topo.model.power import in_layers, offers_of
+from topo.model.power import drawing_on_supplies, in_layers, offers_of
 from topo.planning.search.power import NOBODY, Power
 
 _HOURS = "offered_hours"
@@ -34,7 +34,7 @@ def with_offers(network: Network, for_hold_up: bool) -> Network:
 
 
 def _offers(network: Network, for_hold_up: bool) -> Iterator[tuple[int, float, float]]:
-    supplied = {element for element, risk in network.exposures.tolist() if network.elements[risk].layer is not None}
+    supplied = drawing_on_supplies(network)
     for element, values in enumerate(network.attributes[: network.first_risk]):
         if network.elements[element].max_units and (for_hold_up or element in supplied):
             yield from ((element, hours, price) for hours, price in offers_of(values).items())

@@ -34,7 +34,7 @@ def under_load(structure: TrafficStructure, flat: np.ndarray, through: HoldUps) 
         below = block.with_all_below()
         sites = [node for each in below for node in each.nodes if layout.may_be_overloaded(node)]
         sites = [site for site in sites if structure.served[site]]
-        losses = [element for each in below if each is block or each.has_backups for element in _elements(layout, each)]
+        losses = layout.elements_in([each for each in below if each is block or each.has_backups])
         losses = [element for element in losses if flat[element] <= last_used[element] and flat[element] < np.inf]
         if sites and (losses or block.has_backups):
             _Outage(structure, Region(layout, [block]), np.array(sites), flat, through).follow(set(losses), found)
@@ -59,13 +59,9 @@ def _blocks_to_settle(layout: Layout) -> Iterator[Block]:
     for block in (each for top in layout.tops for each in top.with_all_below()):
         if block.has_backups and block.parent in settled_with_backups:
             settled_with_backups.add(block)
-        elif not layout.is_ample[_elements(layout, block)].all() and (block.has_backups or len(block.links) > 1):
+        elif not layout.is_ample[layout.elements_in([block])].all() and (block.has_backups or len(block.links) > 1):
             settled_with_backups.update([block] * block.has_backups)
             yield block
-
-
-def _elements(layout: Layout, block: Block) -> list[int]:
-    return [*block.nodes, *block.links, *(link for node in block.nodes for link in layout.backups.get(node, ()))]
 
 
 class _Outage:

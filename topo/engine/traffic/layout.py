@@ -62,6 +62,12 @@ class Layout:
         last = (self.block_of[node] for node in nodes if node in self.block_of)
         return list(dict.fromkeys(block for each in last for block in each.way()))
 
+    def elements_in(self, blocks: list[Block]) -> list[int]:
+        """Their nodes, their links, and their nodes' backups."""
+        nodes = [node for block in blocks for node in block.nodes]
+        backups = [link for node in nodes for link in self.backups.get(node, ())]
+        return [*nodes, *(link for block in blocks for link in block.links), *backups]
+
     def sources_of(self, links: Iterable[int]) -> list[int]:
         return sorted({end for link in links for end in self.ends[link]} & self.sources)
 

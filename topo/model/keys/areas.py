@@ -17,7 +17,7 @@ from topo.model.keys.routes import range_fault
 Area = dict[str, float] | list[Any]
 Ring = list[list[float]]
 
-_CIRCLE = {"lon": quantities.longitude, "lat": quantities.latitude, "radius_km": quantities.positive}
+CIRCLE = {"lon": quantities.longitude, "lat": quantities.latitude, "radius_km": quantities.positive}
 _WKT = re.compile(r"\s*+(?:SRID=4326;)?\s*+(?:MULTI)?POLYGON\s*+(?:ZM|Z|M)?\s*+(\(.*)", re.IGNORECASE | re.DOTALL)
 _WRITTEN_AREA = re.compile(r"\s*((SRID=\d+;)?\s*(MULTI)?POLYGON[\sZM]*\(|\[\s*\[|\{)", re.IGNORECASE)
 _EXAMPLE = (
@@ -105,13 +105,13 @@ def _from_text(typed: str) -> Any:
 
 
 def _circle(raw: Mapping[Any, Any]) -> dict[str, float]:
-    for key in raw.keys() - _CIRCLE.keys():
-        hint = did_you_mean(key, _CIRCLE, "Its keys are lon, lat and radius_km.")
+    for key in raw.keys() - CIRCLE.keys():
+        hint = did_you_mean(key, CIRCLE, "Its keys are lon, lat and radius_km.")
         raise ValueError(f"{quote(key)} is not a key of a circle.{hint}")
-    if lacking := [key for key in _CIRCLE if raw.get(key) is None]:
+    if lacking := [key for key in CIRCLE if raw.get(key) is None]:
         raise ValueError(f"the circle has no {listing(lacking)}. {_EXAMPLE}")
     circle = {}
-    for key, parse in _CIRCLE.items():
+    for key, parse in CIRCLE.items():
         try:
             circle[key] = parse(raw[key])
         except ValueError as fault:

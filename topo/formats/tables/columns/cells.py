@@ -19,6 +19,7 @@ from topo.formats.tables.columns.vocabulary import TIERS, words_of
 from topo.formats.tables.sheets.sheet import Fault, Measure, Rounded, Unformatted, cell_at, text_of
 from topo.messages import Notice, notice_of, placed
 from topo.model.keys import bundles, quantities
+from topo.model.keys.areas import CIRCLE
 from topo.model.keys.offers import offers
 from topo.model.keys.rate_units import UNLIMITED, bundle_parts
 from topo.model.keys.service import Service
@@ -31,11 +32,7 @@ Rows = Sequence[tuple[int, list[Any]]]
 NAMES = keys_with(form="name") | {"record", "level", "applies_to"}
 _WORDS = keys_with(form="word") | ROUTES | AREAS | LISTS | NESTED | OFFERS | {"status", *UNIT_COLUMNS.values()}
 _NEVER_THOUSANDS = SHARES | units.DEGREES
-_CIRCLE_PARSERS = {
-    "area.lon": quantities.longitude,
-    "area.lat": quantities.latitude,
-    "area.radius_km": quantities.positive,
-}
+_CIRCLE_PARSERS = {f"area.{key}": parse for key, parse in CIRCLE.items()}
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)[eE][+-]?\d+")
 # A number that means the same whichever mark is the decimal one.
 _SIMPLE = re.compile(r"[0-9]+|0\.[0-9]+|[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")

@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from topo.engine.ladders import Ages
 from topo.engine.system import either
 from topo.planning.search.decomposition.pieces import Pieces, Risks, each_of, in_several
 from topo.planning.search.options import Options
@@ -51,7 +52,6 @@ class States:
     def __init__(self, options: Options, pieces: Pieces) -> None:
         self.options = options
         self.pieces = pieces
-        self._starts = options.start.tolist()
         self.count = cache(self._count)
         self.weights = cache(self._weights)
         self.projection = cache(self._projection)
@@ -68,9 +68,8 @@ class States:
         """The chance of each state."""
         weights = np.ones(1)
         for risk in each_of(risks):
-            chances = self._chances(risk)
-            none_later = np.append(np.cumprod(1 - chances[::-1])[::-1], 1)
-            weights = np.outer(np.append(1, chances) * none_later, weights).ravel()
+            places = self.options.start[self.pieces.variables_of(risk)]
+            weights = np.outer(Ages([places]).chances(self.options.q), weights).ravel()
         return weights
 
     def _conditional(self, risks: Risks, some: Risks) -> np.ndarray:
@@ -120,9 +119,6 @@ class States:
             found = (np.arange(outcomes)[:, None] * stride * is_kept + found).ravel()
             stride *= outcomes if is_kept else 1
         return found
-
-    def _chances(self, risk: Risks) -> np.ndarray:
-        return self.options.q[[self._starts[variable] for variable in self.pieces.variables_of(risk)]]
 
     def of_bundle(self, bundle: int, risks: Risks) -> Component:
         """A bundle with its battery, under each of its choices."""

@@ -50,7 +50,7 @@ class Context:
             downs = range(len(self.is_down))
             self.states += [State(down, power.hours[layer], layer) for layer in self.layers for down in downs]
             if power.hold_up_hours:
-                elements = [*layout.sources, *elements_in(layout, top.with_all_below())]
+                elements = [*layout.sources, *layout.elements_in(top.with_all_below())]
                 self.states += [State(0, age) for age in power.ages_to_outlast(elements + power.offers_on(elements))]
         self.of_hold_up = np.array([state.is_of_hold_up for state in self.states]).nonzero()[0]
 
@@ -65,15 +65,8 @@ class Context:
         return np.append(np.outer(of_ages, of_variables), np.zeros(len(self.of_hold_up)))
 
 
-def elements_in(layout: Layout, blocks: list[Block]) -> list[int]:
-    """Their nodes, their links, and their nodes' backups."""
-    nodes = [node for block in blocks for node in block.nodes]
-    backups = [link for node in nodes for link in layout.backups.get(node, ())]
-    return [*nodes, *(link for block in blocks for link in block.links), *backups]
-
-
 def causes_in(layout: Layout, blocks: list[Block]) -> set[int]:
     """The sources and risks whose failure these blocks feel directly."""
-    elements = elements_in(layout, blocks)
+    elements = layout.elements_in(blocks)
     sources, risks_of = layout.sources_of(each for each in elements if each in layout.ends), layout.system.risks_of
     return {*sources, *(risk for element in (*sources, *elements) for risk in risks_of.get(element, ()))}

@@ -15,7 +15,7 @@ from topo.engine.traffic.layout import Layout
 from topo.engine.traffic.regions import Region
 from topo.planning.search.options import Options
 from topo.planning.search.under_load.batteries import Batteries
-from topo.planning.search.under_load.contexts import Context, causes_in, elements_in
+from topo.planning.search.under_load.contexts import Context, causes_in
 
 # Blocks this deep make one stage with all below them, since each level multiplies the search.
 _MOST_DEPTH = 4
@@ -61,7 +61,7 @@ class Stage:
         is_last = len(list(block.way())) >= _MOST_DEPTH
         blocks = block.with_all_below() if is_last else [block]
         nodes = [node for each in blocks for node in each.nodes]
-        elements, causes = elements_in(layout, blocks), causes_in(layout, blocks)
+        elements, causes = layout.elements_in(blocks), causes_in(layout, blocks)
         children = [] if is_last else block.children
         self.children = [Stage(layout, child, options, context, sink_at, above | causes) for child in children]
         self.sites = [node for node in nodes if node in sink_at]
